@@ -1,0 +1,25 @@
+import { rmSync } from "node:fs";
+import { type BuildOptions, build } from "esbuild";
+
+const common: BuildOptions = { bundle: true, platform: "node", target: "node20", outdir: "dist", logLevel: "warning" };
+
+rmSync("dist", { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...common,
+    entryPoints: { index: "shared/index.ts", "solver-worker": "shared/stages/solver-worker.ts" },
+    format: "esm",
+    splitting: true,
+    packages: "external",
+  }),
+  // One CommonJS file with its start-up dependencies inside loads fastest.
+  build({
+    ...common,
+    entryPoints: { cli: "cli/main.ts" },
+    format: "cjs",
+    outExtension: { ".js": ".cjs" },
+    external: ["@aws-sdk/*", "csv-parse", "csv-stringify", "highs", "iconv-lite", "log-update", "xmlbuilder2"],
+    define: { "import.meta.url": "moduleUrl" },
+    banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
+  }),
+]);

@@ -1,0 +1,25 @@
+export function gcd(a: number, b: number): number {
+  while (b !== 0) {
+    const rest = a % b;
+    a = b;
+    b = rest;
+  }
+  return Math.abs(a);
+}
+
+export function lcm(a: number, b: number): number {
+  return (a / gcd(a, b)) * b;
+}
+
+/** The remainder in `[0, modulus)`, also of a negative value. */
+export function mod(value: number, modulus: number): number {
+  return value - Math.floor(value / modulus) * modulus;
+}
+
+export function roundUp(value: number, step: number): number {
+  return Math.ceil(value / step) * step;
+}
+
+export function roundDown(value: number, step: number): number {
+  return Math.floor(value / step) * step;
+}

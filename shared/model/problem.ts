@@ -1,0 +1,93 @@
+import * as z from "zod/mini";
+import { deviceSchema } from "./device.ts";
+import {
+  countSchema,
+  FORMAT_VERSION,
+  idSchema,
+  limitNsSchema,
+  nsSchema,
+  optional,
+  positiveCountSchema,
+  positiveNsSchema,
+  shiftNsSchema,
+} from "./fields.ts";
+import { LIMITS } from "./limits.ts";
+
+const rateMbps = optional(z.number().check(z.gte(0.001)), "Link rate in Mbit/s.");
+const propagationNs = optional(nsSchema, "Time that a bit takes along the cable.");
+const processingNs = optional(nsSchema, "Time that a switch takes to forward a frame.");
+const sizeFields = {
+  wireBytes: optional(positiveCountSchema, "Frame size from preamble through inter-frame gap."),
+  payloadBytes: optional(countSchema, "Payload size. On the wire it takes max(payload, 46) + 42 bytes."),
+  transmissionNs: optional(positiveNsSchema, "Time of one frame on any link, in place of a size."),
+};
+
+export const nodeSchema = z.strictObject({
+  id: idSchema,
+  kind: z.enum(["host", "switch"]),
+  processingNs,
+  cutThroughBytes: optional(countSchema, "Bytes heard before forwarding starts. Without it, store and forward."),
+  device: optional(deviceSchema, "What the node's gate lists must fit."),
+});
+
+export const linkSchema = z.strictObject({
+  from: idSchema,
+  to: idSchema,
+  rateMbps,
+  propagationNs,
+  fromPort: optional(idSchema, "Port name at `from`. Default: the neighbour's id."),
+  toPort: optional(idSchema, "Port name at `to`. Default: the neighbour's id."),
+  oneWay: optional(z.boolean(), "Only from `from` to `to`. Default: full duplex."),
+});
+
+export const routeSchema = z.array(z.tuple([idSchema, idSchema])).check(z.minLength(1));
+
+export const flowSchema = z.strictObject({
+  id: idSchema,
+  source: optional(idSchema, "The talker. Needed unless a path is given."),
+  destinations: optional(z.array(idSchema).check(z.minLength(1)), "The listeners. Several are multicast."),
+  path: optional(z.array(idSchema).check(z.minLength(2)), "Node ids from talker to listener."),
+  route: optional(routeSchema, "The [from, to] hops of a tree, parents first."),
+  ...sizeFields,
+  periodNs: optional(positiveNsSchema, "Default: cycleNs."),
+  frames: optional(positiveCountSchema, "Frames sent back to back each period. Default: 1."),
+  maxLatencyNs: optional(limitNsSchema, "Longest time from the flow's start to its last arrival."),
+  releaseNs: optional(limitNsSchema, "Earliest start, from the period's start."),
+  latestStartNs: optional(limitNsSchema, "Latest start, from the period's start."),
+  deadlineNs: optional(limitNsSchema, "Latest arrival, from the period's start."),
+  startNs: optional(nsSchema, "The flow is running at this start. It is never rejected or rerouted."),
+  maxShiftNs: optional(shiftNsSchema, "How far it may move in one round; -1 is no limit."),
+  startMode: optional(z.enum(["hint", "start"]), "How the ilp solver passes startNs to HiGHS. Default: start."),
+});
+
+export const nodesSchema = z.array(nodeSchema).check(z.maxLength(LIMITS.nodes));
+export const linksSchema = z.array(linkSchema).check(z.maxLength(LIMITS.links));
+export const flowsSchema = z.array(flowSchema).check(z.maxLength(LIMITS.flows));
+
+export const headerFields = {
+  $schema: optional(z.string(), "For editors; ignored."),
+  version: z.literal(FORMAT_VERSION),
+};
+
+/** What a problem and its schedule have in common. */
+export const networkFields = {
+  ...headerFields,
+  cycleNs: optional(positiveNsSchema, "The period of every flow that gives none."),
+  defaults: optional(
+    z.strictObject({ rateMbps, propagationNs, processingNs, ...sizeFields }),
+    "Values for items that give none.",
+  ),
+  marginNs: optional(nsSchema, "Least idle time between two frames on a link. Default: 0."),
+  gridNs: optional(positiveNsSchema, "Start times are multiples of it. Default: 1."),
+  wrap: optional(z.boolean(), "A frame may arrive after its period's end; then no running flow may move."),
+  nodes: nodesSchema,
+  links: linksSchema,
+};
+
+export const problemSchema = z.strictObject({ ...networkFields, flows: flowsSchema });
+
+export type Problem = z.infer<typeof problemSchema>;
+export type ProblemNode = z.infer<typeof nodeSchema>;
+export type ProblemLink = z.infer<typeof linkSchema>;
+export type ProblemFlow = z.infer<typeof flowSchema>;
+export type Hop = [from: string, to: string];

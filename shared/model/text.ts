@@ -1,0 +1,21 @@
+/** An id in quotes, with control characters escaped so that it cannot steer a terminal. */
+export function quote(id: string): string {
+  return JSON.stringify(id);
+}
+
+/** A time in the largest unit that it fills, without rounding: `41 µs`, `2.5 ms`. */
+export function formatNs(ns: number): string {
+  if (Math.abs(ns) >= 1e9 && ns % 1e6 === 0) return `${ns / 1e9} s`;
+  if (Math.abs(ns) >= 1e6 && ns % 1e3 === 0) return `${ns / 1e6} ms`;
+  return Math.abs(ns) >= 1e3 ? `${ns / 1e3} µs` : `${ns} ns`;
+}
+
+export function linkName(from: string, to: string): string {
+  return `${from}→${to}`;
+}
+
+/** The first few ids, and a count of the rest. */
+export function listIds(ids: readonly string[], most = 5): string {
+  const shown = ids.slice(0, most).map(quote).join(", ");
+  return ids.length > most ? `${shown} and ${ids.length - most} more` : shown;
+}
