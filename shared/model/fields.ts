@@ -15,5 +15,7 @@ export const positiveCountSchema = z.int().check(z.gte(1));
 
 /** An optional field, with the text that the JSON Schema shows for it. */
 export function optional<T extends z.ZodMiniType>(schema: T, description: string): z.ZodMiniOptional<T> {
-  return z.optional(schema).register(z.globalRegistry, { description });
+  const field = z.optional(schema);
+  z.globalRegistry.add(field, { description });
+  return field;
 }
