@@ -1,0 +1,160 @@
+import {
+  closeSync,
+  fchmodSync,
+  fstatSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { InputError, inFile, VerificationError } from "../shared/model/errors.ts";
+import { LIMITS } from "../shared/model/limits.ts";
+import { parseSchedule } from "../shared/model/parse.ts";
+import type { Schedule } from "../shared/model/schedule.ts";
+import { quote } from "../shared/model/text.ts";
+import { verifySchedule } from "../shared/model/verify/index.ts";
+
+interface InputFile {
+  name: string;
+  bytes: Uint8Array;
+}
+
+/** File system errors that a user mends by giving another path. Any other, such as a full disk, is a failure. */
+const PATH_FAULTS = new Map([
+  ["ENOENT", "no such file or folder"],
+  ["ENOTDIR", "a part of the path is no folder"],
+  ["EEXIST", "a file is in the way"],
+  ["EISDIR", "it is a folder"],
+  ["EACCES", "permission is denied"],
+  ["EPERM", "permission is denied"],
+  ["EROFS", "the file system is read-only"],
+  ["ENAMETOOLONG", "the name is too long"],
+  ["ELOOP", "symbolic links form a loop"],
+]);
+
+function withPath<T>(file: string, verb: "read" | "written", action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    const cause = PATH_FAULTS.get((error as NodeJS.ErrnoException).code ?? "");
+    if (!cause) throw error;
+    const fix = verb === "read" ? "Check the path." : "Name a place in a folder that exists and that you may write to.";
+    throw new InputError({ file, fault: `cannot be ${verb}: ${cause}`, fix });
+  }
+}
+
+export function readInputFiles(paths: readonly string[]): InputFile[] {
+  return paths.map((name) => ({ name, bytes: withPath(name, "read", () => readBounded(name)) }));
+}
+
+function readBounded(file: string): Uint8Array {
+  const checkSize = (bytes: number): void => {
+    if (bytes <= LIMITS.fileBytes) return;
+    const fault = `it is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`;
+    throw new InputError({ file, fault, fix: "Check that it is the right file." });
+  };
+  const descriptor = openSync(file, "r");
+  try {
+    const stats = fstatSync(descriptor);
+    checkSize(stats.size);
+    if (stats.isFile()) return readFileSync(descriptor);
+    // A pipe has no size until it ends.
+    const buffer = Buffer.allocUnsafe(2 ** 16);
+    const chunks: Buffer[] = [];
+    for (let bytes = 0, count = 1; count > 0; checkSize((bytes += count))) {
+      count = readSync(descriptor, buffer);
+      chunks.push(Buffer.from(buffer.subarray(0, count)));
+    }
+    return Buffer.concat(chunks);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Reads a schedule, and throws a `VerificationError` unless it passes the verifier. */
+export async function readVerifiedSchedule(path: string): Promise<Schedule> {
+  const [file] = readInputFiles([path]);
+  let schedule: Schedule;
+  try {
+    schedule = parseSchedule(JSON.parse(Buffer.from(file.bytes).toString()));
+  } catch (error) {
+    throw inFile(error, path);
+  }
+  const { valid, faults } = verifySchedule(schedule);
+  if (!valid) throw new VerificationError(faults);
+  return schedule;
+}
+
+/** Throws now what `writeFileAtomic` would throw after the work is done. */
+export function checkWritable(path: string): void {
+  withPath(path, "written", () => {
+    const target = targetOf(path);
+    if (target !== undefined) rmSync(stage(target, ""));
+  });
+}
+
+/** Replaces a file in one step: a reader, or a crash, finds the old content or the new and never a part. */
+export function writeFileAtomic(path: string, content: string): void {
+  withPath(path, "written", () => {
+    const target = targetOf(path);
+    if (target === undefined) writeFileSync(path, content);
+    else replaceAll([{ path: target, content }]);
+  });
+}
+
+/** Creates the folder if need be. No file in it is replaced before all are written in full. */
+export function writeFolder(folder: string, files: readonly { name: string; content: string }[]): void {
+  const stray = files.find(({ name }) => /^\.{0,2}$|[/\\\0]/.test(name));
+  if (stray) throw new Error(`${quote(stray.name)} is no plain file name`);
+  const targets = files.map(({ name, content }) => ({ path: join(folder, name), content }));
+  withPath(folder, "written", () => mkdirSync(folder, { recursive: true }));
+  for (const { path } of targets) withPath(path, "written", () => targetOf(path));
+  withPath(folder, "written", () => replaceAll(targets));
+}
+
+/** The regular file that a path leads to. Undefined for a device or a pipe, which must not be replaced. */
+function targetOf(path: string): string | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats?.isDirectory() || /(^|[/\\])$/.test(path)) {
+    throw new InputError({ file: path, fault: "the output names a folder, not a file", fix: "Give a file name." });
+  }
+  if (!stats) return path;
+  return stats.isFile() ? realpathSync(path) : undefined;
+}
+
+function replaceAll(files: readonly { path: string; content: string }[]): void {
+  const staged: string[] = [];
+  try {
+    for (const { path, content } of files) staged.push(stage(path, content));
+    for (const [index, { path }] of files.entries()) renameSync(staged[index], path);
+  } catch (error) {
+    for (const path of staged) rmSync(path, { force: true });
+    throw error;
+  }
+}
+
+/** Writes the content to a new file beside the target, with the target's permissions, and returns its path. */
+function stage(target: string, content: string): string {
+  const unique = Math.random().toString(36).slice(2);
+  const path = join(dirname(target), `.${basename(target).slice(0, 40)}.${unique}.tmp`);
+  const mode = statSync(target, { throwIfNoEntry: false })?.mode;
+  const descriptor = openSync(path, "wx");
+  try {
+    if (mode !== undefined) fchmodSync(descriptor, mode);
+    writeFileSync(descriptor, content);
+    if (content !== "") fsyncSync(descriptor);
+  } catch (error) {
+    rmSync(path, { force: true });
+    throw error;
+  } finally {
+    closeSync(descriptor);
+  }
+  return path;
+}

@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import manifest from "../package.json" with { type: "json" };
+import { registerGenerate } from "./commands/generate.ts";
+import { reportError } from "./errors.ts";
+
+const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
+  "Prepare input:": [registerGenerate],
+};
+
+const EPILOGUE = `
+Try it:
+  tsnplan generate -o problem.json --change-flows 20 --change change.json
+  tsnplan plan problem.json -o schedule.json
+  tsnplan add schedule.json change.json -o schedule.json
+  tsnplan report schedule.json -o report.html
+
+Exit codes: 0 done, 3 a valid schedule with rejected flows was written,
+2 bad input or usage (nothing is written), 1 anything else.`;
+
+const program = new Command("tsnplan")
+  .description(manifest.description)
+  .version(manifest.version)
+  .addHelpText("after", EPILOGUE)
+  .showHelpAfterError("Add --help to see the usage.")
+  .exitOverride();
+for (const [heading, registrations] of Object.entries(COMMAND_GROUPS)) {
+  program.commandsGroup(heading);
+  for (const register of registrations) register(program);
+}
+
+// A reader that has seen enough, such as `head`, must not change the outcome.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+program.parseAsync().catch((error: unknown) => {
+  process.exitCode = reportError(error);
+});
