@@ -1,28 +1,67 @@
 import type * as z from "zod/mini";
 import { type Change, changeSchema } from "./change.ts";
 import { InputError } from "./errors.ts";
+import { FORMAT_VERSION } from "./fields.ts";
+import { explainIssues, isRecord, type Path } from "./issues.ts";
 import { optionsSchema, type PlanOptions } from "./options.ts";
 import { type Problem, problemSchema } from "./problem.ts";
 import { type Schedule, scheduleSchema } from "./schedule.ts";
 
+type DocumentKind = "problem" | "change" | "schedule";
+
+const HOW_TO_USE: Record<DocumentKind, string> = {
+  problem: 'Make a schedule from it with `tsnplan plan PROBLEM`. A change lists its new flows under "add".',
+  change: "Apply it with `tsnplan add SCHEDULE CHANGE`, the schedule first.",
+  schedule: "Change it with `tsnplan add SCHEDULE CHANGE`, the schedule first.",
+};
+
 /** Checks the shape of `data`, and throws an `InputError` that names the place and the fix. */
 export function parseWith<T>(schema: z.ZodMiniType<T>, data: unknown): T {
-  const result = schema.safeParse(data);
+  return parseAt(schema, data, data, []);
+}
+
+/** `parseWith` for a value that lies at `prefix` in a larger document. */
+export function parseAt<T>(schema: z.ZodMiniType<T>, value: unknown, document: unknown, prefix: Path): T {
+  const result = schema.safeParse(value);
   if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  throw new InputError({ place: issue.path.join("."), fault: issue.code, fix: "Correct the value." });
+  throw explainIssues(result.error.issues, { schema, value, document, prefix });
+}
+
+/** What a native document is, going by the fields that only one kind has. */
+export function documentKind(data: unknown): DocumentKind | undefined {
+  if (!isRecord(data)) return undefined;
+  if ("flows" in data) return "stages" in data || "rejected" in data ? "schedule" : "problem";
+  return "cycleNs" in data || "defaults" in data ? undefined : "change";
+}
+
+function parseDocument<T>(schema: z.ZodMiniType<T>, wanted: DocumentKind, data: unknown): T {
+  if (isRecord(data)) {
+    if (typeof data.version === "number" && data.version > FORMAT_VERSION) {
+      throw new InputError({
+        fault: `its format version ${data.version} is newer than version ${FORMAT_VERSION}, which this tsnplan reads`,
+        fix: "Upgrade tsnplan.",
+      });
+    }
+    const kind = documentKind(data);
+    // Without these fields it may as well be a document that lacks its flows, which the schema says better.
+    const isCertain = kind === "change" ? "add" in data || "remove" in data : "nodes" in data && "links" in data;
+    if (kind && kind !== wanted && isCertain) {
+      throw new InputError({ fault: `it is a ${kind}, where a ${wanted} is expected`, fix: HOW_TO_USE[kind] });
+    }
+  }
+  return parseWith(schema, data);
 }
 
 export function parseProblem(data: unknown): Problem {
-  return parseWith(problemSchema, data);
+  return parseDocument(problemSchema, "problem", data);
 }
 
 export function parseChange(data: unknown): Change {
-  return parseWith(changeSchema, data);
+  return parseDocument(changeSchema, "change", data);
 }
 
 export function parseSchedule(data: unknown): Schedule {
-  return parseWith(scheduleSchema, data);
+  return parseDocument(scheduleSchema, "schedule", data);
 }
 
 export function parseOptions(data: unknown): PlanOptions {

@@ -1,0 +1,212 @@
+import type * as z from "zod/mini";
+import { InputError, type InputFault } from "./errors.ts";
+import { pastLimit } from "./limits.ts";
+import { closestName } from "./spelling.ts";
+import { linkName, quote } from "./text.ts";
+
+export type Path = readonly PropertyKey[];
+type Issue = z.core.$ZodIssue;
+type Advice = Pick<InputFault, "fault" | "fix">;
+
+/** A fault at a known path of a JSON document, so that a reader can add line and column. */
+export class ShapeError extends InputError {
+  readonly path: Path;
+
+  constructor(fault: InputFault, path: Path) {
+    super(fault);
+    this.path = path;
+  }
+}
+
+const TYPE_NAMES = new Map([
+  ["string", "text"],
+  ["number", "a number"],
+  ["int", "a whole number"],
+  ["boolean", "true or false"],
+  ["array", "a list"],
+  ["tuple", "a list"],
+  ["object", "an object"],
+  ["record", "an object"],
+]);
+
+/** Other tools' words for our fields, which no spelling check would find. */
+const SYNONYMS = new Map([
+  ["name", "id"],
+  ["type", "kind"],
+  ["streams", "flows"],
+  ["flows", "add"],
+  ["edges", "links"],
+  ["source", "from"],
+  ["target", "to"],
+  ["src", "source"],
+  ["dst", "destinations"],
+  ["talker", "source"],
+  ["listeners", "destinations"],
+  ["latencyNs", "maxLatencyNs"],
+]);
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function child(value: unknown, step: PropertyKey): unknown {
+  return typeof value === "object" && value !== null && Object.hasOwn(value, step)
+    ? Reflect.get(value, step)
+    : undefined;
+}
+
+export function shapeError(document: unknown, path: Path, fault: string, fix: string): ShapeError {
+  return new ShapeError({ place: placeOf(document, path), fault, fix }, path);
+}
+
+/** As in `flows[3].periodNs (id "status")`. */
+function placeOf(document: unknown, path: Path): string | undefined {
+  let value = document;
+  let place = "";
+  let label = "";
+  for (const step of path) {
+    const name = String(step);
+    if (typeof step === "number") place += `[${step}]`;
+    else place += /^[\w$/-]{1,60}$/.test(name) ? `${place && "."}${name}` : `[${show(name)}]`;
+    value = child(value, step);
+    if (typeof step === "number" && isRecord(value)) label = labelOf(value);
+  }
+  return place + label || undefined;
+}
+
+function labelOf({ id, name, from, to }: Record<string, unknown>): string {
+  if (typeof id === "string") return ` (id ${show(id)})`;
+  if (typeof name === "string") return ` (name ${show(name)})`;
+  return typeof from === "string" && typeof to === "string" ? ` (${linkName(show(from), show(to))})` : "";
+}
+
+/** A value, short enough for a message. */
+export function show(value: unknown): string {
+  if (typeof value === "string") return quote(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  if (Array.isArray(value)) return "a list";
+  return isRecord(value) ? "an object" : String(value);
+}
+
+/** The most telling of the issues that `schema` found in `value`, which lies at `prefix` in `document`. */
+export function explainIssues(
+  issues: readonly Issue[],
+  { schema, value, document, prefix }: { schema: z.ZodMiniType; value: unknown; document: unknown; prefix: Path },
+): ShapeError {
+  // A misspelt field is also a missing one, and the spelling is the cause.
+  const parent = issues[0].path.slice(0, -1).join();
+  const issue = issues.find(({ code, path }) => code === "unrecognized_keys" && path.join() === parent) ?? issues[0];
+  const path = [...prefix, ...issue.path];
+  const found = issue.path.reduce(child, value);
+  if (issue.code === "unrecognized_keys") {
+    const { fault, fix } = unknownField(issue.keys[0], fieldsAt(schema, issue.path), found);
+    return new ShapeError({ place: placeOf(document, path), fault, fix }, [...path, issue.keys[0]]);
+  }
+  const field = String(path.at(-1) ?? "");
+  if (found === undefined && typeof path.at(-1) === "string") {
+    const values = issue.code === "invalid_value" ? `: ${issue.values.map(show).join(" or ")}` : "";
+    return shapeError(document, path.slice(0, -1), `the field ${quote(field)} is missing`, `Add it${values}.`);
+  }
+  const { fault, fix } = advise(issue, found, field);
+  return shapeError(document, path, fault, fix);
+}
+
+function fieldsAt(schema: z.core.$ZodType | undefined, path: Path): string[] {
+  const def = (schema as z.core.$ZodTypes | undefined)?._zod.def;
+  switch (def?.type) {
+    case "optional":
+    case "nullable":
+      return fieldsAt(def.innerType, path);
+    case "pipe":
+      return fieldsAt(def.out, path);
+    case "array":
+      return fieldsAt(def.element, path.slice(1));
+    case "record":
+      if (path.length > 0) return fieldsAt(def.valueType, path.slice(1));
+      return [...(def.keyType._zod.values ?? [])].map(String);
+    case "object":
+      return path.length > 0 ? fieldsAt(def.shape[String(path[0])], path.slice(1)) : Object.keys(def.shape);
+    default:
+      return [];
+  }
+}
+
+function unknownField(key: string, known: readonly string[], owner: unknown): Advice {
+  if (/redundan|frer|replica|preempt/i.test(key)) {
+    return { fault: `${show(key)} is not supported`, fix: "Remove the field, if a schedule without it will do." };
+  }
+  const unused = known.filter((name) => child(owner, name) === undefined);
+  const meant = unused.find((name) => name === SYNONYMS.get(key)) ?? closestName(key, unused);
+  const unit = meant?.endsWith("Ns") && !/ns$/i.test(key) ? " It takes nanoseconds." : "";
+  const list = known.length > 0 ? ` The fields here are ${known.join(", ")}.` : "";
+  return {
+    fault: `unknown field ${show(key)}`,
+    fix: meant ? `Did you mean ${quote(meant)}?${unit}` : `Remove it.${list}`,
+  };
+}
+
+function advise(issue: Issue, found: unknown, field: string): Advice {
+  switch (issue.code) {
+    case "invalid_type": {
+      const expected = TYPE_NAMES.get(issue.expected) ?? issue.expected;
+      return { fault: `expected ${expected}, found ${show(found)}`, fix: typeFix(issue.expected, found, field) };
+    }
+    case "invalid_value": {
+      const meant = typeof found === "string" ? closestName(found, issue.values.map(String)) : undefined;
+      const isOther = meant !== undefined && meant !== found;
+      const fix = isOther ? `Did you mean ${quote(meant)}?` : `Use ${issue.values.map(show).join(" or ")}.`;
+      return { fault: `${show(found)} is not allowed`, fix };
+    }
+    case "too_small":
+      return tooSmall(Number(issue.minimum), issue.inclusive !== false, found);
+    case "too_big":
+      return tooBig(Number(issue.maximum), issue.inclusive !== false, found, field);
+    case "invalid_format":
+      return {
+        fault: `${show(found)} has the wrong form`,
+        fix: ownMessage(issue) ?? `Match ${issue.pattern ?? issue.format}.`,
+      };
+    default: {
+      const fix: unknown = issue.code === "custom" ? issue.params?.fix : undefined;
+      const reason = ownMessage(issue);
+      const fault = reason ? `${reason} (found ${show(found)})` : `${show(found)} is not allowed`;
+      return { fault, fix: typeof fix === "string" ? fix : "Correct the value." };
+    }
+  }
+}
+
+/** The message that the schema's author wrote, if any. */
+function ownMessage({ message }: Issue): string | undefined {
+  return message.startsWith("Invalid ") ? undefined : message;
+}
+
+function typeFix(expected: string, found: unknown, field: string): string {
+  const unit = /(Ns|_ns)$/.test(field) ? " of nanoseconds" : "";
+  if (found === null) return "Give a value, or leave the field out.";
+  if (expected === "int") return `Round it to a whole number${unit}.`;
+  if (expected === "number") return `Write a plain number${unit}, without quotes or a unit.`;
+  if (expected === "string" && typeof found === "number") return `Put it in quotes: "${found}".`;
+  if (expected === "array" && typeof found === "string") return `Put it in brackets: [${show(found)}].`;
+  if (expected === "boolean") return "Write true or false, without quotes.";
+  if (expected === "tuple") return 'Write each hop as ["from", "to"].';
+  return `Replace it with ${TYPE_NAMES.get(expected) ?? expected}.`;
+}
+
+function tooSmall(least: number, inclusive: boolean, found: unknown): Advice {
+  if (typeof found === "string")
+    return { fault: `${show(found)} is too short`, fix: `Give at least ${count(least, "character")}.` };
+  if (Array.isArray(found)) return { fault: `it has ${count(found.length, "item")}`, fix: `Give at least ${least}.` };
+  return { fault: `${show(found)} is too small`, fix: `Use ${inclusive ? "at least" : "more than"} ${least}.` };
+}
+
+function tooBig(most: number, inclusive: boolean, found: unknown, field: string): Advice {
+  if (typeof found === "string") return { fault: `${show(found)} is too long`, fix: `Use at most ${most} characters.` };
+  if (!Array.isArray(found)) {
+    return { fault: `${show(found)} is too large`, fix: `Use ${inclusive ? "at most" : "less than"} ${most}.` };
+  }
+  // A short maximum is a tuple's length, a long one a limit of the product.
+  return most > 100 ? pastLimit(field, most) : { fault: `it has ${found.length} items`, fix: `Give at most ${most}.` };
+}
+
+function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+}
