@@ -1,0 +1,169 @@
+import { FLOW_KINDS, type FlowKind, type ReportFlow } from "../../data.ts";
+import type { Slot, Transmission } from "../../slots.ts";
+import type { State } from "../state.ts";
+import { themeColour } from "../theme.ts";
+import { type Bar, type RowShapes, shapesOf } from "./shapes.ts";
+import type { TimeWindow } from "./time-window.ts";
+
+export const ROW_HEIGHT = 24;
+const BAR_TOP = 7;
+const BAR_HEIGHT = 14;
+const MARK_SIZE = 5;
+const FADED_ALPHA = 0.3;
+const LEAST_COLUMN_ALPHA = 0.4;
+
+export interface Frame {
+  readonly link: number;
+  readonly transmission: Transmission;
+}
+
+interface Scene {
+  readonly window: TimeWindow;
+  readonly ticksNs: readonly number[];
+  readonly links: readonly number[];
+  readonly widthPx: number;
+  readonly cursor: Frame | undefined;
+}
+
+/** Draws the rows in sight on one canvas. */
+export class Painter {
+  private readonly state: State;
+  private readonly context: CanvasRenderingContext2D;
+  /** Where all flows are new, a mark on each would say nothing. */
+  private readonly marksKinds: boolean;
+  private colours = { unchanged: "", new: "", moved: "", text: "", line: "", card: "" };
+  private xOf: (timeNs: number) => number = () => 0;
+
+  constructor(state: State, canvas: HTMLCanvasElement) {
+    const context = canvas.getContext("2d");
+    if (!context) throw new Error("This browser has no 2D canvas");
+    this.state = state;
+    this.context = context;
+    this.marksKinds = state.data.flows.some(({ kind }) => kind !== "new");
+  }
+
+  readTheme(): void {
+    const entries = Object.keys(this.colours).map((name) => [name, themeColour(this.context.canvas, name)]);
+    Object.assign(this.colours, Object.fromEntries(entries));
+  }
+
+  paint({ window, ticksNs, links, widthPx, cursor }: Scene): void {
+    const { context, state } = this;
+    const heightPx = links.length * ROW_HEIGHT;
+    context.canvas.width = Math.round(widthPx * devicePixelRatio);
+    context.canvas.height = Math.round(heightPx * devicePixelRatio);
+    context.canvas.style.height = `${heightPx}px`;
+    context.scale(devicePixelRatio, devicePixelRatio);
+    context.font = `11px ${getComputedStyle(context.canvas).fontFamily}`;
+    context.textAlign = "center";
+    this.xOf = (timeNs) => window.shareOf(timeNs) * widthPx;
+    context.fillStyle = this.colours.line;
+    for (const timeNs of ticksNs) context.fillRect(Math.round(this.xOf(timeNs)), 0, 1, heightPx);
+
+    const { flow, repetition = 0 } = state.choice;
+    if (flow && flow.kind !== "rejected") this.paintJourney(flow, repetition, links);
+    const stressed = this.stressedFlows();
+    links.forEach((link, row) => {
+      const paintSlots = (slots: readonly Slot[], alpha: number): void =>
+        this.paintRow(shapesOf(slots, window, widthPx), row * ROW_HEIGHT + BAR_TOP, alpha);
+      const isFaded = (slot: Slot): boolean => stressed.size > 0 && !stressed.has(slot.flow);
+      const strong = state.slots[link].filter((slot) => !isFaded(slot));
+      if (stressed.size > 0) paintSlots(state.slots[link].filter(isFaded), FADED_ALPHA);
+      paintSlots(strong, 1);
+      if (cursor?.link === link) this.outline(cursor.transmission.startNs, cursor.transmission.slot.lengthNs, row, 2);
+    });
+    if (flow && flow.kind !== "rejected") this.outlineHops(flow, repetition, links);
+  }
+
+  private stressedFlows(): Set<ReportFlow> {
+    const { choice, data } = this.state;
+    if (choice.flow?.kind === "rejected") return new Set(choice.flow.blockers.map((index) => data.flows[index]));
+    return new Set(choice.flow && [choice.flow]);
+  }
+
+  private paintRow({ bars, coverage }: RowShapes, y: number, alpha: number): void {
+    const { context } = this;
+    for (let x = 0; x < coverage.new.length; x++) {
+      const share = coverage.unchanged[x] + coverage.new[x] + coverage.moved[x];
+      if (share === 0) continue;
+      const kinds = FLOW_KINDS.filter((kind) => coverage[kind][x] > 0);
+      const height = BAR_HEIGHT / kinds.length;
+      context.globalAlpha = alpha * (LEAST_COLUMN_ALPHA + (1 - LEAST_COLUMN_ALPHA) * Math.min(1, share));
+      kinds.forEach((kind, layer) => {
+        context.fillStyle = this.colours[kind];
+        context.fillRect(x, y + BAR_HEIGHT - (layer + 1) * height, 1, height);
+      });
+    }
+    context.globalAlpha = alpha;
+    for (const bar of bars) this.paintBar(bar, y, alpha === 1);
+    context.globalAlpha = 1;
+  }
+
+  private paintBar({ flow, x, width }: Bar, y: number, isStrong: boolean): void {
+    const { context } = this;
+    context.fillStyle = this.colours[flow.kind];
+    // The sliver left open tells frames apart that go back to back.
+    context.fillRect(x, y, width - Math.min(1, width / 6), BAR_HEIGHT);
+    if (this.marksKinds && isStrong) this.paintMark(flow.kind, x + width / 2, y - 1);
+    if (width < 16 || context.measureText(flow.id).width > width - 5) return;
+    context.fillStyle = isStrong ? this.colours.card : this.colours.text;
+    context.fillText(flow.id, x + width / 2, y + 11);
+  }
+
+  private paintMark(kind: FlowKind, x: number, bottom: number): void {
+    const { context } = this;
+    const half = MARK_SIZE / 2;
+    context.beginPath();
+    if (kind === "new") context.arc(x, bottom - half, half - 0.5, 0, 2 * Math.PI);
+    if (kind === "moved") {
+      context.moveTo(x - half - 0.5, bottom - MARK_SIZE);
+      context.lineTo(x + half + 0.5, bottom - MARK_SIZE);
+      context.lineTo(x, bottom);
+    }
+    context.fill();
+  }
+
+  /** Joins each hop's frame to the one that it was forwarded from. */
+  private paintJourney(flow: ReportFlow, repetition: number, links: readonly number[]): void {
+    const { context, state } = this;
+    const startNs = flow.startNs + repetition * flow.periodNs;
+    const hopInto = new Map(flow.links.map((link, hop) => [state.data.links[link].to, hop]));
+    const middleOf = (hop: number): number => this.xOf(startNs + flow.offsetsNs[hop] + flow.lengthsNs[hop] / 2);
+    context.strokeStyle = this.colours.text;
+    context.lineWidth = 1;
+    context.beginPath();
+    links.forEach((link, row) => {
+      const hop = flow.links.indexOf(link);
+      const parent = hopInto.get(state.data.links[link].from);
+      const parentRow = parent === undefined ? -1 : links.indexOf(flow.links[parent]);
+      if (parent === undefined || parentRow < 0) return;
+      context.moveTo(middleOf(parent), parentRow * ROW_HEIGHT + BAR_TOP + BAR_HEIGHT);
+      context.lineTo(middleOf(parent), row * ROW_HEIGHT + 1.5);
+      context.lineTo(middleOf(hop), row * ROW_HEIGHT + 1.5);
+      context.lineTo(middleOf(hop), row * ROW_HEIGHT + BAR_TOP);
+    });
+    context.stroke();
+  }
+
+  private outlineHops(flow: ReportFlow, repetition: number, links: readonly number[]): void {
+    links.forEach((link, row) => {
+      const hop = flow.links.indexOf(link);
+      const offsetNs = repetition * flow.periodNs + flow.offsetsNs[hop];
+      this.outline(flow.startNs + offsetNs, flow.lengthsNs[hop], row, 1.25);
+      if (flow.movedFromNs === undefined) return;
+      this.context.setLineDash([3, 2]);
+      this.outline(flow.movedFromNs + offsetNs, flow.lengthsNs[hop], row, 1);
+      this.context.setLineDash([]);
+    });
+  }
+
+  private outline(startNs: number, lengthNs: number, row: number, lineWidth: number): void {
+    const { context } = this;
+    const left = Math.max(-lineWidth, this.xOf(startNs));
+    const right = Math.min(context.canvas.width + lineWidth, this.xOf(startNs + lengthNs));
+    if (right < left) return;
+    context.strokeStyle = this.colours.text;
+    context.lineWidth = lineWidth;
+    context.strokeRect(left, row * ROW_HEIGHT + BAR_TOP, right - left, BAR_HEIGHT);
+  }
+}

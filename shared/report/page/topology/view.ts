@@ -1,0 +1,165 @@
+import type { Point } from "../../data.ts";
+import { type Bounds, boundsOf } from "../../layout/bounds.ts";
+import { clamp } from "../clamp.ts";
+import { describePlace } from "../details.ts";
+import { bindKeys, byId, element, oncePerFrame } from "../dom.ts";
+import { bindGestures, type Zoomable } from "../gestures.ts";
+import { LOAD_LEVELS, LoadScale } from "../load-scale.ts";
+import type { Place, State } from "../state.ts";
+import { hideTooltip, showTooltip } from "../tooltip.ts";
+import { drawMap, middleOf } from "./drawing.ts";
+
+const PADDING_PX = { x: 44, y: 22 };
+const LARGEST_FITTED_SCALE = 140;
+const LARGEST_SCALE = 800;
+const POINTER_REACH_PX = 7;
+const KEY_PAN_PX = 60;
+
+function distanceToSegment(point: Point, a: Point, b: Point): number {
+  const [dx, dy] = [b.x - a.x, b.y - a.y];
+  const along = clamp(((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+  return Math.hypot(point.x - a.x - along * dx, point.y - a.y - along * dy);
+}
+
+/** The map of the network. */
+export class Topology implements Zoomable {
+  private readonly state: State;
+  private readonly svg = byId("topology", SVGSVGElement);
+  private readonly bounds: Bounds;
+  private readonly loadScale: LoadScale;
+  private readonly drawSoon = oncePerFrame(() => this.draw());
+  /** 1 fits the whole network. */
+  private magnification = 1;
+  private centre: Point = { x: 0, y: 0 };
+  private points: readonly Point[] = [];
+
+  constructor(state: State) {
+    this.state = state;
+    this.bounds = boundsOf(state.data.nodes);
+    this.loadScale = new LoadScale(state.data.links);
+  }
+
+  start(): void {
+    const levels = Array.from({ length: LOAD_LEVELS + 1 }, (_, level) =>
+      element("li", { class: `load load-${level}` }, this.loadScale.labelOf(level)),
+    );
+    byId("load-legend", HTMLElement).append(element("li", {}, "Link load"), ...levels);
+    bindGestures(this.svg, this);
+    bindKeys(this.svg, {
+      ArrowLeft: () => this.pan(KEY_PAN_PX, 0),
+      ArrowRight: () => this.pan(-KEY_PAN_PX, 0),
+      ArrowUp: () => this.pan(0, KEY_PAN_PX),
+      ArrowDown: () => this.pan(0, -KEY_PAN_PX),
+      n: () => this.stepNode(1),
+      p: () => this.stepNode(-1),
+    });
+    new ResizeObserver(() => this.draw()).observe(this.svg);
+    this.state.onChoice(() => this.revealChoice());
+    this.fit();
+  }
+
+  pan(dx: number, dy: number): void {
+    const scale = this.pxPerUnit();
+    this.lookAt({ x: this.centre.x - dx / scale, y: this.centre.y - dy / scale });
+  }
+
+  zoom(factor: number, around?: Point): void {
+    const before = this.pxPerUnit();
+    this.magnification = clamp(this.magnification * factor, 1, (this.magnification * LARGEST_SCALE) / before);
+    const { left, top, width, height } = this.svg.getBoundingClientRect();
+    const [dx, dy] = around ? [around.x - left - width / 2, around.y - top - height / 2] : [0, 0];
+    const drift = 1 / before - 1 / this.pxPerUnit();
+    this.lookAt({ x: this.centre.x + dx * drift, y: this.centre.y + dy * drift });
+  }
+
+  fit(): void {
+    const { left, top, width, height } = this.bounds;
+    this.magnification = 1;
+    this.lookAt({ x: left + width / 2, y: top + height / 2 });
+  }
+
+  hover(point: Point): void {
+    const place = this.placeAt(point);
+    this.svg.classList.toggle("points", place !== undefined);
+    if (!place) return hideTooltip();
+    const { title, facts } = describePlace(this.state, place);
+    showTooltip(point, title, ...facts.map(([label, value]) => `${label}: ${value}`));
+  }
+
+  click(point: Point): void {
+    this.state.choose({ place: this.placeAt(point) });
+  }
+
+  private pxPerUnit(): number {
+    const across = (this.svg.clientWidth - 2 * PADDING_PX.x) / Math.max(1, this.bounds.width);
+    const down = (this.svg.clientHeight - 2 * PADDING_PX.y) / Math.max(1, this.bounds.height);
+    return this.magnification * clamp(Math.min(across, down), 1e-3, LARGEST_FITTED_SCALE);
+  }
+
+  private lookAt({ x, y }: Point): void {
+    const { left, top, width, height } = this.bounds;
+    this.centre = { x: clamp(x, left, left + width), y: clamp(y, top, top + height) };
+    this.drawSoon();
+  }
+
+  private chosen(): { chosenLinks: readonly number[]; chosenNodes: readonly number[] } {
+    const { choice, data } = this.state;
+    const { flow, place } = choice;
+    if (flow) {
+      const talkers = flow.source === undefined ? [] : [flow.source];
+      return { chosenLinks: this.state.linksOf(flow), chosenNodes: [...talkers, ...flow.destinations] };
+    }
+    if (place?.kind !== "link") return { chosenLinks: [], chosenNodes: place ? [place.index] : [] };
+    return { chosenLinks: [place.index], chosenNodes: [data.links[place.index].from, data.links[place.index].to] };
+  }
+
+  /** Moves the map only if the choice would be out of sight. */
+  private revealChoice(): void {
+    const { chosenNodes } = this.chosen();
+    const { clientWidth, clientHeight } = this.svg;
+    const isHidden = (node: number): boolean => {
+      const { x, y } = this.onScreen(this.state.data.nodes[node], this.pxPerUnit(), clientWidth, clientHeight);
+      return x < 0 || x > clientWidth || y < 0 || y > clientHeight;
+    };
+    if (chosenNodes.some(isHidden)) this.lookAt(this.state.data.nodes[chosenNodes[0]]);
+    if (chosenNodes.some(isHidden)) this.fit();
+    this.drawSoon();
+  }
+
+  private onScreen({ x, y }: Point, pxPerUnit: number, width: number, height: number): Point {
+    return { x: width / 2 + (x - this.centre.x) * pxPerUnit, y: height / 2 + (y - this.centre.y) * pxPerUnit };
+  }
+
+  private draw(): void {
+    const { svg, loadScale } = this;
+    const { data } = this.state;
+    const [width, height, pxPerUnit] = [svg.clientWidth, svg.clientHeight, this.pxPerUnit()];
+    this.points = data.nodes.map((node) => this.onScreen(node, pxPerUnit, width, height));
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    svg.replaceChildren(drawMap({ data, loadScale, points: this.points, pxPerUnit, width, height, ...this.chosen() }));
+  }
+
+  private placeAt({ x, y }: Point): Place | undefined {
+    const { points } = this;
+    const { left, top } = this.svg.getBoundingClientRect();
+    const point = { x: x - left, y: y - top };
+    const nearest = (kind: Place["kind"], distances: readonly number[], reach: number): Place | undefined => {
+      const index = distances.reduce((best, distance, next) => (distance < distances[best] ? next : best), 0);
+      return distances[index] <= reach ? { kind, index } : undefined;
+    };
+    if (points.length === 0) return undefined;
+    const toNodes = points.map((node) => Math.hypot(node.x - point.x, node.y - point.y));
+    const toLinks = this.state.data.links.map(({ from, to }) =>
+      distanceToSegment(point, points[from], middleOf(points[from], points[to])),
+    );
+    const nodeReach = Math.min(POINTER_REACH_PX, this.pxPerUnit() / 6);
+    return nearest("node", toNodes, nodeReach) ?? nearest("link", toLinks, POINTER_REACH_PX);
+  }
+
+  private stepNode(direction: 1 | -1): void {
+    const { choice, data } = this.state;
+    if (data.nodes.length === 0) return;
+    const next = choice.place?.kind === "node" ? choice.place.index + direction : Math.min(0, direction);
+    this.state.choose({ place: { kind: "node", index: (next + data.nodes.length) % data.nodes.length } });
+  }
+}
