@@ -14,17 +14,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { InputError, inFile, VerificationError } from "../shared/model/errors.ts";
-import { LIMITS } from "../shared/model/limits.ts";
-import { parseSchedule } from "../shared/model/parse.ts";
+import { type InputFile, readSchedule } from "../shared/formats/index.ts";
+import { InputError, VerificationError } from "../shared/model/errors.ts";
+import { checkFileSize } from "../shared/model/limits.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { quote } from "../shared/model/text.ts";
 import { verifySchedule } from "../shared/model/verify/index.ts";
-
-interface InputFile {
-  name: string;
-  bytes: Uint8Array;
-}
 
 /** File system errors that a user mends by giving another path. Any other, such as a full disk, is a failure. */
 const PATH_FAULTS = new Map([
@@ -55,20 +50,15 @@ export function readInputFiles(paths: readonly string[]): InputFile[] {
 }
 
 function readBounded(file: string): Uint8Array {
-  const checkSize = (bytes: number): void => {
-    if (bytes <= LIMITS.fileBytes) return;
-    const fault = `it is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`;
-    throw new InputError({ file, fault, fix: "Check that it is the right file." });
-  };
   const descriptor = openSync(file, "r");
   try {
     const stats = fstatSync(descriptor);
-    checkSize(stats.size);
+    checkFileSize(stats.size, file);
     if (stats.isFile()) return readFileSync(descriptor);
     // A pipe has no size until it ends.
     const buffer = Buffer.allocUnsafe(2 ** 16);
     const chunks: Buffer[] = [];
-    for (let bytes = 0, count = 1; count > 0; checkSize((bytes += count))) {
+    for (let bytes = 0, count = 1; count > 0; checkFileSize((bytes += count), file)) {
       count = readSync(descriptor, buffer);
       chunks.push(Buffer.from(buffer.subarray(0, count)));
     }
@@ -80,15 +70,9 @@ function readBounded(file: string): Uint8Array {
 
 /** Reads a schedule, and throws a `VerificationError` unless it passes the verifier. */
 export async function readVerifiedSchedule(path: string): Promise<Schedule> {
-  const [file] = readInputFiles([path]);
-  let schedule: Schedule;
-  try {
-    schedule = parseSchedule(JSON.parse(Buffer.from(file.bytes).toString()));
-  } catch (error) {
-    throw inFile(error, path);
-  }
+  const schedule = readSchedule(readInputFiles([path])[0]);
   const { valid, faults } = verifySchedule(schedule);
-  if (!valid) throw new VerificationError(faults);
+  if (!valid) throw new VerificationError(faults.map((fault) => `${path}: ${fault}`));
   return schedule;
 }
 

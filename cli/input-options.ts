@@ -1,16 +1,8 @@
 import { type Command, Option, type OptionValues } from "commander";
+import type { ReadOptions } from "../shared/formats/index.ts";
 import { readInputFiles } from "./files.ts";
+import { printLines } from "./terminal.ts";
 import { parseNs, parseNumber } from "./values.ts";
-
-interface ReadOptions {
-  cycleNs?: number;
-  transmissionNs?: number;
-  propagationNs?: number;
-  processingNs?: number;
-  rateMbps?: number;
-  startConfig?: { name: string; bytes: Uint8Array };
-  encoding?: string;
-}
 
 /** Adds the flags that supply what a path CSV or a table leaves out. */
 export function withInputOptions(command: Command): Command {
@@ -21,14 +13,14 @@ export function withInputOptions(command: Command): Command {
     new Option("--processing <ns>", "time through a switch").argParser(parseNs),
     new Option("--rate <mbps>", "link rate in Mbit/s").argParser(parseNumber),
     new Option("--start-config <file>", "running flows of a path CSV: id,startNs,maxShiftNs[,hint|start]"),
-    new Option("--encoding <name>", "text encoding, where it is not recognised"),
+    new Option("--encoding <name>", "of files that are not Unicode (default: windows-1252)"),
   ];
   for (const option of options) command.addOption(option.helpGroup("Path CSV and tables:"));
   return command;
 }
 
 export function readOptionsOf(flags: OptionValues): ReadOptions {
-  const options: ReadOptions = {
+  return {
     cycleNs: flags.cycle,
     transmissionNs: flags.transmission,
     propagationNs: flags.propagation,
@@ -36,6 +28,6 @@ export function readOptionsOf(flags: OptionValues): ReadOptions {
     rateMbps: flags.rate,
     startConfig: flags.startConfig === undefined ? undefined : readInputFiles([flags.startConfig])[0],
     encoding: flags.encoding,
+    onWarning: (message) => printLines([`warning: ${message}`], process.stderr),
   };
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }

@@ -2,9 +2,11 @@
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { registerGenerate } from "./commands/generate.ts";
+import { registerVerify } from "./commands/verify.ts";
 import { reportError } from "./errors.ts";
 
 const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
+  "Plan:": [registerVerify],
   "Prepare input:": [registerGenerate],
 };
 

@@ -105,10 +105,12 @@ const CRITICAL_LINK_FLAGS: readonly Flag[] = [
   { flags: "--scale-shift", help: "multiply --selected-shift by the flow's critical links", field: "scaleShift" },
 ];
 
-/** Adds a flag for every planning option. */
-export function withPlanOptions(command: Command): Command {
+/** Adds a flag for every planning option, or `only` the named flags. */
+export function withPlanOptions(command: Command, only?: readonly string[]): Command {
   const addGroup = (heading: string, options: Option[]): void => {
-    for (const option of options) command.addOption(option.helpGroup(heading));
+    for (const option of options) {
+      if (!only || only.includes(`--${option.name()}`)) command.addOption(option.helpGroup(heading));
+    }
   };
   addGroup("Planning:", [
     ...PLANNING_FLAGS.map(optionOf),

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
+import { formatJson } from "../../shared/formats/index.ts";
 import type { GenerateOptions } from "../../shared/generate/options.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import { formatNs } from "../../shared/model/text.ts";
@@ -50,7 +51,6 @@ async function run({ output, change, witness, cycle, ...options }: Flags): Promi
   }
   for (const path of paths) checkWritable(path);
   const { generate } = await import("../../shared/generate/index.ts");
-  const formatJson = JSON.stringify;
   const instance = generate({ ...options, cycleNs: cycle });
   const { nodes, flows, cycleNs = 0 } = instance.problem;
   const switches = nodes.filter(({ kind }) => kind === "switch").length;
