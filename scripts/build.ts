@@ -1,13 +1,20 @@
-import { rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
 
 const common: BuildOptions = { bundle: true, platform: "node", target: "node20", outdir: "dist", logLevel: "warning" };
+const entries = {
+  index: "shared/index.ts",
+  client: "client/index.ts",
+  cdk: "infra/index.ts",
+  "solver-worker": "shared/stages/solver-worker.ts",
+};
 
 rmSync("dist", { recursive: true, force: true });
+await import("./build-report-page.ts");
 await Promise.all([
   build({
     ...common,
-    entryPoints: { index: "shared/index.ts", "solver-worker": "shared/stages/solver-worker.ts" },
+    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
     format: "esm",
     splitting: true,
     packages: "external",
@@ -18,7 +25,7 @@ await Promise.all([
     entryPoints: { cli: "cli/main.ts" },
     format: "cjs",
     outExtension: { ".js": ".cjs" },
-    external: ["@aws-sdk/*", "csv-parse", "csv-stringify", "highs", "iconv-lite", "log-update", "xmlbuilder2"],
+    external: ["@aws-sdk/*", "csv-parse", "csv-stringify", "highs", "iconv-lite"],
     define: { "import.meta.url": "moduleUrl" },
     banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
   }),

@@ -1,0 +1,110 @@
+import type { CallbackData, Highs, Model } from "highs";
+import type { Objective } from "../objectives/objective.ts";
+import { STRATEGY_OBJECTIVES } from "../objectives/strategies.ts";
+import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
+import { earliestNs, isRunning, latestNs, type Task } from "../search/task.ts";
+import { Timetable } from "../search/timetable.ts";
+import { buildModel, candidatesOf } from "./build.ts";
+import type { ProgramSize } from "./program.ts";
+import type { ModelSettings, ScheduleModel } from "./schedule-model.ts";
+
+/** Past this factor, HiGHS's least tolerance no longer resolves one unit of time, so its bounds are not taken as proof. */
+const LARGEST_TRUSTED_FACTOR = 2e8;
+
+export interface HighsRun {
+  readonly order: ModelSettings["order"];
+  /** Pass only the running flows' start times, and leave it to HiGHS to complete them. */
+  readonly isHint: boolean;
+  readonly seed: number;
+  readonly mostNodes: number | undefined;
+  secondsLeft(): number;
+  onSize(size: ProgramSize): void;
+  /** Called only with placements that passed the check in integers. */
+  onPlacement(placement: Placement, cost: number): void;
+  onBound(leastCost: number): void;
+}
+
+let loading: Promise<Highs> | undefined;
+
+export function loadHighs(): Promise<Highs> {
+  // The package's types describe its CommonJS build; as an ES module, its default export is the loader itself.
+  loading ??= import("highs").then((module) => (module.default as unknown as () => Promise<Highs>)());
+  return loading;
+}
+
+/** Solves a stage's model. True if HiGHS got to the end of it. This blocks, and can overrun: call it in a worker. */
+export async function runHighs(objective: Objective, task: Task, run: HighsRun): Promise<boolean> {
+  const highs = await loadHighs();
+  const candidates = candidatesOf(objective, task);
+  const { model, data } = buildModel(objective, task, candidates.all, run.order);
+  const { program } = model;
+  run.onSize(program.size);
+  const isProof = run.order === "free" && candidates.isComplete && program.largestFactor <= LARGEST_TRUSTED_FACTOR;
+  const offer = (columnValues: ArrayLike<number>): void => {
+    const placement = model.read(columnValues);
+    if (isValid(task, placement)) run.onPlacement(placement, objective.sign * objective.value(task, placement));
+  };
+  let leastCost = -Infinity;
+  const raise = (bound: number): void => {
+    // Costs are whole numbers.
+    const cost = Math.ceil(bound - 0.01 - 1e-13 * Math.abs(bound));
+    if (isProof && Number.isFinite(cost) && cost > leastCost) run.onBound((leastCost = cost));
+  };
+  if (data.numCols === 0) {
+    offer([]);
+    raise(data.offset ?? 0);
+    return true;
+  }
+
+  const { callbackType, modelStatus } = highs.constants;
+  const onEvent = ({ data: event }: { data: CallbackData }): undefined => {
+    if (event.mip_solution) offer(event.mip_solution);
+    // While HiGHS completes a hint, the bound that it reports is one for those start times only.
+    if (!run.isHint) raise(event.mip_dual_bound ?? -Infinity);
+  };
+  return highs.withModel(data, (solver) => {
+    solver.options.set({
+      output_flag: false,
+      random_seed: run.seed % 2 ** 31,
+      time_limit: Math.max(0.01, run.secondsLeft()),
+      mip_rel_gap: 0,
+      mip_abs_gap: 0.9,
+      mip_feasibility_tolerance: Math.max(1e-9, Math.min(1e-6, 0.1 / program.largestFactor)),
+      mip_max_nodes: Math.min(run.mostNodes ?? Infinity, 2 ** 31 - 1),
+    });
+    if (program.hasIntegers) passStart(solver, model, run.isHint);
+    const status = solver.run({
+      [callbackType.mipImprovingSolution]: onEvent,
+      [callbackType.mipInterrupt]: onEvent,
+    }).modelStatus;
+    const isSolved = status === modelStatus.optimal;
+    if (isSolved) offer(solver.getSolution().colValue);
+    const hasBound = isSolved || status === modelStatus.timeLimit || status === modelStatus.solutionLimit;
+    if (hasBound && program.hasIntegers) raise(Number(solver.info.get("mip_dual_bound")));
+    return isSolved;
+  });
+}
+
+function passStart(solver: Model, { task, flows, program }: ScheduleModel, isHint: boolean): void {
+  if (!isHint) {
+    solver.setSolution({ colValue: program.startValues });
+    return;
+  }
+  const indices = flows
+    .filter(({ flow }) => isRunning(task, flow))
+    .flatMap(({ start }) => start.terms.map(([column]) => column));
+  if (indices.length > 0) solver.setSolution({ indices, values: indices.map((column) => program.startValues[column]) });
+}
+
+/** HiGHS works within tolerances, which can hide an overlap. */
+function isValid(task: Task, placement: Placement): boolean {
+  const timetable = new Timetable(task);
+  const fits = placedFlows(placement).every((flow) => {
+    const route = routeOf(placement, flow);
+    const startNs = placement.startsNs[flow];
+    const isOnTime = earliestNs(task, flow, route) <= startNs && startNs <= latestNs(task, flow, route);
+    return isOnTime && timetable.tryPlace(flow, route, startNs);
+  });
+  const kept = task.keptStrategy && STRATEGY_OBJECTIVES[task.keptStrategy];
+  return fits && (!kept || kept.sign * kept.value(task, placement) <= kept.sign * kept.value(task, task.start));
+}

@@ -1,0 +1,81 @@
+import { gcd } from "../model/arithmetic.ts";
+import { constant, type Linear, minus, sum, times } from "./linear.ts";
+import type { ModelledCrossing, ModelledFlow, ScheduleModel } from "./schedule-model.ts";
+
+/** A run of links on which two flows keep the same distance and lengths, so one variable orders them on all. */
+interface Segment {
+  readonly second: ModelledFlow;
+  /** The second flow's offset less the first's. */
+  readonly lagNs: number;
+  readonly firstLengthNs: number;
+  readonly secondLengthNs: number;
+  readonly links: number[];
+}
+
+/** The thesis's no-collision constraints, for any periods. `hasSpacings` also records the distances on each link. */
+export function separatePairs(model: ScheduleModel, hasSpacings: boolean): void {
+  const seenByLink = model.crossings.map(() => 0);
+  for (const first of model.flows) {
+    const segmentsByFlow = new Map<ModelledFlow, Segment[]>();
+    for (const { index: link } of first.route.links) {
+      const crossings = model.crossings[link];
+      const own = crossings[seenByLink[link]++];
+      for (const other of crossings.slice(seenByLink[link])) {
+        if (other.owner.flow === first.flow) continue;
+        if (!hasSpacings && isSettled(first) && isSettled(other.owner)) continue;
+        const segments = segmentsByFlow.get(other.owner) ?? [];
+        segmentsByFlow.set(other.owner, segments);
+        segmentOf(segments, own, other).links.push(link);
+      }
+    }
+    for (const segment of [...segmentsByFlow.values()].flat()) {
+      const spacings = separate(model, first, segment);
+      if (hasSpacings) for (const link of segment.links) model.spacings[link].push(...spacings);
+    }
+  }
+}
+
+function isSettled({ earliestNs, latestNs, isOptional }: ModelledFlow): boolean {
+  return earliestNs === latestNs && !isOptional;
+}
+
+function segmentOf(segments: Segment[], own: ModelledCrossing, other: ModelledCrossing): Segment {
+  const lagNs = other.offsetNs - own.offsetNs;
+  const known = segments.find(
+    (segment) =>
+      segment.lagNs === lagNs && segment.firstLengthNs === own.lengthNs && segment.secondLengthNs === other.lengthNs,
+  );
+  if (known) return known;
+  segments.push({ second: other.owner, lagNs, firstLengthNs: own.lengthNs, secondLengthNs: other.lengthNs, links: [] });
+  return segments[segments.length - 1];
+}
+
+/**
+ * Two flows repeat their distance modulo the gcd of their periods, so with an integer number of laps:
+ * `firstLength ≤ distance − laps × gcd ≤ gcd − secondLength`. With one period and no wrap, laps is the thesis's binary.
+ * If either flow is left out, both lengths count as zero, and some number of laps always fits.
+ */
+function separate({ program, task }: ScheduleModel, first: ModelledFlow, segment: Segment): Linear[] {
+  const { second, lagNs, firstLengthNs, secondLengthNs } = segment;
+  const stepNs = gcd(task.flows[first.flow].periodNs, task.flows[second.flow].periodNs);
+  const distance = sum([minus(second.start, first.start), lagNs]);
+  const leastNs = second.earliestNs - first.latestNs + lagNs;
+  const mostNs = second.latestNs - first.earliestNs + lagNs;
+  const isOptional = first.isOptional || second.isOptional;
+  const fewestLaps = Math.floor((leastNs + (isOptional ? 0 : secondLengthNs - 1)) / stepNs);
+  const mostLaps = Math.floor((mostNs - (isOptional ? 0 : firstLengthNs)) / stepNs);
+  const laps = program.addInteger(fewestLaps, mostLaps, Math.floor(program.startOf(distance) / stepNs));
+  const ahead = minus(distance, times(stepNs, laps));
+  const behind = minus(constant(stepNs), ahead);
+  const areBothUsed = sum([first.isUsed, second.isUsed, -1]);
+
+  const requireRoom = (room: Linear, lengthNs: number, spareNs: number, isOuterLap: Linear): void => {
+    if (spareNs >= 0 && mostLaps === fewestLaps) return;
+    // Where the windows alone keep the outer lap clear, what they leave spare comes off the big M.
+    const isTightened = spareNs > 0 && mostLaps === fewestLaps + 1;
+    program.requireAtLeast(isTightened ? minus(room, times(spareNs, isOuterLap)) : room, times(lengthNs, areBothUsed));
+  };
+  requireRoom(ahead, firstLengthNs, leastNs - fewestLaps * stepNs - firstLengthNs, minus(constant(mostLaps), laps));
+  requireRoom(behind, secondLengthNs, (mostLaps + 1) * stepNs - mostNs - secondLengthNs, minus(laps, fewestLaps));
+  return [ahead, behind];
+}

@@ -1,0 +1,31 @@
+import { constant, minus, sum } from "../../ilp/linear.ts";
+import type { StrategyObjective } from "../objective.ts";
+import { desyncBounds, spacingBoundsNs } from "./bounds.ts";
+import { desyncOf, desyncScore } from "./score.ts";
+import { search } from "./search.ts";
+
+export const linkDesync: StrategyObjective = {
+  name: "link-desync",
+  sign: -1,
+  value: desyncOf,
+  bounds: desyncBounds,
+  score: desyncScore,
+  search,
+  ilp: {
+    isScalable: false,
+    hasSpacings: true,
+    mostPairsToProve: 200,
+    isPolished: true,
+    value: (model) => {
+      const { task, program } = model;
+      const mostNs = spacingBoundsNs(task);
+      const leastSpacings = model.crossings.map((crossings, link) => {
+        const toEnd = crossings.map((crossing) =>
+          minus(constant(task.flows[crossing.owner.flow].periodNs), model.phase(crossing)),
+        );
+        return program.addMinimum([...model.spacings[link], ...toEnd], mostNs[link]);
+      });
+      return sum(leastSpacings);
+    },
+  },
+};

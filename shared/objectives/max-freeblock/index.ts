@@ -1,0 +1,34 @@
+import { sum } from "../../ilp/linear.ts";
+import type { StrategyObjective } from "../objective.ts";
+import { freeblockBounds, lastStartBoundsNs } from "./bounds.ts";
+import { freeblockOf, freeblockScore } from "./score.ts";
+import { search } from "./search.ts";
+
+export const maxFreeblock: StrategyObjective = {
+  name: "max-freeblock",
+  sign: 1,
+  value: freeblockOf,
+  bounds: freeblockBounds,
+  score: freeblockScore,
+  search,
+  ilp: {
+    isScalable: true,
+    hasSpacings: false,
+    mostPairsToProve: 500,
+    isPolished: false,
+    value: (model) => {
+      const { task, program } = model;
+      const leastNs = lastStartBoundsNs(task);
+      const lastStarts = model.crossings.map((crossings, link) => {
+        if (crossings.length === 0) return 0;
+        // Measured from the link's bound, so that a long hyperperiod does not swamp the numbers.
+        const starts = crossings.map((crossing) => {
+          const lastLapNs = task.hyperperiodNs - task.flows[crossing.owner.flow].periodNs;
+          return sum([model.phase(crossing), lastLapNs - leastNs[link]]);
+        });
+        return sum([program.addMaximum(starts), leastNs[link]]);
+      });
+      return sum(lastStarts);
+    },
+  },
+};

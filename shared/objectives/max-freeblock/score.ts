@@ -1,0 +1,40 @@
+import { mod } from "../../model/arithmetic.ts";
+import { forEachPlaced, type Placement } from "../../search/placement.ts";
+import { LinkSum, type Score } from "../../search/score.ts";
+import type { Task } from "../../search/task.ts";
+import type { Workspace } from "../../search/workspace.ts";
+
+export function freeblockOf({ network, flows, hyperperiodNs }: Task, placement: Placement): number {
+  const lastStartsNs = new Float64Array(network.links.length);
+  forEachPlaced(placement, (flow, { links, offsetsNs }, startNs) => {
+    const { periodNs } = flows[flow];
+    links.forEach(({ index }, hop) => {
+      const lastNs = hyperperiodNs - periodNs + mod(startNs + offsetsNs[hop], periodNs);
+      lastStartsNs[index] = Math.max(lastStartsNs[index], lastNs);
+    });
+  });
+  return lastStartsNs.reduce((total, ns) => total + ns, 0);
+}
+
+export function freeblockScore(workspace: Workspace): Score {
+  const { task, timetable, curve } = workspace;
+  const lastStartNs = (link: number): number => {
+    let lastNs = 0;
+    for (const { count, startsNs, periodNs } of timetable.lanes[link]) {
+      if (count > 0) lastNs = Math.max(lastNs, task.hyperperiodNs - periodNs + startsNs[count - 1]);
+    }
+    return lastNs;
+  };
+  const links = new LinkSum(workspace, lastStartNs);
+  return {
+    rescore: () => links.rescore(),
+    undo: () => links.undo(),
+    shape: (flow, route, weight) => {
+      const periodNs = timetable.periodsNs[flow];
+      route.links.forEach(({ index }, hop) => {
+        const lastPhaseNs = lastStartNs(index) - (task.hyperperiodNs - periodNs);
+        curve.addRamp(lastPhaseNs - route.offsetsNs[hop], weight);
+      });
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import type { Route } from "../../model/timing.ts";
+import { addLoad } from "../../routing/router.ts";
+import { fitFirst } from "../../search/first-fit.ts";
+import type { Task } from "../../search/task.ts";
+import type { Steps, Workspace } from "../../search/workspace.ts";
+
+/** Each unplaced flow with a route that balances the load, or with none if it has no usable route. */
+export function* balancedRoutes(task: Task): Generator<[flow: number, route: Route | undefined]> {
+  const { network, flows, router, start } = task;
+  const loads = new Float64Array(network.links.length);
+  for (const flow of flows) {
+    const route = start.routes[flow.index] ?? router.givenRoute(flow);
+    if (route) addLoad(loads, network, flow, route);
+  }
+  for (const flow of flows) {
+    if (start.routes[flow.index]) continue;
+    const route = router.balancedRoute(flow, loads);
+    if (route && !flow.givenLinks) addLoad(loads, network, flow, route);
+    yield [flow.index, route];
+  }
+}
+
+/** First fit, with the flows that are hardest to place first. No placed flow moves. */
+export function* construct(workspace: Workspace): Steps {
+  const { task } = workspace;
+  const { flows, router } = task;
+  const routed: { flow: number; route: Route; periodNs: number; slackNs: number }[] = [];
+  for (const [flow, route] of balancedRoutes(task)) {
+    if (route) routed.push({ flow, route, periodNs: flows[flow].periodNs, slackNs: route.latestNs - route.earliestNs });
+    yield;
+  }
+  routed.sort((a, b) => a.periodNs - b.periodNs || a.slackNs - b.slackNs);
+  const left: number[] = [];
+  for (const { flow, route } of routed) {
+    if (fitFirst(workspace, flow, route)) workspace.commit(workspace.bestCost - 1);
+    else if (!flows[flow].givenLinks) left.push(flow);
+    yield;
+  }
+  for (const flow of left) {
+    const fits = router.choices(flows[flow]).routes.some((route) => fitFirst(workspace, flow, route));
+    if (fits) workspace.commit(workspace.bestCost - 1);
+    yield;
+  }
+}

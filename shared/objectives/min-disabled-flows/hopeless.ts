@@ -1,0 +1,33 @@
+import type { Flow } from "../../model/flow.ts";
+import type { Route } from "../../model/timing.ts";
+import { isPinned, type Task } from "../../search/task.ts";
+import { Timetable } from "../../search/timetable.ts";
+
+/** Tells which new flows the running flows that may not move leave no room for. */
+export class PinnedFlows {
+  readonly timetable: Timetable;
+  private readonly task: Task;
+
+  constructor(task: Task) {
+    const routes = task.start.routes.map((route, flow) => (isPinned(task, flow) ? route : undefined));
+    this.task = task;
+    this.timetable = new Timetable(task, { startsNs: task.start.startsNs, routes });
+  }
+
+  leaveRoomOn(flow: Flow, route: Route): boolean {
+    return this.timetable.firstFreeNs(flow.index, route, route.earliestNs, route.latestNs) >= 0;
+  }
+
+  /** A proof that the flow has no place on any route. */
+  shutOut(flow: Flow): boolean {
+    const { router } = this.task;
+    const { routes, isComplete } = router.choices(flow);
+    if (routes.some((route) => this.leaveRoomOn(flow, route))) return false;
+    if (isComplete || routes.length === 0) return isComplete;
+    // Other routes exist, but a link that all of them take may have no gap that is long enough.
+    const [route] = routes;
+    const hasGap = (hop: number): boolean =>
+      this.timetable.hasGap(route.links[hop].index, flow.index, route.lengthsNs[hop]);
+    return !router.unavoidableHops(flow, route).every(hasGap);
+  }
+}

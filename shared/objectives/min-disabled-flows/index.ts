@@ -1,0 +1,22 @@
+import { constant, minus, sum } from "../../ilp/linear.ts";
+import { placedFlows } from "../../search/placement.ts";
+import type { Objective } from "../objective.ts";
+import { rejectionBounds } from "./bounds.ts";
+import { construct } from "./construct.ts";
+import { search } from "./search.ts";
+
+export const minDisabledFlows: Objective = {
+  name: "min-disabled-flows",
+  sign: 1,
+  value: (task, placement) => task.flows.length - placedFlows(placement).length,
+  bounds: rejectionBounds,
+  construct,
+  search,
+  ilp: {
+    isScalable: true,
+    hasSpacings: false,
+    mostPairsToProve: 5000,
+    isPolished: false,
+    value: ({ task, flows }) => minus(constant(task.flows.length), sum(flows.map(({ isUsed }) => isUsed))),
+  },
+};

@@ -1,0 +1,36 @@
+import { constant, type Linear, minus, sum, times } from "../../ilp/linear.ts";
+import type { ScheduleModel } from "../../ilp/schedule-model.ts";
+import { isRunning } from "../../search/task.ts";
+import type { Objective } from "../objective.ts";
+import { reschedulingBounds } from "./bounds.ts";
+import { reschedulingOf } from "./score.ts";
+import { search } from "./search.ts";
+
+export const minRescheduling: Objective = {
+  name: "min-rescheduling",
+  sign: 1,
+  value: (task, placement) => reschedulingOf(task, placement, task.homesNs.keys()),
+  bounds: reschedulingBounds,
+  search,
+  ilp: { isScalable: false, hasSpacings: false, mostPairsToProve: 2000, isPolished: true, value: blendedValue },
+};
+
+function blendedValue({ task, program, flows }: ScheduleModel): Linear {
+  const shifts: Linear[] = [];
+  const moves: Linear[] = [];
+  for (const { flow, start, earliestNs, latestNs } of flows) {
+    if (!isRunning(task, flow) || earliestNs === latestNs) continue;
+    const homeNs = task.homesNs[flow];
+    const shift = program.addMaximum([minus(start, homeNs), minus(constant(homeNs), start)]);
+    const isMoved = program.addInteger(0, 1, program.startOf(shift) > 0 ? 1 : 0);
+    program.requireAtLeast(times(Math.max(homeNs - earliestNs, latestNs - homeNs), isMoved), shift);
+    shifts.push(shift);
+    moves.push(isMoved);
+  }
+  const { movedFlows, largestShift, totalShift } = task.weights;
+  return sum([
+    times(movedFlows, sum(moves)),
+    times(largestShift, program.addMaximum(shifts)),
+    times(totalShift, sum(shifts)),
+  ]);
+}

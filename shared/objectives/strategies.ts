@@ -1,0 +1,11 @@
+import type { Strategy } from "../model/options.ts";
+import { linkDesync } from "./link-desync/index.ts";
+import { maxFreeblock } from "./max-freeblock/index.ts";
+import { minFlowspan } from "./min-flowspan/index.ts";
+import type { StrategyObjective } from "./objective.ts";
+
+export const STRATEGY_OBJECTIVES: Record<Strategy, StrategyObjective> = {
+  "min-flowspan": minFlowspan,
+  "max-freeblock": maxFreeblock,
+  "link-desync": linkDesync,
+};

@@ -1,0 +1,39 @@
+import { applyChange, type Change } from "./model/change.ts";
+import { VerificationError } from "./model/errors.ts";
+import type { PlanOptions } from "./model/options.ts";
+import { parseChange, parseOptions, parseProblem, parseSchedule } from "./model/parse.ts";
+import type { Problem } from "./model/problem.ts";
+import type { Schedule } from "./model/schedule.ts";
+import { verifySchedule } from "./model/verify/index.ts";
+import { nowMs, type Progress } from "./stages/budget.ts";
+import { runRound } from "./stages/run.ts";
+
+export type { Progress };
+
+export interface RunOptions extends PlanOptions {
+  /** Ends the run early. It then resolves with the best valid schedule so far. */
+  signal?: AbortSignal | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+/** Plans a problem. The schedule has passed the verifier. Bad input throws an `InputError`. */
+export function plan(problem: Problem, options: RunOptions = {}): Promise<Schedule> {
+  return run(() => parseProblem(problem), options);
+}
+
+/** Plans a change on top of a schedule, which must pass the verifier itself. */
+export function add(schedule: Schedule, change: Change, options: RunOptions = {}): Promise<Schedule> {
+  return run(() => {
+    const running = parseSchedule(schedule);
+    const { valid, faults } = verifySchedule(running);
+    if (!valid) throw new VerificationError(faults);
+    return applyChange(running, parseChange(change));
+  }, options);
+}
+
+async function run(readProblem: () => Problem, { signal, onProgress, ...given }: RunOptions): Promise<Schedule> {
+  const beganMs = nowMs();
+  const options = parseOptions(given);
+  const problem = readProblem();
+  return runRound(problem, options, { signal, onProgress, spentSeconds: (nowMs() - beganMs) / 1000 });
+}

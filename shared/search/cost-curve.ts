@@ -1,0 +1,152 @@
+import { roundDown, roundUp } from "../model/arithmetic.ts";
+import type { Random } from "../model/random.ts";
+
+/** A cost that no choice can afford. */
+export const FORBIDDEN = 1e13;
+
+const BUCKETS = 512;
+/** The fields of a corner, which lie side by side in one array. */
+const POSITION = 0;
+const JUMP_BEFORE = 1;
+const JUMP_AFTER = 2;
+const BEND = 3;
+const FIELDS = 4;
+
+/**
+ * What each start in a window would cost one flow: a sum of steps and ramps. Its least value lies on a corner,
+ * so only corners are kept, sorted into buckets as they arrive.
+ */
+export class CostCurve {
+  /** The result of `findCheapest`. */
+  cheapestNs = 0;
+  cheapestCost = 0;
+  private fromNs = 0;
+  private toNs = 0;
+  private bucketsPerNs = 0;
+  private costAtFrom = 0;
+  private slopeAtFrom = 0;
+  private cornerCount = 0;
+  private corners = new Float64Array(1024 * FIELDS);
+  private nextCorner = new Int32Array(1024);
+  private readonly firstCorner = new Int32Array(BUCKETS);
+  private readonly gridNs: number;
+
+  constructor(gridNs: number) {
+    this.gridNs = gridNs;
+  }
+
+  /** Starts a curve of zero cost over `[fromNs, toNs]`, both on the grid. */
+  reset(fromNs: number, toNs: number): void {
+    this.fromNs = fromNs;
+    this.toNs = toNs;
+    this.bucketsPerNs = (BUCKETS - 1) / Math.max(1, toNs - fromNs);
+    this.costAtFrom = 0;
+    this.slopeAtFrom = 0;
+    this.cornerCount = 0;
+    this.firstCorner.fill(-1);
+    this.addToCorner(fromNs, BEND, 0);
+    this.addToCorner(toNs, BEND, 0);
+  }
+
+  /** Adds `cost` to every start strictly between the two. */
+  addStep(afterNs: number, beforeNs: number, cost: number): void {
+    if (afterNs >= this.toNs || beforeNs <= this.fromNs) return;
+    const isGridded = this.gridNs !== 1;
+    if (afterNs < this.fromNs) this.costAtFrom += cost;
+    else this.addToCorner(isGridded ? roundDown(afterNs, this.gridNs) : afterNs, JUMP_AFTER, cost);
+    if (beforeNs > this.toNs) return;
+    this.addToCorner(isGridded ? roundUp(beforeNs, this.gridNs) : beforeNs, JUMP_BEFORE, -cost);
+  }
+
+  /** Adds a cost that grows by `slope` per nanosecond past `atNs`. */
+  addRamp(atNs: number, slope: number): void {
+    const cornerNs = roundDown(atNs, this.gridNs);
+    if (cornerNs >= this.toNs) return;
+    if (cornerNs > this.fromNs) {
+      this.addToCorner(cornerNs, BEND, slope);
+    } else {
+      this.costAtFrom += slope * (this.fromNs - cornerNs);
+      this.slopeAtFrom += slope;
+    }
+  }
+
+  /** Adds a cost that grows by `slope` per nanosecond of depth into the interval, from either end. */
+  addPeak(fromNs: number, toNs: number, slope: number): void {
+    const halfNs = roundUp((toNs - fromNs) / 2, this.gridNs);
+    const footNs = roundDown(fromNs, this.gridNs);
+    this.addRamp(footNs, slope);
+    this.addRamp(footNs + halfNs, -2 * slope);
+    this.addRamp(footNs + 2 * halfNs, slope);
+  }
+
+  /** Adds a cost that grows by `slope` per nanosecond of distance from `atNs`. */
+  addValley(atNs: number, slope: number): void {
+    this.costAtFrom += slope * (atNs - this.fromNs);
+    this.slopeAtFrom -= slope;
+    this.addRamp(atNs, 2 * slope);
+  }
+
+  /** Finds the cheapest corner, after a random cost of up to `noise` is added to each. False if all are forbidden. */
+  findCheapest(random: Random, noise: number): boolean {
+    const { corners, firstCorner, nextCorner } = this;
+    let cost = this.costAtFrom;
+    let slope = this.slopeAtFrom;
+    let lastNs = this.fromNs;
+    let least = FORBIDDEN / 2;
+    for (let bucket = 0; bucket < BUCKETS; bucket++) {
+      for (let corner = firstCorner[bucket]; corner >= 0; corner = nextCorner[corner]) {
+        const at = corner * FIELDS;
+        const positionNs = corners[at + POSITION];
+        cost += slope * (positionNs - lastNs) + corners[at + JUMP_BEFORE];
+        if (cost < least) {
+          const noisyCost = cost + noise * random.next();
+          if (noisyCost < least) {
+            least = noisyCost;
+            this.cheapestNs = positionNs;
+            this.cheapestCost = cost;
+          }
+        }
+        cost += corners[at + JUMP_AFTER];
+        slope += corners[at + BEND];
+        lastNs = positionNs;
+      }
+    }
+    return least < FORBIDDEN / 2;
+  }
+
+  private addToCorner(positionNs: number, field: number, amount: number): void {
+    const bucket = ((positionNs - this.fromNs) * this.bucketsPerNs) | 0;
+    let previous = -1;
+    let corner = this.firstCorner[bucket];
+    while (corner >= 0 && this.corners[corner * FIELDS] < positionNs) {
+      previous = corner;
+      corner = this.nextCorner[corner];
+    }
+    if (corner < 0 || this.corners[corner * FIELDS] !== positionNs) {
+      corner = this.newCorner(positionNs, corner);
+      if (previous < 0) this.firstCorner[bucket] = corner;
+      else this.nextCorner[previous] = corner;
+    }
+    this.corners[corner * FIELDS + field] += amount;
+  }
+
+  private newCorner(positionNs: number, next: number): number {
+    if (this.cornerCount === this.nextCorner.length) this.grow();
+    const corner = this.cornerCount++;
+    const at = corner * FIELDS;
+    this.corners[at + POSITION] = positionNs;
+    this.corners[at + JUMP_BEFORE] = 0;
+    this.corners[at + JUMP_AFTER] = 0;
+    this.corners[at + BEND] = 0;
+    this.nextCorner[corner] = next;
+    return corner;
+  }
+
+  private grow(): void {
+    const { corners, nextCorner } = this;
+    this.corners = new Float64Array(2 * corners.length);
+    this.nextCorner = new Int32Array(2 * nextCorner.length);
+    this.corners.set(corners);
+    this.nextCorner.set(nextCorner);
+  }
+}

@@ -1,0 +1,81 @@
+import type { Link } from "../model/network.ts";
+import type { Route } from "../model/timing.ts";
+import { Frames } from "./lane.ts";
+import type { Timetable } from "./timetable.ts";
+
+/** How many of a flow's earlier obstacles a new one is tried against for merging. */
+const MERGE_TRIES = 8;
+
+/**
+ * The starts that placed flows deny to one flow, as open intervals `(fromsNs, tosNs)`.
+ * A flow that shares several hops usually gives one interval, not one per hop.
+ */
+export class Obstacles {
+  count = 0;
+  readonly fromsNs: number[] = [];
+  readonly tosNs: number[] = [];
+  readonly flows: number[] = [];
+  private readonly earlier: number[] = [];
+  private readonly latestOfFlow: Int32Array;
+  private readonly frames = new Frames();
+  private readonly timetable: Timetable;
+
+  constructor(timetable: Timetable) {
+    this.timetable = timetable;
+    this.latestOfFlow = new Int32Array(timetable.routes.length).fill(-1);
+  }
+
+  /** Finds the obstacles to the starts `[fromNs, toNs]` of an unplaced flow. */
+  collect(flow: number, { links, offsetsNs, lengthsNs }: Route, fromNs: number, toNs: number): this {
+    const { frames, timetable } = this;
+    for (let at = 0; at < this.count; at++) this.latestOfFlow[this.flows[at]] = -1;
+    this.count = 0;
+    for (let hop = 0; hop < links.length; hop++) {
+      const offsetNs = offsetsNs[hop];
+      const lengthNs = lengthsNs[hop] + timetable.marginNs;
+      timetable.gather(links[hop].index, flow, fromNs + offsetNs, toNs + offsetNs + lengthNs, frames);
+      for (let at = 0; at < frames.count; at++) {
+        const startNs = frames.startsNs[at] - offsetNs;
+        this.add(frames.flows[at], startNs - lengthNs, startNs + frames.lengthsNs[at]);
+      }
+    }
+    return this;
+  }
+
+  /** The flows that deny one of the collected starts. */
+  blockersAt(startNs: number): number[] {
+    const blockers: number[] = [];
+    for (let at = 0; at < this.count; at++) {
+      const isHit = this.fromsNs[at] < startNs && startNs < this.tosNs[at];
+      if (isHit && !blockers.includes(this.flows[at])) blockers.push(this.flows[at]);
+    }
+    return blockers;
+  }
+
+  /** The first link on which a start that is not free collides, and with whom. */
+  firstCollision(flow: number, route: Route, startNs: number): { link: Link; blockers: number[] } {
+    for (const [hop, link] of route.links.entries()) {
+      const oneHop = { ...route, links: [link], offsetsNs: [route.offsetsNs[hop]], lengthsNs: [route.lengthsNs[hop]] };
+      const blockers = this.collect(flow, oneHop, startNs, startNs).blockersAt(startNs);
+      if (blockers.length > 0) return { link, blockers };
+    }
+    throw new Error(`Flow ${flow} collides with nothing at ${startNs} ns`);
+  }
+
+  private add(flow: number, fromNs: number, toNs: number): void {
+    const { fromsNs, tosNs } = this;
+    const latest = this.latestOfFlow[flow];
+    for (let at = latest, tries = 0; at >= 0 && tries < MERGE_TRIES; at = this.earlier[at], tries++) {
+      if (fromNs >= tosNs[at] || toNs <= fromsNs[at]) continue;
+      if (fromNs < fromsNs[at]) fromsNs[at] = fromNs;
+      if (toNs > tosNs[at]) tosNs[at] = toNs;
+      return;
+    }
+    const at = this.count++;
+    fromsNs[at] = fromNs;
+    tosNs[at] = toNs;
+    this.flows[at] = flow;
+    this.earlier[at] = latest;
+    this.latestOfFlow[flow] = at;
+  }
+}

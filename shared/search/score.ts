@@ -1,0 +1,52 @@
+import type { Route } from "../model/timing.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** An objective's cost, kept up to date move by move. */
+export interface Score {
+  /** The cost with the workspace's uncommitted changes. Every admitted flow must be placed. */
+  rescore(): number;
+  /** Goes back to the cost before the last `rescore`. */
+  undo(): void;
+  /** Adds to the workspace's curve about what each start of an unplaced flow would add to the cost, times `weight`. */
+  shape(flow: number, route: Route, weight: number): void;
+}
+
+/** A cost that is a sum over links, of which only those that a move touched are worked out again. */
+export class LinkSum {
+  readonly costs: Float64Array;
+  private total = 0;
+  private readonly overwritten = new Map<number, number>();
+  private readonly workspace: Workspace;
+  private readonly linkCost: (link: number) => number;
+
+  constructor(workspace: Workspace, linkCost: (link: number) => number) {
+    this.workspace = workspace;
+    this.linkCost = linkCost;
+    this.costs = new Float64Array(workspace.task.network.links.length);
+    for (const link of this.costs.keys()) this.set(link, linkCost(link));
+  }
+
+  rescore(): number {
+    const { changed, committed, timetable } = this.workspace;
+    this.overwritten.clear();
+    for (const flow of changed) {
+      if (committed.startsNs[flow] === timetable.startsNs[flow]) continue;
+      for (const { index: link } of timetable.routes[flow]?.links ?? []) {
+        if (this.overwritten.has(link)) continue;
+        this.overwritten.set(link, this.costs[link]);
+        this.set(link, this.linkCost(link));
+      }
+    }
+    return this.total;
+  }
+
+  undo(): void {
+    for (const [link, cost] of this.overwritten) this.set(link, cost);
+    this.overwritten.clear();
+  }
+
+  private set(link: number, cost: number): void {
+    this.total += cost - this.costs[link];
+    this.costs[link] = cost;
+  }
+}

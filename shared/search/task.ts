@@ -1,0 +1,50 @@
+import { gcd, roundDown, roundUp } from "../model/arithmetic.ts";
+import type { Strategy, Weights } from "../model/options.ts";
+import type { ResolvedProblem } from "../model/resolve.ts";
+import type { Route } from "../model/timing.ts";
+import type { Router } from "../routing/router.ts";
+import type { Placement } from "./placement.ts";
+
+/** What a stage solves: the round, the placement to start from, and what must not get worse. */
+export interface Task extends ResolvedProblem {
+  readonly router: Router;
+  readonly weights: Weights;
+  /** Where each flow was running before this round; -1 for a new flow. */
+  readonly homesNs: Float64Array;
+  /** How far each flow may be from its home; infinite for a new flow. */
+  readonly shiftLimitsNs: Float64Array;
+  readonly start: Placement;
+  /** The strategy that ran before this stage. Its value at `start` must hold. */
+  readonly keptStrategy: Strategy | undefined;
+}
+
+export function isRunning(task: Pick<Task, "homesNs">, flow: number): boolean {
+  return task.homesNs[flow] >= 0;
+}
+
+export function isPinned(task: Task, flow: number): boolean {
+  return task.shiftLimitsNs[flow] < task.network.gridNs;
+}
+
+export function earliestNs(task: Task, flow: number, route: Route): number {
+  return Math.max(route.earliestNs, roundUp(task.homesNs[flow] - task.shiftLimitsNs[flow], task.network.gridNs));
+}
+
+export function latestNs(task: Task, flow: number, route: Route): number {
+  return Math.min(route.latestNs, roundDown(task.homesNs[flow] + task.shiftLimitsNs[flow], task.network.gridNs));
+}
+
+/**
+ * The largest time that divides all that pushes a start later. Rounding every start down to it keeps a schedule valid,
+ * so objectives that prefer early starts lose nothing on it.
+ */
+export function quantumNs(task: Task, routes: Iterable<readonly [flow: number, route: Route | undefined]>): number {
+  let quantum = task.network.marginNs;
+  for (const [flow, route] of routes) {
+    if (!route) continue;
+    const timesNs = [task.flows[flow].periodNs, earliestNs(task, flow, route), route.latencyNs];
+    for (const ns of timesNs.concat(route.offsetsNs, route.lengthsNs)) quantum = gcd(quantum, ns);
+    if (quantum === 1) break;
+  }
+  return quantum > 0 && quantum % task.network.gridNs === 0 ? quantum : gcd(quantum, task.network.gridNs);
+}

@@ -1,0 +1,115 @@
+import { roundUp } from "../model/arithmetic.ts";
+import type { ResolvedProblem } from "../model/resolve.ts";
+import type { Route } from "../model/timing.ts";
+import { type Frames, Lane } from "./lane.ts";
+import { emptyPlacement, forEachPlaced, type Placement } from "./placement.ts";
+
+/** A collision-free placement, with the occupancy of every link. */
+export class Timetable implements Placement {
+  readonly startsNs: Float64Array;
+  readonly routes: (Route | undefined)[];
+  readonly periodsNs: Float64Array;
+  /** By link index, one lane per period in use. */
+  readonly lanes: Lane[][];
+  readonly marginNs: number;
+  readonly gridNs: number;
+
+  constructor({ network, flows }: ResolvedProblem, placement?: Placement) {
+    const empty = emptyPlacement(flows.length);
+    this.startsNs = empty.startsNs;
+    this.routes = empty.routes;
+    this.periodsNs = new Float64Array(flows.map(({ periodNs }) => periodNs));
+    this.lanes = network.links.map(() => []);
+    this.marginNs = network.marginNs;
+    this.gridNs = network.gridNs;
+    if (placement) forEachPlaced(placement, (flow, route, startNs) => this.place(flow, route, startNs));
+  }
+
+  /** The flow must be unplaced, and the start free. */
+  place(flow: number, route: Route, startNs: number): void {
+    const { links, offsetsNs, lengthsNs } = route;
+    for (let hop = 0; hop < links.length; hop++) {
+      this.lane(links[hop].index, flow).insert(startNs + offsetsNs[hop], lengthsNs[hop] + this.marginNs, flow);
+    }
+    this.startsNs[flow] = startNs;
+    this.routes[flow] = route;
+  }
+
+  /** Places an unplaced flow if the start is free. */
+  tryPlace(flow: number, route: Route, startNs: number): boolean {
+    const isFree = this.firstFreeNs(flow, route, startNs, startNs) === startNs;
+    if (isFree) this.place(flow, route, startNs);
+    return isFree;
+  }
+
+  remove(flow: number): void {
+    const route = this.routes[flow];
+    if (!route) return;
+    for (let hop = 0; hop < route.links.length; hop++) {
+      this.lane(route.links[hop].index, flow).delete(this.startsNs[flow] + route.offsetsNs[hop]);
+    }
+    this.routes[flow] = undefined;
+  }
+
+  /** The first free start of an unplaced flow in `[fromNs, toNs]`, or -1. It leapfrogs until all hops agree. */
+  firstFreeNs(flow: number, route: Route, fromNs: number, toNs: number): number {
+    const { links, offsetsNs, lengthsNs } = route;
+    const periodNs = this.periodsNs[flow];
+    let startNs = roundUp(fromNs, this.gridNs);
+    for (let hop = 0, agreed = 0; startNs <= toNs; ) {
+      const waitNs = this.waitNs(links[hop].index, periodNs, startNs + offsetsNs[hop], lengthsNs[hop], toNs - startNs);
+      if (waitNs > 0) {
+        startNs = roundUp(startNs + waitNs, this.gridNs);
+        agreed = 0;
+      } else if (++agreed === links.length) {
+        return startNs;
+      } else if (++hop === links.length) {
+        hop = 0;
+      }
+    }
+    return -1;
+  }
+
+  /** Whether a frame of `flow` fits on one link at any time at all. */
+  hasGap(link: number, flow: number, lengthNs: number): boolean {
+    const periodNs = this.periodsNs[flow];
+    for (let atNs = 0; atNs < periodNs; ) {
+      const waitNs = this.waitNs(link, periodNs, atNs, lengthNs, periodNs - atNs);
+      if (waitNs === 0) return true;
+      atNs += waitNs;
+    }
+    return false;
+  }
+
+  /** Fills `into` with the frames on a link that touch `[fromNs, toNs]`, as `flow` meets them. */
+  gather(link: number, flow: number, fromNs: number, toNs: number, into: Frames): void {
+    into.count = 0;
+    for (const lane of this.lanes[link]) lane.gather(this.periodsNs[flow], fromNs, toNs, into);
+  }
+
+  /** How many frames `flow` meets per nanosecond, summed over the hops of a route. */
+  density(flow: number, { links }: Route): number {
+    let density = 0;
+    for (const link of links) {
+      for (const lane of this.lanes[link.index]) density += lane.count / lane.stepNs(this.periodsNs[flow]);
+    }
+    return density;
+  }
+
+  private waitNs(link: number, periodNs: number, atNs: number, lengthNs: number, mostNs: number): number {
+    const lanes = this.lanes[link];
+    for (let at = 0; at < lanes.length; at++) {
+      const waitNs = lanes[at].waitNs(periodNs, atNs, lengthNs + this.marginNs, mostNs);
+      if (waitNs > 0) return waitNs;
+    }
+    return 0;
+  }
+
+  private lane(link: number, flow: number): Lane {
+    const lanes = this.lanes[link];
+    const periodNs = this.periodsNs[flow];
+    for (let at = 0; at < lanes.length; at++) if (lanes[at].periodNs === periodNs) return lanes[at];
+    lanes.push(new Lane(periodNs));
+    return lanes[lanes.length - 1];
+  }
+}

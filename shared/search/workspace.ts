@@ -1,0 +1,126 @@
+import { roundDown } from "../model/arithmetic.ts";
+import type { Random } from "../model/random.ts";
+import type { Route } from "../model/timing.ts";
+import { CostCurve } from "./cost-curve.ts";
+import { Obstacles } from "./obstacles.ts";
+import { copyPlacement, type Placement } from "./placement.ts";
+import type { Task } from "./task.ts";
+import { Timetable } from "./timetable.ts";
+
+/** One look at a flow's window meets about this many frames at most, so a move costs the same in any network. */
+const FRAMES_PER_SURVEY = 1500;
+
+/** Work that can be paused: it yields after every move, and may be dropped there. */
+export type Steps = Generator<void, void, void>;
+
+/** One thread's search state: the current timetable, a way back to the last commit, and the best placement seen. */
+export class Workspace {
+  readonly task: Task;
+  readonly random: Random;
+  readonly timetable: Timetable;
+  readonly obstacles: Obstacles;
+  readonly curve: CostCurve;
+  readonly best: Placement;
+  /** Costs are objective values, negated where high is better. */
+  bestCost: number;
+  /** No cost can be lower. */
+  leastCost = -Infinity;
+  /** The share of the budget that is spent. */
+  progress = 0;
+  /** The window of the last `survey`. */
+  surveyFromNs = 0;
+  surveyToNs = 0;
+  /** The flows touched since the last commit. */
+  readonly changed: number[] = [];
+  readonly committed: Placement;
+  private readonly isChanged: Uint8Array;
+  private readonly differsFromBest = new Set<number>();
+
+  constructor(task: Task, startCost: number, random: Random) {
+    this.task = task;
+    this.random = random;
+    this.timetable = new Timetable(task, task.start);
+    this.obstacles = new Obstacles(this.timetable);
+    this.curve = new CostCurve(task.network.gridNs);
+    this.best = copyPlacement(task.start);
+    this.bestCost = startCost;
+    this.committed = copyPlacement(task.start);
+    this.isChanged = new Uint8Array(task.flows.length);
+  }
+
+  place(flow: number, route: Route, startNs: number): void {
+    this.touch(flow);
+    this.timetable.place(flow, route, startNs);
+  }
+
+  remove(flow: number): void {
+    this.touch(flow);
+    this.timetable.remove(flow);
+  }
+
+  /** Collects the obstacles in a window, or in a random part of a crowded one, and clears the curve for it. */
+  survey(flow: number, route: Route, fromNs: number, toNs: number): void {
+    const { gridNs } = this.timetable;
+    const widthNs = roundDown(FRAMES_PER_SURVEY / this.timetable.density(flow, route), gridNs);
+    if (widthNs < toNs - fromNs) {
+      // The draw reaches past both ends, so that the ends are seen as often as the middle.
+      const drawnNs = roundDown(fromNs - widthNs + this.random.next() * (toNs - fromNs + widthNs), gridNs);
+      fromNs = Math.max(fromNs, Math.min(drawnNs, toNs - widthNs));
+      toNs = fromNs + widthNs;
+    }
+    this.surveyFromNs = fromNs;
+    this.surveyToNs = toNs;
+    this.obstacles.collect(flow, route, fromNs, toNs);
+    this.curve.reset(fromNs, toNs);
+  }
+
+  /** Accepts the changes, which must leave a valid schedule of this cost. */
+  commit(cost: number): void {
+    for (const flow of this.changed) {
+      this.copyTo(this.committed, flow);
+      this.differsFromBest.add(flow);
+    }
+    this.forgetChanges();
+    if (cost >= this.bestCost) return;
+    this.bestCost = cost;
+    for (const flow of this.differsFromBest) this.copyTo(this.best, flow);
+    this.differsFromBest.clear();
+  }
+
+  rollBack(): void {
+    this.restore(this.changed, this.committed);
+    this.forgetChanges();
+  }
+
+  returnToBest(): void {
+    this.rollBack();
+    for (const flow of this.differsFromBest) this.touch(flow);
+    this.restore(this.changed, this.best);
+    this.commit(this.bestCost);
+    this.differsFromBest.clear();
+  }
+
+  private restore(flows: readonly number[], { routes, startsNs }: Placement): void {
+    for (const flow of flows) this.timetable.remove(flow);
+    for (const flow of flows) {
+      const route = routes[flow];
+      if (route) this.timetable.place(flow, route, startsNs[flow]);
+    }
+  }
+
+  private touch(flow: number): void {
+    if (this.isChanged[flow]) return;
+    this.isChanged[flow] = 1;
+    this.changed.push(flow);
+  }
+
+  private forgetChanges(): void {
+    for (const flow of this.changed) this.isChanged[flow] = 0;
+    this.changed.length = 0;
+  }
+
+  private copyTo(placement: Placement, flow: number): void {
+    placement.startsNs[flow] = this.timetable.startsNs[flow];
+    placement.routes[flow] = this.timetable.routes[flow];
+  }
+}

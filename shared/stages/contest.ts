@@ -1,0 +1,53 @@
+import type { ProgramSize } from "../ilp/program.ts";
+import { relativeGap } from "../model/schedule.ts";
+import type { Placement } from "../search/placement.ts";
+import { nowMs } from "./budget.ts";
+
+export interface ContestRules {
+  readonly deadlineMs: number;
+  readonly gapLimit: number;
+  readonly signal: AbortSignal | undefined;
+  onImprovement(): void;
+}
+
+/** One stage's best placement and best bound, whichever thread they came from, and the decision to stop. */
+export class Contest {
+  placement: Placement;
+  cost: number;
+  leastCost = -Infinity;
+  programSize: ProgramSize | undefined;
+  readonly rules: ContestRules;
+
+  constructor(placement: Placement, cost: number, rules: ContestRules) {
+    this.placement = placement;
+    this.cost = cost;
+    this.rules = rules;
+  }
+
+  get isGoodEnough(): boolean {
+    return this.wouldSettleFor(this.cost);
+  }
+
+  get isOver(): boolean {
+    return this.isGoodEnough || this.rules.signal?.aborted === true || nowMs() >= this.rules.deadlineMs;
+  }
+
+  wouldSettleFor(cost: number): boolean {
+    return cost <= this.leastCost || relativeGap({ value: cost, bound: this.leastCost }) <= this.rules.gapLimit;
+  }
+
+  offer(cost: number, getPlacement: () => Placement): void {
+    if (cost >= this.cost) return;
+    this.cost = cost;
+    this.placement = getPlacement();
+    this.rules.onImprovement();
+  }
+
+  raiseBound(leastCost: number): void {
+    this.leastCost = Math.max(this.leastCost, leastCost);
+  }
+
+  noteProgram(size: ProgramSize): void {
+    if (size.variables >= (this.programSize?.variables ?? 0)) this.programSize = size;
+  }
+}

@@ -1,0 +1,27 @@
+import { candidatesOf, countPairs } from "../ilp/build.ts";
+import { InputError } from "../model/errors.ts";
+import { isRunning } from "../search/task.ts";
+import { type Attempt, delegate, type SolverOutcome } from "./attempt.ts";
+
+/** A larger model does not fit the memory of HiGHS's WebAssembly build. */
+const MOST_PAIRS = 5_000_000;
+
+/** The thesis's model on HiGHS, with the incumbent as start values and no search of ours. */
+export async function solveByIlp(attempt: Attempt): Promise<SolverOutcome> {
+  const { round, objective, task, contest } = attempt;
+  if (contest.isOver) return "stopped";
+  const pairs = countPairs(task, candidatesOf(objective, task).all);
+  if (pairs > MOST_PAIRS) {
+    throw new InputError({
+      fault: `the ilp solver would have to order ${pairs} pairs of frames, past its limit of ${MOST_PAIRS}`,
+      fix: "Use the hybrid solver.",
+    });
+  }
+  const { iterations, startMode } = round.options;
+  const isHint =
+    objective.name === "min-disabled-flows" &&
+    round.flows.some(
+      ({ index, definition }) => isRunning(task, index) && (definition.startMode ?? startMode) === "hint",
+    );
+  return delegate(attempt, { method: "prove", deadlineMs: contest.rules.deadlineMs, mostNodes: iterations, isHint });
+}

@@ -1,0 +1,95 @@
+import type { ObjectiveName } from "../model/options.ts";
+import type { SelectionReport, StageReport } from "../model/schedule.ts";
+import { timeRoute } from "../model/timing.ts";
+import { isUsable } from "../routing/obstruction.ts";
+import { emptyPlacement, forEachPlaced, type Placement } from "../search/placement.ts";
+import { isRunning, type Task } from "../search/task.ts";
+import { Timetable } from "../search/timetable.ts";
+import { asLimitNs, type Round } from "./round.ts";
+
+/** A placement as plain JSON, by flow index. */
+export interface StoredPlacement {
+  /** Null for a flow that is not placed. */
+  readonly startsNs: readonly (number | null)[];
+  /** Link indexes, where the planner chose the route. */
+  readonly routes: readonly (readonly number[] | null)[];
+}
+
+/** The best valid answer to a round so far, as plain JSON. It is all that passes from stage to stage. */
+export interface Incumbent extends StoredPlacement {
+  /** Present once flows were selected. Its limits, with -1 for none, then replace the round's. */
+  readonly selection?: { readonly report: SelectionReport; readonly shiftLimitsNs: readonly number[] };
+  readonly stages: readonly StageReport[];
+}
+
+/** Spares the stages of one process from timing every route again. */
+const restored = new WeakMap<StoredPlacement["routes"], { round: Round; placement: Placement }>();
+
+export function storePlacement(round: Round, placement: Placement): StoredPlacement {
+  const startsNs = placement.routes.map((route, flow) => (route ? placement.startsNs[flow] : null));
+  const routes = placement.routes.map((route, flow) =>
+    route && !round.flows[flow].givenLinks ? route.links.map(({ index }) => index) : null,
+  );
+  restored.set(routes, { round, placement });
+  return { startsNs, routes };
+}
+
+export function restorePlacement(round: Round, { startsNs, routes }: StoredPlacement): Placement {
+  const known = restored.get(routes);
+  if (known?.round === round) return known.placement;
+  const { network, flows, router } = round;
+  if (startsNs.length !== flows.length) throw new Error("The incumbent belongs to another round");
+  const placement = emptyPlacement(flows.length);
+  startsNs.forEach((startNs, flow) => {
+    if (startNs === null) return;
+    const links = routes[flow]?.map((link) => network.links[link]);
+    placement.routes[flow] = links ? timeRoute(network, flows[flow], links) : router.givenRoute(flows[flow]);
+    placement.startsNs[flow] = startNs;
+  });
+  restored.set(routes, { round, placement });
+  return placement;
+}
+
+/** The running flows where they are, and nothing else. */
+export function initialIncumbent(round: Round): Incumbent {
+  return { ...storePlacement(round, round.running), stages: [] };
+}
+
+/** A start for a round on top of another schedule: the new flows keep their places from the old round where these are still free. */
+export function rebaseIncumbent(oldRound: Round, oldIncumbent: Incumbent, round: Round): Incumbent {
+  const { network, router } = round;
+  const timetable = new Timetable(round, round.running);
+  const flowById = new Map(round.flows.map((flow) => [flow.id, flow]));
+  forEachPlaced(restorePlacement(oldRound, oldIncumbent), (oldIndex, oldRoute, startNs) => {
+    const oldFlow = oldRound.flows[oldIndex];
+    const flow = flowById.get(oldFlow.id);
+    if (!flow || isRunning(round, flow.index) || isRunning(oldRound, oldIndex)) return;
+    if (JSON.stringify(flow.definition) !== JSON.stringify(oldFlow.definition)) return;
+    const links = oldRoute.links.flatMap(({ from, to }) => network.nodeById.get(from.id)?.linkTo.get(to.id) ?? []);
+    if (links.length < oldRoute.links.length || links.some(({ from }) => from !== flow.source && !from.isSwitch))
+      return;
+    const route = router.givenRoute(flow) ?? timeRoute(network, flow, links);
+    const isOnTime = isUsable(network, flow, route) && route.earliestNs <= startNs && startNs <= route.latestNs;
+    if (isOnTime) timetable.tryPlace(flow.index, route, startNs);
+  });
+  return { ...storePlacement(round, { startsNs: timetable.startsNs, routes: timetable.routes }), stages: [] };
+}
+
+export function taskOf(round: Round, incumbent: Incumbent, objective: ObjectiveName): Task {
+  const selectedNs = incumbent.selection?.shiftLimitsNs;
+  return {
+    ...round,
+    shiftLimitsNs: selectedNs ? new Float64Array(selectedNs.map(asLimitNs)) : round.shiftLimitsNs,
+    start: restorePlacement(round, incumbent),
+    keptStrategy: objective === "min-rescheduling" ? round.strategy : undefined,
+  };
+}
+
+export function reportOf({ stages }: Incumbent, objective: ObjectiveName): StageReport | undefined {
+  return stages.find((stage) => stage.objective === objective);
+}
+
+export function withReport(incumbent: Incumbent, report: StageReport): Incumbent {
+  const others = incumbent.stages.filter(({ objective }) => objective !== report.objective);
+  return { ...incumbent, stages: [...others, report] };
+}

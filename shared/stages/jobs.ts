@@ -1,0 +1,28 @@
+import type { ProgramSize } from "../ilp/program.ts";
+import type { ObjectiveName, PlanOptions } from "../model/options.ts";
+import type { Problem } from "../model/problem.ts";
+import type { Incumbent, StoredPlacement } from "./incumbent.ts";
+
+/** Local search, the whole model on HiGHS, or the program that keeps the order of frames. */
+export type Method = "search" | "prove" | "polish";
+
+/** What a worker thread is asked to do. */
+export interface Job {
+  readonly method: Method;
+  readonly problem: Problem;
+  readonly options: PlanOptions;
+  readonly incumbent: Incumbent;
+  readonly objective: ObjectiveName;
+  readonly leastCost: number;
+  readonly seed: number;
+  readonly deadlineMs: number;
+  readonly mostNodes: number | undefined;
+  readonly isHint: boolean;
+}
+
+export type JobMessage =
+  | { readonly kind: "placement"; readonly cost: number; readonly placement: StoredPlacement }
+  | { readonly kind: "bound"; readonly leastCost: number }
+  | { readonly kind: "size"; readonly size: ProgramSize }
+  /** `isExhausted`: the method has nothing more to try. */
+  | { readonly kind: "done"; readonly isExhausted: boolean };

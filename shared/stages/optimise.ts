@@ -1,0 +1,102 @@
+import type { ObjectiveName } from "../model/options.ts";
+import type { StageReport, StageStatus } from "../model/schedule.ts";
+import { OBJECTIVES } from "../objectives/index.ts";
+import type { Objective } from "../objectives/objective.ts";
+import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
+import type { Task } from "../search/task.ts";
+import type { SolverOutcome } from "./attempt.ts";
+import { type Budget, nowMs } from "./budget.ts";
+import { Contest } from "./contest.ts";
+import { solveByHybrid } from "./hybrid-solver.ts";
+import { solveByIlp } from "./ilp-solver.ts";
+import { type Incumbent, reportOf, storePlacement, taskOf, withReport } from "./incumbent.ts";
+import type { Round } from "./round.ts";
+
+const PROGRESS_MS = 100;
+
+/** Improves the incumbent in one objective. Run again on its own result, it goes on from there. */
+export async function optimise(
+  name: ObjectiveName,
+  round: Round,
+  incumbent: Incumbent,
+  budget: Budget,
+): Promise<Incumbent> {
+  const beganMs = nowMs();
+  const { options } = round;
+  const objective = OBJECTIVES[name];
+  const task = taskOf(round, incumbent, name);
+  const earlier = reportOf(incumbent, name) ?? openingReport(objective, task);
+  const contest = new Contest(task.start, objective.sign * earlier.value, {
+    deadlineMs: beganMs + 1000 * budget.seconds,
+    gapLimit: options.stageLimits?.[name]?.gapLimit ?? 0,
+    signal: budget.signal,
+    onImprovement: () => budget.onImprovement?.(() => result("stopped")),
+  });
+  contest.raiseBound(objective.sign * earlier.bound);
+
+  const figures = (): Pick<StageReport, "objective" | "value" | "bound" | "seconds"> => ({
+    objective: name,
+    // Adding zero turns -0 into 0.
+    value: objective.sign * contest.cost + 0,
+    bound: objective.sign * Math.min(contest.cost, contest.leastCost) + 0,
+    seconds: Math.round(1000 * earlier.seconds + nowMs() - beganMs) / 1000,
+  });
+  const result = (outcome: SolverOutcome): Incumbent =>
+    withReport(
+      { ...incumbent, ...storePlacement(round, contest.placement) },
+      {
+        ...earlier,
+        ...figures(),
+        status: statusOf(contest, outcome, options.iterations !== undefined),
+        model: { ...earlier.model, ...sizeOf(contest.placement), ...contest.programSize },
+        peakMemoryBytes: Math.max(earlier.peakMemoryBytes, peakMemoryBytes()),
+      },
+    );
+
+  const report = (): void => budget.onProgress?.(figures());
+  const timer = setInterval(report, PROGRESS_MS);
+  try {
+    report();
+    const solve = options.solver === "ilp" ? solveByIlp : solveByHybrid;
+    const outcome = await solve({ round, incumbent, objective, task, contest, seed: budget.seed ?? options.seed ?? 1 });
+    report();
+    return result(outcome);
+  } finally {
+    clearInterval(timer);
+  }
+}
+
+/** The figures of a stage that has not done anything yet. */
+export function openingReport(objective: Objective, task: Task): StageReport {
+  const value = objective.value(task, task.start);
+  const [bound] = objective.bounds(task);
+  return {
+    objective: objective.name,
+    value,
+    bound,
+    status: value === bound ? "optimal" : "time-limit",
+    seconds: 0,
+    model: sizeOf(task.start),
+    peakMemoryBytes: peakMemoryBytes(),
+  };
+}
+
+function sizeOf(placement: Placement): StageReport["model"] {
+  const flows = placedFlows(placement);
+  return {
+    flows: flows.length,
+    transmissions: flows.reduce((sum, flow) => sum + routeOf(placement, flow).links.length, 0),
+  };
+}
+
+function peakMemoryBytes(): number {
+  return process.resourceUsage().maxRSS * 1024;
+}
+
+function statusOf(contest: Contest, outcome: SolverOutcome, hasIterationLimit: boolean): StageStatus {
+  if (contest.cost <= contest.leastCost) return "optimal";
+  if (contest.isGoodEnough) return "gap-limit";
+  if (contest.rules.signal?.aborted) return "interrupted";
+  if (outcome !== "stopped") return outcome;
+  return hasIterationLimit && !contest.isOver ? "iteration-limit" : "time-limit";
+}

@@ -1,0 +1,57 @@
+import { Worker } from "node:worker_threads";
+import { nowMs } from "./budget.ts";
+import type { Job, JobMessage } from "./jobs.ts";
+
+/** Beside the source it is TypeScript; beside a bundle, JavaScript. */
+const WORKER_FILE = import.meta.url.endsWith(".ts") ? "solver-worker.ts" : "solver-worker.js";
+const POLL_MS = 10;
+/** How long past its deadline a job may take to hand in its last result. */
+const GRACE_MS = 40;
+/** A thread that finished its job waits this long for the next, with HiGHS loaded. */
+const IDLE_MS = 2000;
+
+export type JobOutcome = "exhausted" | "stopped" | "failed";
+
+const idleWorkers = new Map<Worker, NodeJS.Timeout>();
+
+function takeWorker(): Worker {
+  for (const [worker, timer] of idleWorkers) {
+    clearTimeout(timer);
+    idleWorkers.delete(worker);
+    return worker;
+  }
+  return new Worker(new URL(WORKER_FILE, import.meta.url), { execArgv: [] });
+}
+
+function retire(worker: Worker): void {
+  idleWorkers.delete(worker);
+  // An error that is already on its way must not become an uncaught one.
+  worker.on("error", () => undefined);
+  void worker.terminate();
+}
+
+/** Runs a job on a thread, which is terminated at the deadline or once `isOver`: HiGHS does not keep to its own time limit. */
+export function runJob(job: Job, onMessage: (message: JobMessage) => void, isOver: () => boolean): Promise<JobOutcome> {
+  const worker = takeWorker();
+  return new Promise((resolve) => {
+    const finish = (outcome: JobOutcome, isReusable: boolean): void => {
+      clearInterval(poll);
+      worker.removeAllListeners("message").removeAllListeners("error").unref();
+      if (isReusable) idleWorkers.set(worker, setTimeout(retire, IDLE_MS, worker).unref());
+      else retire(worker);
+      resolve(outcome);
+    };
+    const poll = setInterval(() => {
+      if (isOver() || nowMs() >= job.deadlineMs + GRACE_MS) finish("stopped", false);
+    }, POLL_MS);
+    worker.on("message", (message: JobMessage) => {
+      onMessage(message);
+      if (message.kind === "done") finish(message.isExhausted ? "exhausted" : "stopped", true);
+    });
+    worker.on("error", (error: unknown) => {
+      process.emitWarning(`A solver thread failed, and the stage goes on without it: ${String(error)}`);
+      finish("failed", false);
+    });
+    worker.postMessage(job);
+  });
+}
