@@ -1,13 +1,14 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { registerConvert } from "./commands/convert.ts";
 import { registerGenerate } from "./commands/generate.ts";
 import { registerVerify } from "./commands/verify.ts";
 import { reportError } from "./errors.ts";
 
 const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
   "Plan:": [registerVerify],
-  "Prepare input:": [registerGenerate],
+  "Prepare input:": [registerConvert, registerGenerate],
 };
 
 const EPILOGUE = `

@@ -21,7 +21,7 @@ const BINARY_SIGNATURES = [
 ] as const;
 
 /** What other code pages look like when read as Windows-1252: whole words of accents, or signs inside a word. */
-const NOT_WESTERN = /\ufffd|[À-ÿ]{4}|\p{L}[‚ƒ„†‡ˆ‰‹”˜›Ÿ¡¢£¤¥¦¨ª¬¯³¹¼¾¿ŠŽ]\p{Ll}/u;
+const NOT_WESTERN = /\ufffd|\P{ASCII}{4}|\p{L}[‚ƒ„†‡ˆ‰‹”˜›Ÿ¡¢£¤¥¦¨ª¬¯³¹¼¾¿ŠŽ]\p{Ll}/u;
 const UTF8_SEQUENCE = /[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}/;
 
 /** The one place where bytes become text. */

@@ -94,11 +94,14 @@ function innerNodes(pathFiles: readonly Part[]): Set<string> {
   return inner;
 }
 
-/** Groups of ids that differ only in case, spaces or how an accent is encoded. */
+/** Groups of ids that differ only in case, spaces, a final point, or zeros that a spreadsheet adds or drops. */
 function lookalikes(ids: readonly string[]): string[][] {
   const groups = new Map<string, string[]>();
   for (const id of ids) {
-    const key = id.normalize("NFKC").toLowerCase().replace(/\s/g, "");
+    const key = id
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\s|^0+|\.0*$/g, "");
     const group = groups.get(key);
     if (group) group.push(id);
     else groups.set(key, [id]);

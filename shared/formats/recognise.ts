@@ -20,9 +20,10 @@ export async function readPart(file: InputFile, wanted: Wanted, options: ReadOpt
   }
 }
 
-/** A table's title or first id may start with a bracket too, as in `[Line 3]`. */
+/** A table's title may start with a bracket too, as in `[Line 3]`, and JSON may have stray text above it. */
 function looksLikeJson(text: string): boolean {
-  return /^\s*(\{(?![\w -]+\})|\[\s*[[\]{"]|\/[/*][^{]{0,2000}\{\s*")/.test(text);
+  const top = text.trimStart().slice(0, 2000);
+  return /^(\{(?![\w -]+\})|\[\s*[[\]{"])/.test(top) || /^\{\s*"[^"\n]*"\s*:/m.test(top);
 }
 
 async function readJsonContent(text: string, wanted: Wanted): Promise<Content> {

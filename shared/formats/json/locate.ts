@@ -42,16 +42,13 @@ export function throwJsonFault(text: string): never {
       },
       onError(code, offset, length, line, column) {
         const place = position(line, column);
-        if (offset + length >= text.trimEnd().length && !/[}\]]\s*$/.test(text.slice(offset))) {
+        const name = printParseErrorCode(code);
+        const isAtEnd = offset + length >= text.trimEnd().length && !/[}\]]/.test(text.slice(offset));
+        if (isAtEnd && name !== "EndOfFileExpected") {
           const fix = "Check that the file was saved or copied whole, and that its brackets close.";
-          if (printParseErrorCode(code) !== "EndOfFileExpected") {
-            throw new InputError({ place, fault: "the JSON ends too early", fix });
-          }
+          throw new InputError({ place, fault: "the JSON ends too early", fix });
         }
-        const [fault, fix] = SYNTAX_FAULTS.get(printParseErrorCode(code)) ?? [
-          "text holds a bad escape",
-          "Write a backslash as \\\\.",
-        ];
+        const [fault, fix] = SYNTAX_FAULTS.get(name) ?? ["text holds a bad escape", "Write a backslash as \\\\."];
         const found = quote(text.slice(offset, offset + Math.min(length, 30)));
         throw new InputError({ place, fault: `${fault}, at ${found}`, fix });
       },
@@ -64,15 +61,14 @@ export function throwJsonFault(text: string): never {
 /** Where the value at `path` starts, or the nearest value around it if it is missing. */
 export function positionOf(text: string, path: Path): string | undefined {
   let found: string | undefined;
-  const onValue = (line: number, column: number, here: Path): boolean => {
-    const isOnPath = here.every((step, depth) => step === path[depth]);
-    if (isOnPath && here.length > 0) found = position(line, column);
-    return isOnPath;
+  const onValue = (_offset: number, _length: number, line: number, column: number, pathHere: () => Path): void => {
+    const here = pathHere();
+    if (here.length > 0 && here.every((step, depth) => step === path[depth])) found = position(line, column);
   };
   loadJsonc().visit(text, {
-    onObjectBegin: (_offset, _length, line, column, here) => onValue(line, column, here()),
-    onArrayBegin: (_offset, _length, line, column, here) => onValue(line, column, here()),
-    onLiteralValue: (_value, _offset, _length, line, column, here) => void onValue(line, column, here()),
+    onObjectBegin: onValue,
+    onArrayBegin: onValue,
+    onLiteralValue: (_value, ...where) => onValue(...where),
   });
   return found;
 }

@@ -13,6 +13,7 @@ export interface Column<T> {
   readonly read: (cell: string, exponent: number | undefined) => T;
 }
 
+/** An id as typed, but for what cannot be seen: how an accent is encoded, and whether a space may break. */
 export function readId(cell: string): string {
   if (/[\p{Cc}\ufffd]/u.test(cell)) {
     const fault = `${show(cell)} holds a line break, a tab or a damaged character`;
@@ -21,7 +22,7 @@ export function readId(cell: string): string {
   if (/^#(N\/A|(REF|VALUE|DIV\/0|NULL|NUM|BEZUG|WERT)!|NAME\?|NV)$/.test(cell)) {
     throw new InputError({ fault: `${show(cell)} is a spreadsheet error`, fix: "Repair the cell's formula." });
   }
-  return parseWith(idSchema, cell);
+  return parseWith(idSchema, cell.normalize().replace(/[\u00a0\u202f]/g, " "));
 }
 
 export function idColumn(...names: string[]): Column<string> {
@@ -45,7 +46,7 @@ export function inModelUnit<T>(column: Column<T>): Column<T> {
 export function choiceColumn<T>(choices: Record<string, T>, ...names: string[]): Column<T> {
   const valueByWord = new Map(Object.entries(choices).map(([word, value]) => [plainName(word), value]));
   const read = (cell: string): T => {
-    const value = valueByWord.get(cell.startsWith("-") ? cell : plainName(cell));
+    const value = valueByWord.get(/\d/.test(cell) ? cell : plainName(cell));
     if (value !== undefined) return value;
     throw new InputError({
       fault: `${show(cell)} is not allowed`,

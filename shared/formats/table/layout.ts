@@ -31,7 +31,11 @@ export function findHeader<Kind>(
 export function tableAt(sheet: Sheet, { delimiter, line }: Header<unknown>, warn: Warn): Table {
   const all = allRows(sheet, delimiter);
   const at = all.findIndex((row) => row.line === line);
-  const rows = withoutComments(all.slice(at + 1));
+  const header = all[at];
+  // Tables joined end to end repeat their header.
+  const isHeader = ({ cells }: Row): boolean => cells[0] === header.cells[0] && cells.join() === header.cells.join();
+  const rows = withoutComments(all.slice(at + 1).filter((row) => !isHeader(row)));
+  if (rows.length === 0) warn("it has a header and no rows.");
   const titles = all.slice(0, at);
   if (titles.length > 0) {
     const names = new Set(rows.flatMap((row) => row.cells.slice(1)).filter(Boolean));
@@ -42,7 +46,7 @@ export function tableAt(sheet: Sheet, { delimiter, line }: Header<unknown>, warn
     }
   }
   for (const title of titles) warnOfTitle(title, warn);
-  return { header: all[at], rows };
+  return { header, rows, warn };
 }
 
 export function warnOfTitle({ line, cells }: Row, warn: Warn): void {

@@ -5,49 +5,81 @@ import type { Content, Warn } from "../input.ts";
 import { plainName, readId } from "./columns.ts";
 import { headerlessRows, warnOfTitle, withoutComments } from "./layout.ts";
 import { type Row, rowError, type Sheet } from "./rows.ts";
-import { inCell } from "./table.ts";
+import { inCell, isNoteHeading, type Table } from "./table.ts";
 
 const LEAST_CELLS = 3;
 const ID_HEADING = /^((flow|stream)s?(id|name|no)?|id|name)$/;
 const HOP_HEADING = /^((path)?(node|hop|via|switch|bridge)(s|es)?(ids?)?|path|route)(\d*|n)$/;
 const END_HEADING = /^(source|src|talker|from|start|destination|dest|dst|listener|target|to|end|host)?$/;
 
-/** As in `id,node,node,…` or `Flow;Source;Hop 1;Destination`. */
-export function isPathHeader({ cells }: Row, below: readonly Row[]): boolean {
-  const [first, ...rest] = cells.map(plainName);
-  if (!ID_HEADING.test(first) || !rest.some((name) => HOP_HEADING.test(name))) return false;
-  if (!rest.every((name) => HOP_HEADING.test(name) || END_HEADING.test(name))) return false;
+/** As in `id,node,node,…`, `ID;Knoten 1;Knoten 2` or `Flow;Source;Hop 1;Destination;Comment`. */
+export function isPathHeader(row: Row, below: readonly Row[]): boolean {
+  const headings = row.cells.slice(0, pathWidth(row));
+  const [first, ...rest] = headings.map(plainName);
+  if (!ID_HEADING.test(first)) return false;
   // A flows table has a whole path in one cell.
   if (rest.some((name) => name === "path" || name === "route")) {
-    return rest.length === 1 ? below.some((row) => row.cells.length > 2) : new Set(rest).size < rest.length;
+    if (rest.length > 1) return rest.every((name) => name === rest[0] || name === "");
+    return row.cells.length === 2 && below.some(({ cells }) => cells.length > 2);
   }
+  const isKnown =
+    rest.some((name) => HOP_HEADING.test(name)) &&
+    rest.every((name) => HOP_HEADING.test(name) || END_HEADING.test(name));
+  if (!isKnown && !isSeries(rest)) return false;
   // A flow may be called "flow" and pass "node1".
-  return !below.some((row) => row.cells.join() !== cells.join() && sharesNode(row, new Set(cells.slice(1))));
+  const nodes = new Set(headings.slice(1));
+  return !below.some((other) => other.cells.join() !== row.cells.join() && sharesNode(other, nodes));
+}
+
+/** The number of columns before any notes at the end. */
+function pathWidth({ cells }: Row): number {
+  return cells.findLastIndex((heading, index) => index === 0 || !isNoteHeading(heading)) + 1;
+}
+
+/** One word again and again, bare or counted up from 0 or 1. */
+function isSeries(names: readonly string[]): boolean {
+  const word = names[0]?.replace(/[01]$/, "");
+  const isCountedFrom = (start: number): boolean => names.every((name, index) => name === `${word}${start + index}`);
+  return names.length > 1 && (names.every((name) => name === word) || isCountedFrom(0) || isCountedFrom(1));
 }
 
 function sharesNode({ cells }: Row, nodes: ReadonlySet<string>): boolean {
   return cells.some((cell, index) => index > 0 && cell !== "" && nodes.has(cell));
 }
 
-export function readPathRows(rows: readonly Row[], header?: Row): Content {
-  const data = rows.filter((row) => row.cells.join() !== header?.cells.join());
+export function readPathTable({ header, rows }: Table): Content {
+  const width = pathWidth(header);
   // Under a header that names the destination's column, short paths leave hop columns empty.
-  const mayHaveGaps =
-    header !== undefined && /^(dest|dst|listener|target|to$|end)/.test(plainName(header.cells.at(-1) ?? ""));
-  const checkedIds = new Set<string>();
-  const flows = data.map((row): ProblemFlow => {
-    const gap = row.cells.findIndex((cell, index) => cell === "" && !(mayHaveGaps && index > 1));
-    if (gap >= 0) throw rowError(row, `cell ${gap + 1} is empty`, "Fill in the name, or close the gap.");
-    row.cells.forEach((cell, index) => {
-      if (cell !== "" && !checkedIds.has(cell)) inCell(row, index + 1, () => readId(cell));
-      if (index > 0) checkedIds.add(cell);
-    });
-    const [id, ...path] = row.cells.filter(Boolean);
-    if (path.length >= 2) return { id, path };
-    const fix = "Write id,node,node,… with one delimiter throughout the file, or delete the row.";
-    throw rowError(row, `${show(id)} is not followed by a path of at least two nodes`, fix);
+  const mayHaveGaps = /^(dest|dst|listener|target|to$|end)/.test(plainName(header.cells[width - 1]));
+  if (width === header.cells.length) return readPathRows(rows, mayHaveGaps);
+  const withoutNotes = rows.map((row) => {
+    if (row.cells.length > header.cells.length) {
+      throw rowError(row, "its path runs into the column of notes", "Add node columns to the header.");
+    }
+    const cells = row.cells.slice(0, width);
+    return { line: row.line, cells: cells.slice(0, cells.findLastIndex(Boolean) + 1) };
   });
-  return { format: "path CSV", flows, lines: data.map((row) => row.line) };
+  return readPathRows(withoutNotes, mayHaveGaps);
+}
+
+function readPathRows(rows: readonly Row[], mayHaveGaps = false): Content {
+  const nodeByCell = new Map<string, string>();
+  const flows = rows.map((row): ProblemFlow => {
+    const path: string[] = [];
+    row.cells.forEach((cell, index) => {
+      if (cell === "" && !(mayHaveGaps && index > 1)) {
+        throw rowError(row, `cell ${index + 1} is empty`, "Fill in the name, or close the gap.");
+      }
+      if (cell === "" || index === 0) return;
+      const node = nodeByCell.get(cell) ?? inCell(row, index + 1, () => readId(cell));
+      nodeByCell.set(cell, node);
+      path.push(node);
+    });
+    if (path.length >= 2) return { id: inCell(row, 1, () => readId(row.cells[0])), path };
+    const fix = "Write id,node,node,… with one delimiter throughout the file, or delete the row.";
+    throw rowError(row, `${show(row.cells[0] ?? "")} is not followed by a path of at least two nodes`, fix);
+  });
+  return { format: "path CSV", flows, lines: rows.map((row) => row.line) };
 }
 
 /** Any text without a known header ends up here, so whatever is not plainly a list of paths is refused. */
@@ -71,11 +103,10 @@ export function readHeaderlessPaths(sheet: Sheet, warn: Warn): Content {
     }
     warnOfTitle(title, warn);
   }
-  if (others.length > 0) {
-    checkOuterRow(first, others, warn);
-    if (others.length > 1) checkOuterRow(others[others.length - 1], rows.slice(0, -1), warn);
-  }
-  return readPathRows(rows);
+  checkOuterRow(first, others, warn);
+  const content = readPathRows(rows);
+  if (others.length > 1) checkOuterRow(others[others.length - 1], rows.slice(0, -1), warn);
+  return content;
 }
 
 /** `f12` and `f7` have one shape. */
@@ -83,25 +114,29 @@ function shapeOf(id: string): string {
   return id.replace(/\d+/g, "0");
 }
 
-/** An unknown header, a title with commas or a total would pass for a flow between nodes of its own. */
+/** An unknown header, a title with commas or a total would pass for a flow, mostly between nodes of its own. */
 function checkOuterRow(row: Row, others: readonly Row[], warn: Warn): void {
-  const nodes = new Set(row.cells.slice(1));
-  if (others.some((other) => sharesNode(other, nodes))) return;
-  const shapes = new Set(row.cells.map(shapeOf));
-  if (others.some((other) => other.cells.some((cell) => shapes.has(shapeOf(cell))))) return;
+  const [id, ...nodes] = row.cells;
   const text = show(row.cells.join(","));
-  const isNumbered = ({ cells }: Row): boolean => /\d/.test(cells[0]);
-  const isHeading = ID_HEADING.test(plainName(row.cells[0]));
-  const othersMeet =
-    new Set(others.flatMap(({ cells }) => cells.slice(1))).size <
-    others.reduce((sum, { cells }) => sum + cells.length - 1, 0);
-  if (isHeading || othersMeet || (!isNumbered(row) && others.every(isNumbered))) {
-    const fault = `${text} shares no node with any other row, so it may be a header, a title or a total`;
-    throw rowError(
+  const doubt = (cause: string): InputError =>
+    rowError(
       row,
-      fault,
+      `${text} may be a flow, or else a header, a title or a total: ${cause}`,
       'If it is a flow, put the header "id,path" at the top. If not, delete it, or use known column names.',
     );
+  const startsLikeHeader = ID_HEADING.test(plainName(id));
+  if (startsLikeHeader && isSeries(nodes.map(plainName))) throw doubt("its cells are counted like columns");
+  const nodeSet = new Set(nodes);
+  if (others.length === 0 || others.some((other) => sharesNode(other, nodeSet))) return;
+  if (others.some(({ cells }) => shapeOf(cells[0]) === shapeOf(id))) return;
+  const headings = nodes.map(plainName).filter((name) => HOP_HEADING.test(name) || END_HEADING.test(name));
+  const isOddOneOut =
+    others.every(({ cells }) => /\d/.test(cells[0])) ||
+    (row.cells.some((cell) => cell.includes(" ")) && !others.some(({ cells }) => cells.join().includes(" ")));
+  const nodeShapes = new Set(others.flatMap(({ cells }) => cells.slice(1).map(shapeOf)));
+  const hasUsualNodes = nodes.every((node) => /\p{L}/u.test(node) && nodeShapes.has(shapeOf(node)));
+  if (!hasUsualNodes && (startsLikeHeader || headings.length > 1 || isOddOneOut)) {
+    throw doubt("it shares no node with another row");
   }
   warn(`line ${row.line}: ${text} is read as a flow, though it shares no node with another.`);
 }

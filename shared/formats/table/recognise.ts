@@ -1,6 +1,6 @@
 import type { Content, Warn } from "../input.ts";
 import { findHeader, tableAt } from "./layout.ts";
-import { isPathHeader, readHeaderlessPaths, readPathRows } from "./path-csv.ts";
+import { isPathHeader, readHeaderlessPaths, readPathTable } from "./path-csv.ts";
 import {
   FLOW_COLUMNS,
   LINK_COLUMNS,
@@ -13,18 +13,18 @@ import { openSheet, type Row, rowError } from "./rows.ts";
 import { type Columns, matchColumn, type Table } from "./table.ts";
 import { readTsnkitStreams, readTsnkitTopology, TSNKIT_LINK_COLUMNS, TSNKIT_STREAM_COLUMNS } from "./tsnkit.ts";
 
-type Reader = (table: Table, warn: Warn) => Content;
+type Reader = (table: Table) => Content;
 
 /** Reads delimited text as the table that its header shows, or else as a path CSV. */
 export function readTableContent(text: string, warn: Warn): Content {
   const sheet = openSheet(text);
   const header = findHeader(sheet, readerFor);
-  return header ? header.kind(tableAt(sheet, header, warn), warn) : readHeaderlessPaths(sheet, warn);
+  return header ? header.kind(tableAt(sheet, header, warn)) : readHeaderlessPaths(sheet, warn);
 }
 
 function readerFor(row: Row, below: readonly Row[]): Reader | undefined {
   if (row.cells.length < 2) return undefined;
-  if (isPathHeader(row, below)) return ({ header, rows }) => readPathRows(rows, header);
+  if (isPathHeader(row, below)) return readPathTable;
   if (row.cells.length > 100) return undefined;
   const keysIn = (columns: Columns): Set<string> =>
     new Set(row.cells.flatMap((cell) => matchColumn(columns, cell)?.key ?? []));

@@ -94,12 +94,24 @@ function split(text: string, delimiter: string, rows: Row[], most?: number): voi
     skip_records_with_empty_values: true,
     to: most,
     on_record(record: string[], { lines }) {
+      const swallowed = record.find((cell) => cell.includes("\n") && holdsRow(cell, delimiter, record.length));
+      if (swallowed !== undefined && most === undefined) {
+        const row = { line: lines - swallowed.split("\n").length + 1 };
+        throw rowError(row, "a quote that opens here takes in the rows below", "Close the quote, or remove it.");
+      }
       const cells = record.map(clean);
       while (cells.at(-1) === "") cells.pop();
       if (cells.length > 0) rows.push({ line: lines, cells });
       return most === undefined ? null : record;
     },
   });
+}
+
+function holdsRow(cell: string, delimiter: string, width: number): boolean {
+  return cell
+    .split("\n")
+    .slice(1)
+    .some((line) => line.split(delimiter).length >= Math.max(3, width - 1));
 }
 
 function clean(cell: string): string {

@@ -53,5 +53,5 @@ function findTable(text: string, ids: ReadonlySet<string>, warn: Warn): Table {
     rows.findIndex((row) => !isTitle(row)),
   );
   for (const title of rows.slice(0, start)) warnOfTitle(title, warn);
-  return { header: { line: 1, cells: IMPLIED_HEADER }, rows: withoutComments(rows.slice(start)) };
+  return { header: { line: 1, cells: IMPLIED_HEADER }, rows: withoutComments(rows.slice(start)), warn };
 }

@@ -2,6 +2,7 @@ import { InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { closestName } from "../../model/spelling.ts";
 import { quote } from "../../model/text.ts";
+import type { Warn } from "../input.ts";
 import { type Column, plainName } from "./columns.ts";
 import { type Row, rowError } from "./rows.ts";
 
@@ -15,6 +16,7 @@ export type Values<C extends Columns, Needed extends keyof C> = {
 export interface Table {
   readonly header: Row;
   readonly rows: readonly Row[];
+  readonly warn: Warn;
 }
 
 interface Match {
@@ -23,7 +25,9 @@ interface Match {
   readonly exponent: number | undefined;
 }
 
-const NOTE_COLUMN = /^(comments?|notes?|descriptions?|remarks?)$/;
+export function isNoteHeading(heading: string): boolean {
+  return heading.startsWith("#") || /^(comment|note|description|remark)s?$/.test(plainName(heading));
+}
 
 /** Columns that must not be passed over, nor guessed at. */
 const REFUSED_COLUMNS: readonly (readonly [name: RegExp, fault: string, fix: string])[] = [
@@ -59,22 +63,25 @@ export function readRows<C extends Columns, Needed extends keyof C & string>(
   columns: C,
   needed: readonly Needed[],
 ): { values: Values<C, Needed>[]; lines: number[] } {
-  const { header } = table;
-  const rows = table.rows.filter((row) => row.cells.join() !== header.cells.join());
-  const matches = matchHeader({ header, rows }, columns);
+  const { header, rows } = table;
+  const matches = matchHeader(table, columns);
   const absent = needed.find((key) => !matches.some((match) => match?.key === key));
   if (absent) throw rowError(header, `the column ${quote(columns[absent].names[0])} is missing`, "Add it.");
+  // In the order of `columns`, so that the file's own order does not show in the result.
+  const read = Object.keys(columns).flatMap((key) =>
+    matches.flatMap((match, index) => (match?.key === key ? { ...match, index } : [])),
+  );
+  warnOfSpills(table, matches);
   const values = rows.map((row) => {
     if (row.cells.length > header.cells.length) {
       const fault = `it has ${row.cells.length} cells, and the header has ${header.cells.length}`;
       throw rowError(row, fault, "Put quotes around a cell that holds a list or a decimal comma, or name the column.");
     }
     const record: Record<string, unknown> = {};
-    row.cells.forEach((cell, index) => {
-      const match = matches[index];
-      if (!match || cell === "") return;
-      record[match.key] = inCell(row, show(header.cells[index]), () => match.column.read(cell, match.exponent));
-    });
+    for (const { key, column, exponent, index } of read) {
+      const cell = row.cells[index];
+      if (cell) record[key] = inCell(row, header.cells[index], () => column.read(cell, exponent));
+    }
     const empty = needed.find((key) => record[key] === undefined);
     if (empty) {
       const fault = `the row that starts with ${show(row.cells.find(Boolean))} has no ${quote(columns[empty].names[0])}`;
@@ -85,13 +92,31 @@ export function readRows<C extends Columns, Needed extends keyof C & string>(
   return { values, lines: rows.map((row) => row.line) };
 }
 
+/** A comma without quotes pushes a second listener, or a number's decimals, into the note beside it. */
+function warnOfSpills({ rows, warn }: Table, matches: readonly (Match | undefined)[]): void {
+  matches.forEach((match, index) => {
+    const before = matches[index - 1];
+    if (match || !before) return;
+    const isList = before.key === "destinations";
+    const names = new Set(isList ? rows.flatMap(({ cells }) => cells.filter((_, at) => matches[at])) : []);
+    const spilt = rows.find(({ cells }) =>
+      isList
+        ? cells[index] && names.has(cells[index])
+        : before.column.quantity && /^\d+$/.test(cells[index - 1]) && /^\d+( ?\p{L}{1,2})?$/u.test(cells[index] ?? ""),
+    );
+    if (!spilt) return;
+    const note = show(spilt.cells[index]);
+    warn(`line ${spilt.line}: ${note} is read as a note. If it belongs to the cell before it, put quotes around both.`);
+  });
+}
+
 /** Runs `read`, and names the cell in its error. */
 export function inCell<T>({ line }: Row, column: string | number, read: () => T): T {
   try {
     return read();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError({ place: `line ${line}, column ${column}`, fault: error.fault, fix: error.fix });
+    throw new InputError({ place: `line ${line}, column ${show(column)}`, fault: error.fault, fix: error.fix });
   }
 }
 
@@ -105,7 +130,7 @@ function matchHeader({ header, rows }: Table, columns: Columns): (Match | undefi
       throw rowError(filled, `${show(filled.cells[index])} is in a column without a name`, "Name the column.");
     }
     // A # before the first name may mark the whole line as the header.
-    const isSkipped = heading.startsWith("#") || NOTE_COLUMN.test(plainName(heading));
+    const isSkipped = isNoteHeading(heading);
     const match = isSkipped && index > 0 ? undefined : matchColumn(columns, heading);
     if (!match) {
       if (isSkipped) return undefined;

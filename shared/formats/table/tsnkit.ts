@@ -5,7 +5,7 @@ import { show } from "../../model/issues.ts";
 import { parseWith } from "../../model/parse.ts";
 import type { ProblemNode } from "../../model/problem.ts";
 import { listIds } from "../../model/text.ts";
-import type { Content, Warn } from "../input.ts";
+import type { Content } from "../input.ts";
 import { type Column, idColumn, inModelUnit, numberColumn, readId } from "./columns.ts";
 import { readRows, type Table } from "./table.ts";
 import { NUMBER, parseQuantity, SIZE, TIME } from "./units.ts";
@@ -44,7 +44,7 @@ export const TSNKIT_STREAM_COLUMNS = {
   jitterNs: inModelUnit(numberColumn(TIME, limitNsSchema, "jitter")),
 };
 
-export function readTsnkitTopology(table: Table, warn: Warn): Content {
+export function readTsnkitTopology(table: Table): Content {
   const needed = ["link", "rate", "processingNs", "propagationNs"] as const;
   const { values, lines } = readRows(table, TSNKIT_LINK_COLUMNS, needed);
   const nodes = new Map<string, ProblemNode>();
@@ -56,7 +56,8 @@ export function readTsnkitTopology(table: Table, warn: Warn): Content {
     if (node && node.processingNs !== processingNs) uneven.add(node.id);
   }
   for (const { link } of values) if (!nodes.has(link[1])) nodes.set(link[1], { id: link[1], kind: "host" });
-  if (uneven.size > 0) warn(`t_proc differs between the links of ${listIds([...uneven])}. Each node takes its first.`);
+  if (uneven.size > 0)
+    table.warn(`t_proc differs between the links of ${listIds([...uneven])}. Each node takes its first.`);
   const links = values.map(({ link: [from, to], rate, propagationNs }) => ({
     from,
     to,

@@ -51,9 +51,9 @@ export function parseQuantity(cell: string, quantity: Quantity, columnExponent?:
   if (/^\d{1,15}$/.test(cell) && columnExponent === 0) return Number(cell);
   const text = cell.length > 60 ? "" : cell.replace(/(?<=\d)[⁰¹²³⁴-⁹]/g, "^").normalize("NFKC");
   const match = NUMBER_AND_UNIT.exec(text.replace(/\s+/g, " ").replaceAll("’", "'").replace("−", "-"));
-  const digits = match ? plainDigits(match[2], cell) : undefined;
+  const digits = match ? plainDigits(match[2], match[3] !== undefined, cell) : undefined;
   if (!match || digits === undefined) {
-    const fix = `Write a number with ${quantity.units}, or leave the cell empty.`;
+    const fix = `Write a number with ${quantity.units}.`;
     throw new InputError({ fault: `${show(cell)} is not a ${quantity.name}`, fix });
   }
   const [, sign, , power = "0", unit] = match;
@@ -74,8 +74,8 @@ export function parseQuantity(cell: string, quantity: Quantity, columnExponent?:
 }
 
 /** Without digit grouping, and with a decimal point. Refuses what reads both ways. */
-function plainDigits(written: string, cell: string): string | undefined {
-  if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(written)) {
+function plainDigits(written: string, hasPower: boolean, cell: string): string | undefined {
+  if (!hasPower && /^[1-9]\d{0,2}[.,]\d{3}$/.test(written)) {
     const [whole, rest] = written.split(/[.,]/);
     const decimal = rest.endsWith("0") ? String(Number(`${whole}.${rest}`)) : `${whole}.${rest}0`;
     throw new InputError({
