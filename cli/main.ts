@@ -1,13 +1,19 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { registerAdd } from "./commands/add.ts";
+import { registerCapacity } from "./commands/capacity.ts";
 import { registerConvert } from "./commands/convert.ts";
+import { registerExplain } from "./commands/explain.ts";
 import { registerGenerate } from "./commands/generate.ts";
+import { registerImprove } from "./commands/improve.ts";
+import { registerPlan } from "./commands/plan.ts";
 import { registerVerify } from "./commands/verify.ts";
 import { reportError } from "./errors.ts";
 
 const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
-  "Plan:": [registerVerify],
+  "Plan:": [registerPlan, registerAdd, registerVerify],
+  "Make room:": [registerExplain, registerCapacity, registerImprove],
   "Prepare input:": [registerConvert, registerGenerate],
 };
 

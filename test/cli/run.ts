@@ -26,7 +26,7 @@ export function workspace(files = {}) {
     json: (name) => JSON.parse(text(name)),
     list: () => readdirSync(folder).sort(),
     /** Runs `line`, split at spaces, followed by the `verbatim` arguments. */
-    tsnplan(line, ...verbatim) {
+    tsnplan: (line, ...verbatim) => {
       const args = [COMMAND, ...line.split(" ").filter(Boolean), ...verbatim];
       const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8" });
       return { code: status, stdout, stderr };

@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import { STRATEGIES } from "../../shared/model/options.ts";
+import type { Schedule } from "../../shared/model/schedule.ts";
+import { verifySchedule } from "../../shared/model/verify/index.ts";
+import { checkWritable, readVerifiedSchedule } from "../files.ts";
+import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
+import { publish, type RoundFlags, withScheduleOutput } from "../round.ts";
+import { remainingSeconds, supervise } from "../supervise.ts";
+import { grouped } from "../terminal.ts";
+
+const EXAMPLES = `
+Run it again and again with a small limit to tidy a network in safe steps:
+  tsnplan improve schedule.json -o schedule.json --max-shift 2us`;
+
+export function registerImprove(program: Command): void {
+  const command = program
+    .command("improve")
+    .description("run a strategy on a running schedule, within the shift limits")
+    .argument("<schedule>", "the schedule that is running")
+    .addHelpText("after", EXAMPLES)
+    .action(run);
+  withPlanOptions(withScheduleOutput(command));
+  const strategy = command.options.find(({ long }) => long === "--strategy")?.choices(STRATEGIES);
+  if (strategy) strategy.description = "what to improve; by default max-freeblock";
+}
+
+async function run(path: string, flags: RoundFlags): Promise<void> {
+  const options = planOptionsOf(flags);
+  checkWritable(flags.output);
+  const schedule = await readVerifiedSchedule(path);
+  const { improve } = await import("../../shared/advice/improve.ts");
+  const next = await supervise(({ signal, onProgress }) => {
+    const timeLimitSeconds = remainingSeconds(options);
+    return improve(schedule, { ...options, strategy: flags.strategy, timeLimitSeconds, signal, onProgress });
+  });
+  publish(next, flags, notesOn(schedule, next, options.maxShiftNs));
+}
+
+function notesOn(before: Schedule, after: Schedule, maxShiftNs: number | undefined): string[] {
+  if (before.wrap) return ["With wrap, no running flow may move."];
+  if (maxShiftNs === undefined && !before.flows.some((flow) => flow.maxShiftNs)) {
+    return ["No flow has a shift limit, so none may move. Give one with --max-shift."];
+  }
+  // Rejected flows are left behind, and with them their part in the hyperperiod.
+  const { values } = verifySchedule({ ...before, rejected: [] });
+  return after.stages
+    .filter(({ objective }) => STRATEGIES.some((strategy) => strategy === objective))
+    .map(({ objective, value }) => `${objective} went from ${grouped(values[objective])} to ${grouped(value)}.`);
+}

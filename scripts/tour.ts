@@ -1,0 +1,47 @@
+// A tour of the command on the factory example. It prints each command line, so that you can repeat it.
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync } from "node:fs";
+import { resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { EXIT_CODES } from "../cli/exit-codes.ts";
+
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const COMMAND = resolve(ROOT, "dist/cli.cjs");
+
+function say(text: string): void {
+  console.log(process.stdout.isTTY && process.stdout.hasColors() ? `\n\x1b[1m${text}\x1b[0m` : `\n${text}`);
+}
+
+/** Runs the command, and ends the tour if it fails. Returns whether it rejected flows. */
+function tsnplan(line: string): boolean {
+  console.log(`$ npx tsnplan ${line}\n`);
+  const { status } = spawnSync(process.execPath, [COMMAND, ...line.split(" ")], { cwd: ROOT, stdio: "inherit" });
+  if (status !== EXIT_CODES.success && status !== EXIT_CODES.rejections) process.exit(status ?? EXIT_CODES.failure);
+  return status === EXIT_CODES.rejections;
+}
+
+if (!existsSync(COMMAND)) {
+  console.error("The command is not built yet. Run: npm ci");
+  process.exit(EXIT_CODES.failure);
+}
+mkdirSync(resolve(ROOT, "out"), { recursive: true });
+
+say("Plan a bottling line of three machines, with its frames spread out on each link.");
+tsnplan("plan examples/factory/problem.json -o out/running.json --strategy link-desync --time-limit 3");
+
+say("The line is running. Plug in an inspection camera, and let no running flow move.");
+const addCamera = "add out/running.json examples/factory/change.json -o out/next.json";
+if (tsnplan(`${addCamera} --time-limit 2`)) {
+  say("The camera's image is a long burst, and finds no gap. Ask what would help.");
+  tsnplan("explain out/next.json camera-image --time-limit 4");
+
+  say("Allow running flows to move by up to 40 µs. They move no more than they must.");
+  tsnplan(`${addCamera} --max-shift 40us --time-limit 2`);
+}
+
+say("Check the result, and write a report.");
+tsnplan("verify out/next.json");
+console.log();
+tsnplan("report out/next.json -o out/report.html");
+
+say(`Open ${pathToFileURL(resolve(ROOT, "out/report.html")).href} in a browser.`);

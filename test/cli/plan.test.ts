@@ -1,0 +1,213 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, lstatSync, mkdirSync, statSync, symlinkSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { generate, verify } from "../../shared/index.ts";
+import { crowded, oneLink } from "../advice/cases.ts";
+import { COMMAND, workspace } from "./run.ts";
+
+const QUICK = "--iterations 2000 --threads 1 --time-limit 100";
+const pair = oneLink([{ id: "x" }, { id: "y" }]);
+const idsOf = (flows) => flows.map(({ id }) => id);
+
+describe("plan", () => {
+  it("writes a valid schedule and a summary, and is quiet on a piped standard error", () => {
+    const { tsnplan, json, list } = workspace({ "p.json": pair });
+    const { code, stdout, stderr } = tsnplan(`plan p.json -o s.json ${QUICK}`);
+    expect([code, stderr]).toEqual([0, ""]);
+    expect(stdout).toMatch(
+      /^Admitted 2 of 2 flows\.\n[^]*max-freeblock +10 +10 +0% .* optimal\n[^]*wrote s\.json\.\n$/,
+    );
+    expect(verify(json("s.json"), pair).faults).toEqual([]);
+    expect(list()).toEqual(["p.json", "s.json"]);
+  });
+
+  it("exits 3 with rejections, and prints nothing but JSON with --json", () => {
+    const { tsnplan } = workspace({ "p.json": crowded() });
+    const { code, stdout } = tsnplan(`plan p.json -o s.json --json ${QUICK}`);
+    expect(code).toBe(3);
+    expect(JSON.parse(stdout)).toMatchObject({
+      output: "s.json",
+      admitted: 2,
+      added: 0,
+      rejected: [{ id: "long", reason: "blocked" }],
+      moved: [],
+      stages: [{ objective: "min-disabled-flows", value: 1 }],
+    });
+    expect(tsnplan("verify s.json").code).toBe(0);
+  });
+
+  it("takes --max-shift -1", () => {
+    const { tsnplan, json } = workspace({ "p.json": crowded() });
+    const { code, stdout } = tsnplan(`plan p.json -o s.json --max-shift -1 ${QUICK}`);
+    expect([code, json("s.json").request.maxShiftNs]).toEqual([0, -1]);
+    expect(stdout).toContain("Kept 2 running flows; 2 moved, by at most 7 ns.");
+  });
+
+  it("reads a path CSV with a start config", () => {
+    const { tsnplan, json } = workspace({ "p.csv": "x,a,s,b\ny,a,s,b\n", "start.csv": "x,500,0\n" });
+    const delays = "--cycle 0.1ms --transmission 800 --propagation 200 --processing 2us";
+    expect(tsnplan(`plan p.csv --start-config start.csv -o s.json ${delays} ${QUICK}`).code).toBe(0);
+    expect(json("s.json")).toMatchObject({ cycleNs: 100_000, flows: [{ startNs: 500 }, {}], added: ["y"] });
+  });
+
+  it.each([
+    ["plan p.json", /--output/],
+    ["plan missing.json -o s.json", /missing\.json: cannot be read: no such file/],
+    ["plan . -o s.json", /cannot be read: it is a folder/],
+    ["plan misspelt.json -o s.json", /misspelt\.json: .*periodNs/],
+    ["plan twice.json -o s.json", /twice\.json: flow "x": duplicate id/],
+    ["plan p.json -o s.json --strategy fast", /min-flowspan, max-freeblock/],
+    ["plan p.json -o s.json --time-limit 0", /--time-limit/],
+    ["plan p.json -o s.json --stratgy none", /Did you mean --strategy/],
+    ["paln", /Did you mean plan/],
+    ["", /Usage: tsnplan/],
+  ])("exits 2 and leaves every file alone on `%s`", (line, pattern) => {
+    const { tsnplan, list, text } = workspace({
+      "p.json": pair,
+      "misspelt.json": oneLink([{ id: "x", perodNs: 5 }]),
+      "twice.json": oneLink([{ id: "x" }, { id: "x" }]),
+      "s.json": "earlier",
+    });
+    const before = list();
+    expect(tsnplan(line)).toEqual({ code: 2, stdout: "", stderr: expect.stringMatching(pattern) });
+    expect([list(), text("s.json")]).toEqual([before, "earlier"]);
+  });
+
+  it.each(["no/such/s.json", "folder", "p.json/s.json", "new/"])(
+    "finds that %s is unwritable first of all",
+    (output) => {
+      const { tsnplan, path } = workspace({ "p.json": "not even a problem" });
+      mkdirSync(path("folder"));
+      const { code, stderr } = tsnplan(`plan p.json -o ${output}`);
+      expect([code, stderr.startsWith(`error: ${output}: `)]).toEqual([2, true]);
+    },
+  );
+
+  it("keeps ids from steering the terminal", () => {
+    const id = "\x1b[2J\x9b\n\u202e";
+    const { tsnplan } = workspace({ "p.json": crowded({}, { id }) });
+    const printed = [tsnplan(`plan p.json -o s.json ${QUICK}`), tsnplan(`plan p.json -o s.json --json ${QUICK}`)];
+    for (const { stdout } of printed) expect(stdout.replaceAll("\n", "")).not.toMatch(/[\p{Cc}\u202e]/u);
+    expect(JSON.parse(printed[1].stdout).rejected[0].id).toBe(id);
+  });
+
+  it("reads from a pipe", () => {
+    const { folder, json } = workspace({ "p.json": pair });
+    const script = `cat p.json | "$0" "$1" plan /dev/stdin -o s.json ${QUICK}`;
+    expect(spawnSync("sh", ["-c", script, process.execPath, COMMAND], { cwd: folder }).status).toBe(0);
+    expect(idsOf(json("s.json").flows)).toEqual(["x", "y"]);
+  });
+
+  it("shows progress on a terminal, and writes the best schedule so far on Ctrl-C", async () => {
+    const { problem } = generate({ flows: 300 });
+    const { folder, json } = workspace({ "p.json": problem, "terminal.cjs": "process.stderr.isTTY = true;" });
+    const args = ["--require", "./terminal.cjs", COMMAND, ..."plan p.json -o s.json --time-limit 3600".split(" ")];
+    const child = spawn(process.execPath, args, { cwd: folder, env: { TERM: "xterm" }, timeout: 100_000 });
+    let progress = "";
+    child.stderr.on("data", (chunk) => {
+      progress += chunk;
+      if (!child.killed && progress.includes("max-freeblock")) child.kill("SIGINT");
+    });
+    const [code] = await once(child, "close");
+    expect(progress).toMatch(/\r +[\d.]+ s {2}max-freeblock {2}best [\d,]+ {2}bound [\d,]+/);
+    expect([code, json("s.json").stages.at(-1).status]).toEqual([0, "interrupted"]);
+    expect(verify(json("s.json"), problem).faults).toEqual([]);
+  });
+});
+
+describe("add", () => {
+  const change = { version: 1, add: [{ id: "z", path: ["a", "b"] }] };
+  function running() {
+    const space = workspace({ "p.json": pair, "c.json": change });
+    expect(space.tsnplan(`plan p.json -o s.json ${QUICK}`).code).toBe(0);
+    return space;
+  }
+
+  it("replaces its input in one step, through a link and with its permissions", () => {
+    const { tsnplan, json, path, list } = running();
+    const before = { flows: json("s.json").flows, inode: statSync(path("s.json")).ino };
+    chmodSync(path("s.json"), 0o640);
+    symlinkSync("s.json", path("current.json"));
+    expect(tsnplan(`add current.json c.json -o current.json ${QUICK}`).code).toBe(0);
+    expect(json("s.json").flows).toEqual([...before.flows, expect.objectContaining({ id: "z" })]);
+    expect(lstatSync(path("current.json")).isSymbolicLink()).toBe(true);
+    expect(statSync(path("s.json")).mode & 0o777).toBe(0o640);
+    expect(statSync(path("s.json")).ino).not.toBe(before.inode);
+    expect(list()).toEqual(["c.json", "current.json", "p.json", "s.json"]);
+  });
+
+  it("removes flows, with or without a change", () => {
+    const { tsnplan, json } = running();
+    expect(tsnplan(`add s.json c.json --remove x -o s.json ${QUICK}`).stdout).toContain("Removed 1 flow.");
+    expect(idsOf(json("s.json").flows)).toEqual(["y", "z"]);
+    expect(tsnplan(`add s.json --remove y --remove z -o s.json ${QUICK}`).code).toBe(0);
+    expect(json("s.json").flows).toEqual([]);
+  });
+
+  it("refuses bad changes, and names the file at fault", () => {
+    const { tsnplan, write, text } = running();
+    const before = text("s.json");
+    write("again.json", { version: 1, add: [{ id: "x", path: ["a", "b"] }] });
+    write("lost.json", { version: 1, add: [{ id: "z", path: ["a", "nowhere"] }] });
+    for (const [line, pattern] of [
+      ["s.json", /no change is given/],
+      ["s.json --remove q", /--remove: the schedule has no flow "q"/],
+      ["s.json again.json", /again\.json: .*already running/],
+      ["s.json lost.json", /lost\.json: .*no node "nowhere"/],
+      ["c.json s.json", /c\.json: it is a change/],
+    ]) {
+      expect(tsnplan(`add ${line} -o s.json`)).toMatchObject({ code: 2, stderr: expect.stringMatching(pattern) });
+    }
+    expect(text("s.json")).toBe(before);
+  });
+
+  it("refuses a schedule that fails verification, as verify does", () => {
+    const { tsnplan, write, json, list } = running();
+    const schedule = json("s.json");
+    schedule.flows.find(({ startNs }) => startNs === 10).startNs = 9;
+    write("s.json", schedule);
+    for (const line of ["verify s.json", "add s.json c.json -o next.json"]) {
+      expect(tsnplan(line)).toMatchObject({ code: 1, stderr: expect.stringContaining("collide at 9 ns") });
+    }
+    expect(list()).not.toContain("next.json");
+    const { code, stdout } = tsnplan("verify s.json --json");
+    expect([code, JSON.parse(stdout).valid]).toEqual([1, false]);
+  });
+});
+
+describe("the other commands", () => {
+  it("generate writes a problem, a change and a witness that verify holds against the problem", () => {
+    const { tsnplan, json } = workspace();
+    expect(tsnplan("generate -o p.json --flows 30 --change-flows 5 --change c.json --witness w.json").code).toBe(0);
+    expect([json("p.json").flows.length, json("c.json").add.length]).toEqual([30, 5]);
+    expect(tsnplan("verify w.json").stdout).toContain("w.json is valid: 35 flows admitted");
+    const againstPart = tsnplan("verify w.json --problem p.json");
+    expect(againstPart).toMatchObject({ code: 1, stderr: expect.stringContaining("with 5 faults") });
+    expect(tsnplan("generate -o p.json --change c.json").code).toBe(2);
+  });
+
+  it("explain, capacity and improve help with a rejection", () => {
+    const { tsnplan, json } = workspace({ "p.json": crowded() });
+    tsnplan(`plan p.json -o s.json ${QUICK}`);
+    expect(tsnplan(`explain s.json long ${QUICK}`)).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/Bottleneck: a→b, 20% full\nIn the way: "[^]*--max-shift 7\n$/),
+    });
+    expect(tsnplan(`capacity s.json --from a --to b ${QUICK}`).stdout).toMatch(/^Exactly 8 more flows from "a" to "b"/);
+    const longer = tsnplan(`capacity s.json --from a --to b --transmission 16 --period 200 --json ${QUICK}`);
+    expect(JSON.parse(longer.stdout).flows).toBe(7);
+    const improved = tsnplan(`improve s.json -o s.json --max-shift 15 ${QUICK}`);
+    expect(improved).toMatchObject({ code: 0, stdout: expect.stringContaining("max-freeblock went from 60 to 45.") });
+    expect(json("s.json").moved).toEqual([{ id: "right", fromNs: 60, toNs: 45 }]);
+  });
+
+  it("each has help", () => {
+    const { tsnplan } = workspace();
+    const names = [...tsnplan("--help").stdout.matchAll(/^ {2}(\w+) \[options\]/gm)].map(([, name]) => name);
+    expect(names).toEqual(expect.arrayContaining(["plan", "add", "verify", "export", "report"]));
+    for (const name of names) {
+      expect(tsnplan(`${name} --help`)).toMatchObject({ code: 0, stdout: expect.stringContaining(`tsnplan ${name}`) });
+    }
+  });
+});
