@@ -1,6 +1,8 @@
 import type { RejectionReason } from "../model/schedule.ts";
 import type { ReportData } from "./data.ts";
 
+const RIGHT_TO_LEFT = /[\p{Script=Arabic}\p{Script=Hebrew}\p{Bidi_Control}]/u;
+
 export const REASON_TEXTS: Record<RejectionReason, { readonly title: string; readonly advice: string }> = {
   "no-route": { title: "No route", advice: "Connect the talker to every listener through switches." },
   latency: { title: "Latency over the limit", advice: "Raise the limit, or use a shorter or faster path." },
@@ -24,9 +26,15 @@ export function countOf(count: number, singular: string, plural = `${singular}s`
 export function formatShare(share: number): string {
   if (share > 0 && share < 0.001) return "<0.1%";
   if (share > 0.999 && share < 1) return ">99.9%";
-  return `${Number((share * 100).toFixed(1))}%`;
+  return `${(share * 100).toFixed(Number.isInteger(share) ? 0 : 1)}%`;
+}
+
+/** An id in a right-to-left script is set apart, or the browser would swap the two sides of the arrow. */
+export function fromTo(from: string, to: readonly string[]): string {
+  const isolated = (id: string): string => (RIGHT_TO_LEFT.test(id) ? `\u2068${id}\u2069\u200e` : id);
+  return `${isolated(from)} → ${to.map(isolated).join(", ")}`;
 }
 
 export function linkLabel({ nodes, links }: ReportData, link: number): string {
-  return `${nodes[links[link].from].id} → ${nodes[links[link].to].id}`;
+  return fromTo(nodes[links[link].from].id, [nodes[links[link].to].id]);
 }

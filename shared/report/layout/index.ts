@@ -1,6 +1,7 @@
 import type { Network, Node } from "../../model/network.ts";
 import type { Point } from "../data.ts";
 import { boundsOf } from "./bounds.ts";
+import { separate } from "./separate.ts";
 import { placeByStress } from "./stress.ts";
 
 /** The width of the page's map over its height. */
@@ -21,7 +22,10 @@ export function layOut({ nodes }: Network): Point[] {
     placeIsland(island, neighbours, points);
     return island.map(({ index }) => points[index]);
   });
-  for (const island of islands) turnToFit(island);
+  for (const island of islands) {
+    separate(island);
+    turnToFit(island);
+  }
   pack(islands);
   return points.map(({ x, y }) => ({ x: Number(x.toFixed(3)), y: Number(y.toFixed(3)) }));
 }
@@ -95,7 +99,7 @@ function pack(islands: readonly (readonly Point[])[]): void {
   const rowWidth = Math.sqrt(ASPECT * boxes.reduce((area, { width, height }) => area + (width + 1) * (height + 1), 0));
   let [x, y, rowHeight] = [0, 0, 0];
   boxes.forEach(({ left, top, width, height }, index) => {
-    if (x > rowWidth) [x, y, rowHeight] = [0, y + rowHeight + 1, 0];
+    if (x > 1.2 * rowWidth) [x, y, rowHeight] = [0, y + rowHeight + 1, 0];
     for (const point of islands[index]) Object.assign(point, { x: point.x - left + x, y: point.y - top + y });
     x += width + 1;
     rowHeight = Math.max(rowHeight, height);

@@ -61,7 +61,7 @@ export function startFlowList(state: State): void {
 
   search.addEventListener("input", filter);
   kind.addEventListener("change", filter);
-  box.addEventListener("click", ({ clientY }) => chooseRow(list.rowAt(clientY)));
+  list.content.addEventListener("click", ({ clientY }) => chooseRow(list.rowAt(clientY)));
   bindKeys(box, { ...list.keys((flow) => state.chooseFlow(flow)), Enter: () => chooseRow(Math.max(0, list.cursor)) });
   bindKeys(search, { Enter: chooseFirst, ArrowDown: chooseFirst });
   state.onChoice((previous) => {

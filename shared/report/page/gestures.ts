@@ -35,7 +35,8 @@ function bindPointer(target: GlobalEventHandlers & Element, view: Zoomable): voi
   let pressedAt: Point | undefined;
   let hasDragged = false;
   target.addEventListener("pointerdown", (event) => {
-    pressedAt = event.button === 0 && event.isPrimary ? pointOf(event) : undefined;
+    const isOnScrollbar = event.clientX > target.getBoundingClientRect().left + target.clientWidth;
+    pressedAt = event.button === 0 && event.isPrimary && !isOnScrollbar ? pointOf(event) : undefined;
     hasDragged = false;
   });
   target.addEventListener("pointermove", (event) => {

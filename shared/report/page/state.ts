@@ -1,5 +1,6 @@
 import type { ReportData, ReportFlow, ReportRejection } from "../data.ts";
 import { type Slot, slotsByLink } from "../slots.ts";
+import { fromTo } from "../wording.ts";
 
 export type AnyFlow = ReportFlow | ReportRejection;
 
@@ -60,6 +61,9 @@ export class State {
 
   endsOf({ source, destinations }: AnyFlow): string {
     const { nodes } = this.data;
-    return `${source === undefined ? "?" : nodes[source].id} → ${destinations.map((node) => nodes[node].id).join(", ")}`;
+    return fromTo(
+      source === undefined ? "?" : nodes[source].id,
+      destinations.map((node) => nodes[node].id),
+    );
   }
 }

@@ -21,7 +21,7 @@ export function explorerSections(): Markup {
 <section class="card" id="flows-card">
 <header><h2>Flows</h2><span id="flow-count" class="note" role="status"></span></header>
 <div class="filters">
-<input id="flow-search" type="search" placeholder="Find a flow, talker or listener" aria-label="Find a flow, talker or listener">
+<input id="flow-search" type="search" placeholder="Find a flow or host" aria-label="Find a flow, talker or listener">
 <select id="flow-kind" aria-label="Kind of flow"><option value="">All</option><option value="new">New</option><option value="moved">Moved</option><option value="unchanged">Unchanged</option><option value="rejected">Rejected</option></select>
 </div>
 <div id="flow-list" class="list" tabindex="0" role="listbox" aria-label="Flows"></div>

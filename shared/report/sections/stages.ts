@@ -40,7 +40,7 @@ export function stagesSection({ stages, selection }: Schedule): Markup {
   const table = html`<div class="scrolls"><table>
 <thead><tr><th>Objective</th><th class="number">Value</th><th class="number">Bound</th><th class="number">Gap</th><th class="number">Time</th><th>Ended</th></tr></thead>
 <tbody>${stages.map(stageRow)}</tbody></table></div>
-<p class="help">No stage worsens an earlier one. No schedule beats a bound on the routes considered, with the earlier stages' results kept.</p>`;
+<p class="help">The bound is proven: no schedule does better on the routes considered, with the earlier stages' results kept. The gap is the most that more time could gain.</p>`;
   const selected =
     selection &&
     html`<p>Selection chose ${countOf(selection.selectedFlows, "running flow")} on ${countOf(selection.criticalLinks.length, "critical link")}, in ${formatSeconds(selection.seconds)}.</p>`;

@@ -9,7 +9,7 @@ export const ROW_HEIGHT = 24;
 const BAR_TOP = 7;
 const BAR_HEIGHT = 14;
 const MARK_SIZE = 5;
-const FADED_ALPHA = 0.3;
+const FADED_ALPHA = 0.25;
 const LEAST_COLUMN_ALPHA = 0.4;
 
 export interface Frame {
@@ -31,7 +31,7 @@ export class Painter {
   private readonly context: CanvasRenderingContext2D;
   /** Where all flows are new, a mark on each would say nothing. */
   private readonly marksKinds: boolean;
-  private colours = { unchanged: "", new: "", moved: "", text: "", line: "", card: "" };
+  private colours = { unchanged: "", new: "", moved: "", text: "", muted: "", line: "", card: "", "on-frame": "" };
   private xOf: (timeNs: number) => number = () => 0;
 
   constructor(state: State, canvas: HTMLCanvasElement) {
@@ -94,19 +94,21 @@ export class Painter {
         context.fillRect(x, y + BAR_HEIGHT - (layer + 1) * height, 1, height);
       });
     }
-    context.globalAlpha = alpha;
-    for (const bar of bars) this.paintBar(bar, y, alpha === 1);
+    for (const bar of bars) this.paintBar(bar, y, alpha);
     context.globalAlpha = 1;
   }
 
-  private paintBar({ flow, x, width }: Bar, y: number, isStrong: boolean): void {
+  private paintBar({ flow, x, width }: Bar, y: number, alpha: number): void {
     const { context } = this;
+    const isStrong = alpha === 1;
+    context.globalAlpha = alpha;
     context.fillStyle = this.colours[flow.kind];
     // The sliver left open tells frames apart that go back to back.
     context.fillRect(x, y, width - Math.min(1, width / 6), BAR_HEIGHT);
     if (this.marksKinds && isStrong) this.paintMark(flow.kind, x + width / 2, y - 1);
     if (width < 16 || context.measureText(flow.id).width > width - 5) return;
-    context.fillStyle = isStrong ? this.colours.card : this.colours.text;
+    context.globalAlpha = 1;
+    context.fillStyle = this.colours[isStrong ? (flow.kind === "new" ? "card" : "on-frame") : "muted"];
     context.fillText(flow.id, x + width / 2, y + 11);
   }
 

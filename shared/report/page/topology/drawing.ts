@@ -7,6 +7,10 @@ import { LabelPlacer } from "./labels.ts";
 /** Below this many pixels per link, or with more nodes in sight, names would hide the network. */
 const LEAST_LABELLED_SCALE = 26;
 const MOST_LABELLED_NODES = 500;
+/** Below this many pixels per link, nodes would hide the links. */
+const LEAST_NODE_SCALE = 8;
+/** From this many pixels per link, a switch is named even across its cables. */
+const ROOMY_SCALE = 70;
 
 export interface MapScene {
   readonly data: ReportData;
@@ -35,17 +39,21 @@ function path(className: string, shapes: readonly string[]): SVGElement {
 
 export function drawMap(scene: MapScene): SVGElement {
   const { data, points, pxPerUnit, width, height } = scene;
-  const size = clamp(pxPerUnit / 50, 0.3, 1.25);
   const mayShow = (a: Point, b: Point): boolean =>
     Math.max(a.x, b.x) >= 0 && Math.min(a.x, b.x) <= width && Math.max(a.y, b.y) >= 0 && Math.min(a.y, b.y) <= height;
   const links = [...data.links.keys()].filter((link) => mayShow(...endsOf(scene, link)));
   const nodes = [...points.keys()].filter((node) => mayShow(points[node], points[node]));
+  const roomPerNodePx = Math.sqrt((width * height) / Math.max(1, nodes.length));
+  const size = clamp(Math.min(pxPerUnit, roomPerNodePx) / 48, 0.3, 1.25);
   return svgElement(
     "g",
-    { style: `--size:${size}px`, class: scene.chosenLinks.length > 0 ? "has-choice" : "" },
+    {
+      style: `--size:${size}px;--cable-size:${Math.max(0.6, size)}px`,
+      class: scene.chosenLinks.length > 0 ? "has-choice" : "",
+    },
     ...drawCables(scene, links),
     ...drawChosenLinks(scene, size),
-    ...drawNodes(scene, nodes, size),
+    ...drawNodes(scene, pxPerUnit >= LEAST_NODE_SCALE ? nodes : [], size),
     ...drawLabels(scene, nodes, links, size),
   );
 }
@@ -101,7 +109,7 @@ function drawNodes(scene: MapScene, nodes: readonly number[], size: number): SVG
       className,
       some.map((node) => shapeOf(node, extra)),
     );
-  return [draw("nodes", nodes, 0), draw("nodes chosen", chosenNodes, 1.5)];
+  return [draw("nodes", nodes, 0), draw("nodes chosen", chosenNodes, 2.5 - size)];
 }
 
 function drawLabels(scene: MapScene, nodes: readonly number[], links: readonly number[], size: number): SVGElement[] {
@@ -126,11 +134,12 @@ function drawLabels(scene: MapScene, nodes: readonly number[], links: readonly n
   const rank = (node: number): number => (chosen.has(node) ? 2 : Number(onRoute.has(node)));
   return nodes
     .filter((node) => labelsAll || chosen.has(node))
-    .sort((a, b) => rank(b) - rank(a))
+    .sort((a, b) => rank(b) - rank(a) || Number(data.nodes[b].isSwitch) - Number(data.nodes[a].isSwitch))
     .flatMap((node) => {
       const { x, y } = away.get(node) ?? { x: 0, y: 1 };
       const radius = radiusOf(scene, node, size);
-      const label = placer.place(data.nodes[node].id, points[node], radius, Math.atan2(y, x), chosen.has(node));
+      const mustShow = chosen.has(node) || (data.nodes[node].isSwitch && pxPerUnit >= ROOMY_SCALE);
+      const label = placer.place(data.nodes[node].id, points[node], radius, Math.atan2(y, x), mustShow);
       return label ? svgElement("text", { x: label.x, y: label.y, class: `rank-${rank(node)}` }, label.text) : [];
     });
 }

@@ -1,7 +1,7 @@
 import type { Point } from "../../data.ts";
 
 const CELL_PX = 4;
-const CHARACTER_PX = 6.3;
+const CHARACTER_PX = 7;
 const LINE_PX = 11;
 const MOST_CHARACTERS = 22;
 

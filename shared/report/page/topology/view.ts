@@ -12,6 +12,8 @@ import { drawMap, middleOf } from "./drawing.ts";
 const PADDING_PX = { x: 44, y: 22 };
 const LARGEST_FITTED_SCALE = 140;
 const LARGEST_SCALE = 800;
+/** A round network is drawn wider than high, to use the room of a wide map. */
+const MOST_STRETCH = 1.8;
 const POINTER_REACH_PX = 7;
 const KEY_PAN_PX = 60;
 
@@ -60,16 +62,16 @@ export class Topology implements Zoomable {
 
   pan(dx: number, dy: number): void {
     const scale = this.pxPerUnit();
-    this.lookAt({ x: this.centre.x - dx / scale, y: this.centre.y - dy / scale });
+    this.lookAt({ x: this.centre.x - dx / scale.x, y: this.centre.y - dy / scale.y });
   }
 
   zoom(factor: number, around?: Point): void {
     const before = this.pxPerUnit();
-    this.magnification = clamp(this.magnification * factor, 1, (this.magnification * LARGEST_SCALE) / before);
+    this.magnification = clamp(this.magnification * factor, 1, (this.magnification * LARGEST_SCALE) / before.y);
     const { left, top, width, height } = this.svg.getBoundingClientRect();
     const [dx, dy] = around ? [around.x - left - width / 2, around.y - top - height / 2] : [0, 0];
-    const drift = 1 / before - 1 / this.pxPerUnit();
-    this.lookAt({ x: this.centre.x + dx * drift, y: this.centre.y + dy * drift });
+    const after = this.pxPerUnit();
+    this.lookAt({ x: this.centre.x + dx / before.x - dx / after.x, y: this.centre.y + dy / before.y - dy / after.y });
   }
 
   fit(): void {
@@ -90,10 +92,11 @@ export class Topology implements Zoomable {
     this.state.choose({ place: this.placeAt(point) });
   }
 
-  private pxPerUnit(): number {
+  private pxPerUnit(): Point {
     const across = (this.svg.clientWidth - 2 * PADDING_PX.x) / Math.max(1, this.bounds.width);
     const down = (this.svg.clientHeight - 2 * PADDING_PX.y) / Math.max(1, this.bounds.height);
-    return this.magnification * clamp(Math.min(across, down), 1e-3, LARGEST_FITTED_SCALE);
+    const fitted = clamp(Math.min(across, down), 1e-3, LARGEST_FITTED_SCALE);
+    return { x: this.magnification * clamp(across, fitted, MOST_STRETCH * fitted), y: this.magnification * fitted };
   }
 
   private lookAt({ x, y }: Point): void {
@@ -126,15 +129,16 @@ export class Topology implements Zoomable {
     this.drawSoon();
   }
 
-  private onScreen({ x, y }: Point, pxPerUnit: number, width: number, height: number): Point {
-    return { x: width / 2 + (x - this.centre.x) * pxPerUnit, y: height / 2 + (y - this.centre.y) * pxPerUnit };
+  private onScreen({ x, y }: Point, scale: Point, width: number, height: number): Point {
+    return { x: width / 2 + (x - this.centre.x) * scale.x, y: height / 2 + (y - this.centre.y) * scale.y };
   }
 
   private draw(): void {
     const { svg, loadScale } = this;
     const { data } = this.state;
-    const [width, height, pxPerUnit] = [svg.clientWidth, svg.clientHeight, this.pxPerUnit()];
-    this.points = data.nodes.map((node) => this.onScreen(node, pxPerUnit, width, height));
+    const [width, height, scale] = [svg.clientWidth, svg.clientHeight, this.pxPerUnit()];
+    const pxPerUnit = (scale.x + scale.y) / 2;
+    this.points = data.nodes.map((node) => this.onScreen(node, scale, width, height));
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
     svg.replaceChildren(drawMap({ data, loadScale, points: this.points, pxPerUnit, width, height, ...this.chosen() }));
   }
@@ -152,7 +156,7 @@ export class Topology implements Zoomable {
     const toLinks = this.state.data.links.map(({ from, to }) =>
       distanceToSegment(point, points[from], middleOf(points[from], points[to])),
     );
-    const nodeReach = Math.min(POINTER_REACH_PX, this.pxPerUnit() / 6);
+    const nodeReach = Math.min(POINTER_REACH_PX, this.pxPerUnit().y / 5);
     return nearest("node", toNodes, nodeReach) ?? nearest("link", toLinks, POINTER_REACH_PX);
   }
 
