@@ -83,19 +83,30 @@ export class Painter {
 
   private paintRow({ bars, coverage }: RowShapes, y: number, alpha: number): void {
     const { context } = this;
-    for (let x = 0; x < coverage.new.length; x++) {
-      const share = coverage.unchanged[x] + coverage.new[x] + coverage.moved[x];
-      if (share === 0) continue;
-      const kinds = FLOW_KINDS.filter((kind) => coverage[kind][x] > 0);
-      const height = BAR_HEIGHT / kinds.length;
-      context.globalAlpha = alpha * (LEAST_COLUMN_ALPHA + (1 - LEAST_COLUMN_ALPHA) * Math.min(1, share));
-      kinds.forEach((kind, layer) => {
-        context.fillStyle = this.colours[kind];
-        context.fillRect(x, y + BAR_HEIGHT - (layer + 1) * height, 1, height);
-      });
-    }
+    this.paintColumns(coverage, y, alpha);
     for (const bar of bars) this.paintBar(bar, y, alpha);
     context.globalAlpha = 1;
+  }
+
+  /** The kinds in a column share its height evenly, so that one moved flow among hundreds still shows. */
+  private paintColumns(coverage: RowShapes["coverage"], y: number, alpha: number): void {
+    const { context } = this;
+    const layers = FLOW_KINDS.map((kind) => coverage[kind]);
+    FLOW_KINDS.forEach((kind, layer) => {
+      context.fillStyle = this.colours[kind];
+      layers[layer].forEach((ownShare, x) => {
+        if (ownShare === 0) return;
+        let [share, present, below] = [0, 0, 0];
+        layers.forEach((columns, other) => {
+          share += columns[x];
+          if (columns[x] > 0) present++;
+          if (columns[x] > 0 && other < layer) below++;
+        });
+        const height = BAR_HEIGHT / present;
+        context.globalAlpha = alpha * (LEAST_COLUMN_ALPHA + (1 - LEAST_COLUMN_ALPHA) * Math.min(1, share));
+        context.fillRect(x, y + BAR_HEIGHT - (below + 1) * height, 1, height);
+      });
+    });
   }
 
   private paintBar({ flow, x, width }: Bar, y: number, alpha: number): void {

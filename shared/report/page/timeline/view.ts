@@ -51,6 +51,9 @@ export class Timeline implements Zoomable {
   }
 
   start(): void {
+    const { data } = this.state;
+    const longestName = data.links.reduce((most, _, link) => Math.max(most, linkLabel(data, link).length), 0);
+    byId("timeline-card", HTMLElement).style.setProperty("--longest-name", String(longestName));
     this.list.content.append(this.canvas);
     bindGestures(this.box, this);
     bindKeys(this.box, {

@@ -49,10 +49,13 @@ export function drawMap(scene: MapScene): SVGElement {
     "g",
     {
       style: `--size:${size}px;--cable-size:${Math.max(0.6, size)}px`,
-      class: scene.chosenLinks.length > 0 ? "has-choice" : "",
     },
+    path(
+      "halo",
+      scene.chosenLinks.map((link) => lineOf(...endsOf(scene, link))),
+    ),
     ...drawCables(scene, links),
-    ...drawChosenLinks(scene, size),
+    drawArrows(scene, size),
     ...drawNodes(scene, pxPerUnit >= LEAST_NODE_SCALE ? nodes : [], size),
     ...drawLabels(scene, nodes, links, size),
   );
@@ -78,9 +81,8 @@ function drawCables(scene: MapScene, links: readonly number[]): SVGElement[] {
   return levels.map((lines, level) => path(`cable load-${level}`, lines));
 }
 
-function drawChosenLinks(scene: MapScene, size: number): SVGElement[] {
+function drawArrows(scene: MapScene, size: number): SVGElement {
   const ends = scene.chosenLinks.map((link) => endsOf(scene, link));
-  const lines = ends.map(([from, to]) => lineOf(from, to));
   const arrows = ends.map(([from, to]) => {
     const { x, y } = middleOf(from, to);
     const angle = Math.atan2(to.y - from.y, to.x - from.x);
@@ -88,7 +90,7 @@ function drawChosenLinks(scene: MapScene, size: number): SVGElement[] {
       pair(x + (2 + 4 * size) * Math.cos(angle + turn), y + (2 + 4 * size) * Math.sin(angle + turn));
     return `M${corner(0)}L${corner(2.3)}L${corner(-2.3)}Z`;
   });
-  return [path("route", lines), path("arrows", arrows)];
+  return path("arrows", arrows);
 }
 
 function radiusOf({ data }: MapScene, node: number, size: number): number {
@@ -140,6 +142,12 @@ function drawLabels(scene: MapScene, nodes: readonly number[], links: readonly n
       const radius = radiusOf(scene, node, size);
       const mustShow = chosen.has(node) || (data.nodes[node].isSwitch && pxPerUnit >= ROOMY_SCALE);
       const label = placer.place(data.nodes[node].id, points[node], radius, Math.atan2(y, x), mustShow);
-      return label ? svgElement("text", { x: label.x, y: label.y, class: `rank-${rank(node)}` }, label.text) : [];
+      return label
+        ? svgElement(
+            "text",
+            { x: label.x, y: label.y, "text-anchor": label.anchor, class: `rank-${rank(node)}` },
+            label.text,
+          )
+        : [];
     });
 }

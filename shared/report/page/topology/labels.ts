@@ -7,6 +7,7 @@ const MOST_CHARACTERS = 22;
 
 export interface Label extends Readonly<Point> {
   readonly text: string;
+  readonly anchor: string;
 }
 
 /** Finds room for labels, first come first served, clear of one another and of what was reserved. */
@@ -32,7 +33,7 @@ export class LabelPlacer {
     }
   }
 
-  /** Tries all sides of a node, starting from the angle given. The result is the text's centre. */
+  /** Tries all sides of a node, starting from the angle given. */
   place(id: string, node: Point, radius: number, angle: number, mustShow: boolean): Label | undefined {
     const characters = Array.from(id);
     const text = characters.length > MOST_CHARACTERS ? `${characters.slice(0, MOST_CHARACTERS - 1).join("")}…` : id;
@@ -45,12 +46,15 @@ export class LabelPlacer {
       const y = node.y + dy * reach + Math.round(dy) * halfHeight;
       const cells = this.cellsOf({ x, y }, halfWidth - 1, halfHeight - 1);
       const clashes = cells.filter((cell) => cell < 0 || this.taken[cell] === 1).length;
-      return { x, y, cells, clashes };
+      return { x, y, side: Math.round(dx), cells, clashes };
     });
-    const { x, y, cells, clashes } = candidates.reduce((best, next) => (next.clashes < best.clashes ? next : best));
+    const { x, y, side, cells, clashes } = candidates.reduce((best, next) =>
+      next.clashes < best.clashes ? next : best,
+    );
     if (clashes > 0 && !mustShow) return undefined;
     for (const cell of cells) this.taken[cell] = 1;
-    return { text, x, y };
+    // The width is a guess, so the text is tied to the end next to its node.
+    return { text, x: x - side * halfWidth, y, anchor: ["end", "middle", "start"][side + 1] };
   }
 
   /** A cell outside the map is -1. */
