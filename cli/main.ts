@@ -8,11 +8,13 @@ import { registerExplain } from "./commands/explain.ts";
 import { registerGenerate } from "./commands/generate.ts";
 import { registerImprove } from "./commands/improve.ts";
 import { registerPlan } from "./commands/plan.ts";
+import { registerReport } from "./commands/report.ts";
 import { registerVerify } from "./commands/verify.ts";
 import { reportError } from "./errors.ts";
 
 const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
   "Plan:": [registerPlan, registerAdd, registerVerify],
+  "Deploy and review:": [registerReport],
   "Make room:": [registerExplain, registerCapacity, registerImprove],
   "Prepare input:": [registerConvert, registerGenerate],
 };

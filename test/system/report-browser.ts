@@ -1,28 +1,11 @@
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Browser, chromium } from "playwright-core";
+import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { launchChromium } from "../../scripts/chromium.ts";
 import { renderReport } from "../../shared/report/index.ts";
-
-const QUIET_FLAGS = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
-
-function findChromium() {
-  const found = (process.env.PATH ?? "")
-    .split(delimiter)
-    .map((folder) => join(folder, "chromium"))
-    .find(existsSync);
-  if (!found) throw new Error("chromium is not on PATH. On Debian: apt-get install chromium");
-  return found;
-}
 
 /** Gives a function that opens a report from a file. The test fails if the page logs an error or asks for anything else. */
 export function useReportBrowser() {
@@ -31,7 +14,7 @@ export function useReportBrowser() {
   let count = 0;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "tsnplan-report-"));
-    browser = await chromium.launch({ executablePath: findChromium(), args: QUIET_FLAGS });
+    browser = await launchChromium();
   });
   afterAll(async () => {
     await browser?.close();

@@ -38,15 +38,16 @@ export function startFlowList(state: State): void {
   });
 
   const filter = (): void => {
-    const { place } = state.choice;
+    const { place, flow } = state.choice;
     const text = search.value.trim().toLowerCase();
     const matches = (place ? flowsAt(state, all, place) : all).filter(
-      (flow) =>
-        (kind.value === "" || flow.kind === kind.value) &&
-        (text === "" || `${flow.id}\n${state.endsOf(flow)}`.toLowerCase().includes(text)),
+      (other) =>
+        (kind.value === "" || other.kind === kind.value) &&
+        (text === "" || `${other.id}\n${state.endsOf(other)}`.toLowerCase().includes(text)),
     );
     const isExact = ({ id }: AnyFlow): number => Number(id.toLowerCase() === text);
     list.setItems(text === "" ? matches : matches.sort((a, b) => isExact(b) - isExact(a)));
+    if (flow) list.setCursor(list.items.indexOf(flow));
     const some = matches.length < all.length ? `${formatCount(matches.length)} of ` : "";
     const where = place ? ` at the chosen ${place.kind}` : "";
     byId("flow-count", HTMLElement).textContent = `${some}${countOf(all.length, "flow")}${where}`;
