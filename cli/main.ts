@@ -34,11 +34,14 @@ const program = new Command("tsnplan")
   .version(manifest.version)
   .addHelpText("after", EPILOGUE)
   .showHelpAfterError("Add --help to see the usage.")
+  .configureHelp({ minWidthToWrap: 20 })
   .exitOverride();
 for (const [heading, registrations] of Object.entries(COMMAND_GROUPS)) {
   program.commandsGroup(heading);
   for (const register of registrations) register(program);
 }
+
+program.commandsGroup("Help:").helpCommand("help [command]", "show the flags of a command");
 
 // A reader that has seen enough, such as `head`, must not change the outcome.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

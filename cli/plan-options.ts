@@ -115,12 +115,12 @@ export function withPlanOptions(command: Command, only?: readonly string[]): Com
   addGroup("Planning:", [
     ...PLANNING_FLAGS.map(optionOf),
     new Option(
-      "--stage-time-limit <objective=seconds>",
-      "wall clock for one stage, such as max-freeblock=2; repeatable; a bare number is for every stage",
+      "--stage-time-limit <limit>",
+      "seconds for one stage (max-freeblock=2) or for each (2); repeatable",
     ).argParser(stageLimitParser("timeLimitSeconds", parseNumber)),
     new Option(
-      "--gap-limit <objective=gap>",
-      "stop a stage this near its bound, such as max-freeblock=5%; repeatable; a bare gap is for every stage",
+      "--gap-limit <limit>",
+      "stop one stage (max-freeblock=5%) or each (5%) this near its bound; repeatable",
     ).argParser(stageLimitParser("gapLimit", parseShare)),
   ]);
   addGroup("Moving running flows:", MOVING_FLAGS.map(optionOf));

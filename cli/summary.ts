@@ -1,4 +1,4 @@
-import { type Move, relativeGap, type Schedule, type StageReport } from "../shared/model/schedule.ts";
+import { type Move, type Rejection, relativeGap, type Schedule, type StageReport } from "../shared/model/schedule.ts";
 import { formatNs, quote } from "../shared/model/text.ts";
 import { counted, firstLines, grouped, percent, table } from "./terminal.ts";
 
@@ -21,9 +21,7 @@ export function summaryLines(schedule: Schedule, output: string): string[] {
   }
   if (stages.length > 0) lines.push("", ...stageTable(stages), "");
   if (rejected.length > 0) {
-    const reasons = rejected.map(({ id, reason, message }) => `  ${quote(id)} (${reason}): ${message}`);
-    lines.push(`Rejected ${counted(rejected.length, "flow")}:`, ...firstLines(reasons, MOST_REJECTIONS));
-    lines.push("To see what would admit one, run: tsnplan explain SCHEDULE FLOW", "");
+    lines.push(...rejectionLines(rejected), "To see what would admit one, run: tsnplan explain SCHEDULE FLOW", "");
   }
   return [...lines, `Verified and wrote ${output}.`];
 }
@@ -41,7 +39,13 @@ export function describeMoves(moved: readonly Move[]): string {
   return `${grouped(moved.length)} moved, by ${moved.length > 1 ? "at most " : ""}${formatNs(largestNs)}`;
 }
 
-function stageTable(stages: readonly StageReport[]): string[] {
+export function rejectionLines(rejected: readonly Pick<Rejection, "id" | "reason" | "message">[]): string[] {
+  if (rejected.length === 0) return [];
+  const reasons = rejected.map(({ id, reason, message }) => `  ${quote(id)} (${reason}): ${message}`);
+  return [`Rejected ${counted(rejected.length, "flow")}:`, ...firstLines(reasons, MOST_REJECTIONS)];
+}
+
+export function stageTable(stages: readonly StageReport[]): string[] {
   const rows = stages.map((stage) => [
     stage.objective,
     grouped(stage.value),

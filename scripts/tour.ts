@@ -26,8 +26,8 @@ if (!existsSync(COMMAND)) {
 }
 mkdirSync(resolve(ROOT, "out"), { recursive: true });
 
-say("Plan a bottling line of three machines, with its frames spread out on each link.");
-tsnplan("plan examples/factory/problem.json -o out/running.json --strategy link-desync --time-limit 3");
+say("Plan a bottling line of three machines.");
+tsnplan("plan examples/factory/problem.json -o out/running.json --time-limit 3");
 
 say("The line is running. Plug in an inspection camera, and let no running flow move.");
 const addCamera = "add out/running.json examples/factory/change.json -o out/next.json";
@@ -35,8 +35,8 @@ if (tsnplan(`${addCamera} --time-limit 2`)) {
   say("The camera's image is a long burst, and finds no gap. Ask what would help.");
   tsnplan("explain out/next.json camera-image --time-limit 4");
 
-  say("Allow running flows to move by up to 40 µs. They move no more than they must.");
-  tsnplan(`${addCamera} --max-shift 40us --time-limit 2`);
+  say("Allow running flows to move by up to 50 µs. The planner keeps the moves few and small.");
+  tsnplan(`${addCamera} --max-shift 50us --time-limit 2`);
 }
 
 say("Check the result, and write a report.");

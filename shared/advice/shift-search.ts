@@ -1,3 +1,4 @@
+import { roundDown } from "../model/arithmetic.ts";
 import { applyChange } from "../model/change.ts";
 import { FORMAT_VERSION } from "../model/fields.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../model/options.ts";
@@ -55,17 +56,19 @@ export async function searchShiftLimit(
   if (!admits(best)) return resultOf(best);
 
   // Only a limit that was itself tried is advised: a search may miss under a tight limit what it found under a wide one.
+  const { gridNs = 1 } = schedule;
   let failedNs = 0;
   let admittedNs = Infinity;
-  let nextNs = Math.max(1, largestShiftNs(best));
-  while (admittedNs - failedNs > 1 && !trials.areOver()) {
+  let nextNs = Math.max(gridNs, largestShiftNs(best));
+  while (admittedNs - failedNs > gridNs && !trials.areOver()) {
     const trial = await trials.run(problem, nextNs);
     const isFirstSuccess = admittedNs === Infinity && admits(trial);
     if (admits(trial)) [best, admittedNs] = [trial, nextNs];
     else failedNs = nextNs;
     if (admittedNs === Infinity) nextNs *= 2;
     // The first guess is often the least limit, and one trial just below it settles that.
-    else nextNs = isFirstSuccess && failedNs === 0 ? admittedNs - 1 : Math.floor((failedNs + admittedNs) / 2);
+    else
+      nextNs = isFirstSuccess && failedNs === 0 ? admittedNs - gridNs : roundDown((failedNs + admittedNs) / 2, gridNs);
   }
   return resultOf(best);
 }

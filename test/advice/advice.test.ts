@@ -31,6 +31,11 @@ describe("explain", () => {
     expect(remedy).toMatchObject({ maxShiftNs: 7, pastOwnLimit: ["left", "right"] });
   });
 
+  it("advises a limit on the grid", async () => {
+    const { remedy } = await explain(await planned({ ...crowded(), gridNs: 10 }), "long", bounded);
+    expect(remedy.maxShiftNs).toBe(10);
+  });
+
   it("says when no shift helps", async () => {
     const full = await explain(await planned(crowded({}, { transmissionNs: 81 })), "long", bounded);
     expect(full).toMatchObject({ reason: "link-full", remedy: undefined, hopeless: true });
