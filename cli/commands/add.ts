@@ -15,6 +15,7 @@ import { collect } from "../values.ts";
 
 interface Flags extends RoundFlags {
   remove?: string[];
+  retry?: string[];
 }
 
 const EXAMPLES = `
@@ -33,14 +34,19 @@ export function registerAdd(program: Command): void {
     .argument("[change...]", "a change, or new flows as a table or path CSV")
     .addHelpText("after", EXAMPLES)
     .action(run);
-  withScheduleOutput(command).option("--remove <id>", "a flow to stop; repeatable", collect);
+  withScheduleOutput(command)
+    .option("--remove <id>", "a flow to stop; repeatable", collect)
+    .option("--retry <id>", "a flow that the schedule rejected, to try again; repeatable", collect);
   withInputOptions(withPlanOptions(command));
 }
 
 async function run(schedulePath: string, inputs: string[], flags: Flags): Promise<void> {
   const options = planOptionsOf(flags);
-  if (inputs.length === 0 && !flags.remove) {
-    throw new InputError({ fault: "no change is given", fix: "Name a file with the change, or use --remove." });
+  if (inputs.length === 0 && !flags.remove && !flags.retry) {
+    throw new InputError({
+      fault: "no change is given",
+      fix: "Name a file with the change, or use --remove or --retry.",
+    });
   }
   checkWritable(flags.output);
   const schedule = await readVerifiedSchedule(schedulePath);
@@ -48,7 +54,7 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
     inputs.length > 0
       ? await readChange(readInputFiles(inputs), { ...readOptionsOf(flags), running: schedule })
       : { version: FORMAT_VERSION };
-  const change = withRemovals(read, flags.remove ?? [], schedule);
+  const change = withFlags(read, flags, schedule);
   let problem: Problem;
   try {
     problem = applyChange(schedule, change);
@@ -60,11 +66,17 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
   publish(next, flags, removed > 0 ? [`Removed ${counted(removed, "flow")}.`] : []);
 }
 
-function withRemovals(change: Change, ids: readonly string[], { flows, rejected }: Schedule): Change {
-  const { remove = [] } = change;
-  for (const id of ids) {
-    if (flows.some((flow) => flow.id === id) || rejected.some((flow) => flow.id === id)) continue;
-    throw new InputError({ place: "--remove", fault: `the schedule has no flow ${quote(id)}`, fix: "Check the id." });
-  }
-  return { ...change, remove: [...remove, ...new Set(ids.filter((id) => !remove.includes(id)))] };
+/** The change, with the flows that `--remove` and `--retry` name. */
+function withFlags(change: Change, flags: Flags, { flows, rejected }: Schedule): Change {
+  const { add = [], remove = [] } = change;
+  const refuse = (place: string, fault: string): InputError => new InputError({ place, fault, fix: "Check the id." });
+  const removed = [...new Set(flags.remove)].filter((id) => !remove.includes(id));
+  const unknown = removed.find((id) => ![flows, rejected].some((list) => list.some((flow) => flow.id === id)));
+  if (unknown !== undefined) throw refuse("--remove", `the schedule has no flow ${quote(unknown)}`);
+  const retried = [...new Set(flags.retry)].map((id) => {
+    const rejection = rejected.find((flow) => flow.id === id);
+    if (!rejection) throw refuse("--retry", `the schedule has no rejected flow ${quote(id)}`);
+    return rejection.flow;
+  });
+  return { ...change, add: [...add, ...retried], remove: [...remove, ...removed] };
 }

@@ -8,6 +8,7 @@ import { remainingSeconds, supervise } from "../supervise.ts";
 import { counted, percent, printJson, printLines } from "../terminal.ts";
 
 const MOST_IDS = 10;
+const RETRY = "tsnplan add SCHEDULE --retry FLOW -o SCHEDULE";
 
 export function registerExplain(program: Command): void {
   const command = program
@@ -57,7 +58,7 @@ function adviceLines({ remedy, hopeless, trials }: RejectedExplanation, wrap: bo
     return [`It was not placed in ${counted(trials, "trial")}, which is no proof. Try a longer --time-limit.`];
   }
   const { maxShiftNs, moved, pastOwnLimit } = remedy;
-  if (maxShiftNs === 0) return ["It fits now, and no flow has to move. Add it again."];
+  if (maxShiftNs === 0) return ["It fits now, and no flow has to move.", `To admit it, run: ${RETRY}`];
   const limit = maxShiftNs < 0 ? "Lifting the shift limit" : `A shift limit of ${formatNs(maxShiftNs)}`;
   const movedIds = moved.map(({ id }) => id);
   const lines = [
@@ -65,7 +66,7 @@ function adviceLines({ remedy, hopeless, trials }: RejectedExplanation, wrap: bo
     `Of the running flows, ${describeMoves(moved)}: ${listIds(movedIds, MOST_IDS)}`,
   ];
   if (pastOwnLimit.length > 0) lines.push(`First raise the maxShiftNs of ${listIds(pastOwnLimit, MOST_IDS)}.`);
-  return [...lines, `Add it again with --max-shift ${maxShiftNs}`];
+  return [...lines, `To admit it, run: ${RETRY} --max-shift ${maxShiftNs}`];
 }
 
 function describeLink({ link, load }: Bottleneck): string {

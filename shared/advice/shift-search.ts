@@ -6,9 +6,14 @@ import type { Problem, ProblemFlow } from "../model/problem.ts";
 import type { Move, Schedule } from "../model/schedule.ts";
 import { plan } from "../planner.ts";
 
-/** A trial that fails may take all the time it gets, so each gets only a part. */
-const TRIAL_SHARE = 1 / 6;
 const NO_LIMIT = -1;
+// A trial that fails may take all the time it gets, so each gets only a share of the whole.
+const DECISIVE_SHARE = 1 / 4;
+const BISECTION_SHARE = 1 / 12;
+const TIDYING_SHARE = 1 / 5;
+/** Bisection stops this near to a limit that failed. */
+const PRECISION = 0.02;
+const LEAST_SECONDS = 0.01;
 
 export interface ExplainOptions extends Pick<PlanOptions, "timeLimitSeconds" | "seed" | "iterations" | "threads"> {
   signal?: AbortSignal;
@@ -45,32 +50,28 @@ export async function searchShiftLimit(
     trials: trials.count,
   });
   let problem = applyChange(schedule, { version: FORMAT_VERSION, add: [flow] });
-  const unmoved = await trials.run(problem, 0);
+  const unmoved = await trials.admit(problem, 0, schedule.wrap ? 1 : DECISIVE_SHARE);
   if (admits(unmoved) || schedule.wrap) return resultOf(unmoved);
 
-  let best = await trials.run(problem, NO_LIMIT);
+  let best = await trials.admit(problem, NO_LIMIT, DECISIVE_SHARE);
   if (!admits(best) && schedule.flows.some(({ maxShiftNs = NO_LIMIT }) => maxShiftNs !== NO_LIMIT)) {
     problem = { ...problem, flows: problem.flows.map(({ maxShiftNs: _own, ...free }) => free) };
-    best = await trials.run(problem, NO_LIMIT);
+    best = await trials.admit(problem, NO_LIMIT, DECISIVE_SHARE);
   }
   if (!admits(best)) return resultOf(best);
 
-  // Only a limit that was itself tried is advised: a search may miss under a tight limit what it found under a wide one.
   const { gridNs = 1 } = schedule;
   let failedNs = 0;
-  let admittedNs = Infinity;
-  let nextNs = Math.max(gridNs, largestShiftNs(best));
-  while (admittedNs - failedNs > gridNs && !trials.areOver()) {
-    const trial = await trials.run(problem, nextNs);
-    const isFirstSuccess = admittedNs === Infinity && admits(trial);
-    if (admits(trial)) [best, admittedNs] = [trial, nextNs];
-    else failedNs = nextNs;
-    if (admittedNs === Infinity) nextNs *= 2;
-    // The first guess is often the least limit, and one trial just below it settles that.
-    else
-      nextNs = isFirstSuccess && failedNs === 0 ? admittedNs - gridNs : roundDown((failedNs + admittedNs) / 2, gridNs);
+  let enoughNs = largestShiftNs(best);
+  while (enoughNs - failedNs > Math.max(gridNs, PRECISION * enoughNs) && trials.shareLeft() > TIDYING_SHARE) {
+    const middleNs = roundDown((failedNs + enoughNs) / 2, gridNs);
+    const trial = await trials.admit(problem, middleNs, BISECTION_SHARE);
+    if (admits(trial)) [best, enoughNs] = [trial, middleNs];
+    else failedNs = middleNs;
   }
-  return resultOf(best);
+  // Only a limit that was itself tried is advised: a search may miss under a tight limit what it found under a wide one.
+  const tidied = trials.shareLeft() > 0 ? await trials.admitWithFewMoves(problem, enoughNs) : best;
+  return resultOf(admits(tidied) ? tidied : best);
 }
 
 class Trials {
@@ -84,22 +85,32 @@ class Trials {
     this.totalSeconds = options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS;
   }
 
-  areOver(): boolean {
-    return this.options.signal?.aborted === true || this.secondsLeft() <= 0;
+  shareLeft(): number {
+    return this.options.signal?.aborted ? 0 : 1 - (performance.now() - this.beganMs) / 1000 / this.totalSeconds;
   }
 
-  run(problem: Problem, maxShiftNs: number): Promise<Schedule> {
+  /** Asks only whether the flow gets in: any cost of moving is within a gap of 100%, so no time goes into that. */
+  admit(problem: Problem, maxShiftNs: number, share: number): Promise<Schedule> {
+    return this.run(problem, maxShiftNs, share, {
+      "min-rescheduling": { gapLimit: 1, timeLimitSeconds: LEAST_SECONDS },
+    });
+  }
+
+  admitWithFewMoves(problem: Problem, maxShiftNs: number): Promise<Schedule> {
+    return this.run(problem, maxShiftNs, TIDYING_SHARE, {});
+  }
+
+  private run(
+    problem: Problem,
+    maxShiftNs: number,
+    share: number,
+    stageLimits: PlanOptions["stageLimits"],
+  ): Promise<Schedule> {
     const { onTrial, ...options } = this.options;
     this.count++;
     onTrial?.(maxShiftNs);
-    const timeLimitSeconds = Math.max(0.01, Math.min(this.secondsLeft(), this.totalSeconds * TRIAL_SHARE));
-    // Without a limit, the trial is there to find a small largest shift.
-    const weights = maxShiftNs === NO_LIMIT ? { movedFlows: 0, largestShift: 1, totalShift: 0 } : undefined;
-    return plan(problem, { ...options, strategy: "none", maxShiftNs, timeLimitSeconds, weights });
-  }
-
-  private secondsLeft(): number {
-    return this.totalSeconds - (performance.now() - this.beganMs) / 1000;
+    const timeLimitSeconds = Math.max(LEAST_SECONDS, this.totalSeconds * Math.min(share, this.shareLeft()));
+    return plan(problem, { ...options, strategy: "none", maxShiftNs, timeLimitSeconds, stageLimits });
   }
 }
 

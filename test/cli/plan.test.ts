@@ -153,6 +153,7 @@ describe("add", () => {
     for (const [line, pattern] of [
       ["s.json", /no change is given/],
       ["s.json --remove q", /--remove: the schedule has no flow "q"/],
+      ["s.json --retry x", /--retry: the schedule has no rejected flow "x"/],
       ["s.json again.json", /again\.json: .*already running/],
       ["s.json lost.json", /lost\.json: .*no node "nowhere"/],
       ["c.json s.json", /c\.json: it is a change/],
@@ -194,9 +195,11 @@ describe("the other commands", () => {
       code: 0,
       stdout: expect.stringMatching(/Bottleneck: a→b, 20% full\nIn the way: "[^]*--max-shift 7\n$/),
     });
+    expect(tsnplan(`add s.json --retry long --max-shift 7 -o next.json ${QUICK}`).code).toBe(0);
+    expect(json("next.json").added).toEqual(["long"]);
     expect(tsnplan(`capacity s.json --from a --to b ${QUICK}`).stdout).toMatch(/^Exactly 8 more flows from "a" to "b"/);
-    const longer = tsnplan(`capacity s.json --from a --to b --transmission 16 --period 200 --json ${QUICK}`);
-    expect(JSON.parse(longer.stdout).flows).toBe(7);
+    const longer = tsnplan(`capacity s.json --from a --to b --transmission 20 --period 200 --json ${QUICK}`);
+    expect(JSON.parse(longer.stdout).flows).toBe(6);
     const improved = tsnplan(`improve s.json -o s.json --max-shift 15 ${QUICK}`);
     expect(improved).toMatchObject({ code: 0, stdout: expect.stringContaining("max-freeblock went from 60 to 45.") });
     expect(json("s.json").moved).toEqual([{ id: "right", fromNs: 60, toNs: 45 }]);

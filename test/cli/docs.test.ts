@@ -1,0 +1,27 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { explain, plan } from "../../shared/index.ts";
+import { REJECTION_REASONS, STAGE_STATUSES } from "../../shared/model/schedule.ts";
+import { ROOT, workspace } from "./run.ts";
+
+const page = (name) => readFileSync(join(ROOT, "docs", name), "utf8");
+const firstBlock = (name, language) => page(name).split(`\`\`\`${language}\n`)[1].split("```")[0];
+
+it("runs the library page's example", () => {
+  const { folder, path } = workspace({ "example.mts": firstBlock("library.md", "ts") });
+  mkdirSync(path("node_modules"));
+  symlinkSync(ROOT, path("node_modules/tsnplan"));
+  const { stdout } = spawnSync(process.execPath, ["example.mts"], { cwd: folder, encoding: "utf8", env: {} });
+  expect(stdout).toBe("[ 'grip' ] [] true\n");
+});
+
+it("gives the model page's example the latency worked out there", async () => {
+  const schedule = await plan(JSON.parse(firstBlock("model.md", "json")), { strategy: "none" });
+  expect(await explain(schedule, "pose")).toMatchObject({ latencyNs: 3296 });
+});
+
+it("lists every rejection reason and stage status", () => {
+  for (const code of [...REJECTION_REASONS, ...STAGE_STATUSES]) expect(page("model.md")).toContain(`\`${code}\``);
+});
