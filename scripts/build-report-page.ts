@@ -12,7 +12,7 @@ async function bundle(entryPoint: string): Promise<string> {
     bundle: true,
     minify: true,
     format: "iife",
-    target: ["chrome123", "firefox120", "safari17.5"],
+    target: ["chrome109", "firefox115", "safari16.4"],
     write: false,
     logLevel: "warning",
   });

@@ -6,8 +6,12 @@ import { type Slot, slotsByLink } from "./slots.ts";
 const FULL_FRAME_WIRE_BYTES = 1542;
 /** Most transmissions laid out over all links, since a hyperperiod can hold hundreds of millions. */
 const TRANSMISSION_BUDGET = 4_000_000;
-/** 0 has a bin to itself; then 1, 2, 5, 10, 20 ns and so on, past the longest hyperperiod. */
-const BIN_EDGES_NS = [0, ...Array.from({ length: 36 }, (_, bin) => [1, 2, 5][bin % 3] * 10 ** Math.floor(bin / 3))];
+/** 0 has a bin to itself; then 100, 200, 500 ns, 1 µs and so on, past the longest hyperperiod. */
+const BIN_EDGES_NS = [
+  0,
+  1,
+  ...Array.from({ length: 30 }, (_, bin) => [1, 2, 5][bin % 3] * 10 ** (2 + Math.floor(bin / 3))),
+];
 
 export interface GapBin {
   readonly fromNs: number;

@@ -22,7 +22,7 @@ describe("the distribution of gaps", () => {
     });
   });
 
-  it("matches a nanosecond-by-nanosecond count, with mixed periods and frames that wrap", () => {
+  it("matches a count in ticks of 50 ns, with mixed periods and frames that wrap", () => {
     const candidate = fc.tuple(fc.nat(119), fc.integer({ min: 1, max: 9 }), fc.constantFrom(20, 30, 60, 120));
     const property = fc.property(fc.array(candidate, { minLength: 1, maxLength: 12 }), (candidates) => {
       const timesOf = ([start, length, period]) =>
@@ -37,10 +37,15 @@ describe("the distribution of gaps", () => {
         Array.from({ length: 120 / period }, (_, repetition) => {
           let gap = 0;
           while (!busy.has((start + repetition * period + length + gap) % 120)) gap++;
-          return gap;
+          return 50 * gap;
         }),
       );
-      const { bins } = gapsOf(oneLink(flows, { wrap: true }));
+      const { bins } = gapsOf(
+        oneLink(
+          flows.map((flow) => flow.map((ticks) => 50 * ticks)),
+          { wrap: true },
+        ),
+      );
       expect(bins.reduce((sum, { count }) => sum + count, 0)).toBe(gaps.length);
       for (const { fromNs, toNs, count, idleNs } of bins) {
         const inside = gaps.filter((gap) => gap >= fromNs && gap < toNs);

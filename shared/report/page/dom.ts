@@ -9,8 +9,12 @@ export function byId<T extends Element>(id: string, type: new () => T): T {
   throw new Error(`The page has no ${type.name} #${id}`);
 }
 
-function fill<T extends Element>(target: T, attributes: Attributes, children: readonly Child[]): T {
+export function setAttributes(target: Element, attributes: Attributes): void {
   for (const [name, value] of Object.entries(attributes)) target.setAttribute(name, String(value));
+}
+
+function fill<T extends Element>(target: T, attributes: Attributes, children: readonly Child[]): T {
+  setAttributes(target, attributes);
   target.append(...children);
   return target;
 }

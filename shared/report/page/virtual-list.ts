@@ -1,5 +1,5 @@
 import { clamp } from "./clamp.ts";
-import { element } from "./dom.ts";
+import { element, setAttributes } from "./dom.ts";
 
 const SPARE_ROWS = 4;
 
@@ -79,11 +79,11 @@ export class VirtualList<Item> {
     const rows = shown.map((item, offset) => {
       const row = rowOf(item);
       const index = first + offset;
-      Object.assign(row, {
+      setAttributes(row, {
         id: `${box.id}-${index}`,
         role: "option",
-        ariaSetSize: this.items.length,
-        ariaPosInSet: index + 1,
+        "aria-setsize": this.items.length,
+        "aria-posinset": index + 1,
       });
       row.style.height = `${rowHeight}px`;
       row.classList.toggle("cursor", index === cursor);

@@ -15,7 +15,7 @@ export function explorerSections(): Markup {
 <section class="card" id="topology-card">
 <header><h2>Topology</h2><ul id="load-legend" class="legend" aria-label="Link load"></ul>${zoomButtons("topology")}</header>
 <svg id="topology" tabindex="0" role="application" aria-label="Topology, coloured by link load" aria-describedby="topology-help"></svg>
-<p class="help" id="topology-help"><span>Each half of a cable shows the load sent from its end. Click a link or a node.</span>
+<p class="help" id="topology-help"><span>Each half of a cable shows the load sent from its end. Click a link or a node; Ctrl + wheel zooms.</span>
 <span class="keys">Arrows pan · <kbd>+</kbd> <kbd>−</kbd> zoom · <kbd>0</kbd> fits · <kbd>N</kbd> <kbd>P</kbd> choose the next or previous node</span></p>
 </section>
 <section class="card" id="flows-card">

@@ -7,13 +7,18 @@ function bar(shareOfLongest: number, label: string): Markup {
   return html`<td><span class="bar" style="--share:${shareOfLongest.toFixed(4)}"></span>${label}</td>`;
 }
 
+function rangeOf({ fromNs, toNs }: GapBin): string {
+  if (fromNs === 0) return "Back to back";
+  return fromNs === 1 ? `Under ${formatNs(toNs)}` : `${formatNs(fromNs)} to <${formatNs(toNs)}`;
+}
+
 function gapTable(bins: readonly GapBin[]): Markup {
   const idleNs = bins.reduce((sum, bin) => sum + bin.idleNs, 0) || 1;
   const mostGaps = Math.max(...bins.map(({ count }) => count));
   const mostIdleNs = Math.max(1, ...bins.map((bin) => bin.idleNs));
   const rows = bins.map(
     (bin) => html`<tr>
-<th scope="row">${bin.fromNs === 0 ? "Back to back" : `${formatNs(bin.fromNs)} to <${formatNs(bin.toNs)}`}</th>
+<th scope="row">${rangeOf(bin)}</th>
 ${bar(bin.count / mostGaps, formatCount(Math.round(bin.count)))}${bar(bin.idleNs / mostIdleNs, formatShare(bin.idleNs / idleNs))}</tr>`,
   );
   return html`<table class="histogram"><thead><tr><th>Length</th><th>Gaps</th><th>Share of idle time</th></tr></thead>

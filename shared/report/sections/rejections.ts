@@ -12,7 +12,7 @@ export function rejectionsSection({ rejections }: ReportData): Markup | undefine
     .filter(({ count }) => count > 0)
     .sort((a, b) => b.count - a.count);
   return html`<section class="card" id="rejections">
-<header><h2>Rejected flows</h2></header>
+<header><h2>Rejected flows</h2><span class="note">To see what would admit one, run <kbd>tsnplan explain SCHEDULE FLOW</kbd></span></header>
 <ul class="reasons">${groups.map(
     ({ title, advice, count }) =>
       html`<li><strong>${title}: ${formatCount(count)}</strong><span class="note">${advice}</span></li>`,

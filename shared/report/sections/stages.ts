@@ -4,11 +4,15 @@ import { formatNs } from "../../model/text.ts";
 import { html, type Markup } from "../markup.ts";
 import { countOf, formatCount, formatShare } from "../wording.ts";
 
+function formatLongNs(ns: number): string {
+  return formatNs(ns).replace(/^\d+/, (whole) => formatCount(Number(whole)));
+}
+
 const OBJECTIVE_TEXTS: Record<ObjectiveName, { meaning: string; format: (value: number) => string }> = {
   "min-disabled-flows": { meaning: "Fewest rejected flows", format: formatCount },
-  "min-flowspan": { meaning: "Earliest last arrival", format: formatNs },
-  "max-freeblock": { meaning: "Earliest last starts, summed over links", format: formatNs },
-  "link-desync": { meaning: "Widest spacing, summed over links", format: formatNs },
+  "min-flowspan": { meaning: "Earliest last arrival", format: formatLongNs },
+  "max-freeblock": { meaning: "Longest free block per link", format: formatLongNs },
+  "link-desync": { meaning: "Widest spacing per link", format: formatLongNs },
   "min-rescheduling": { meaning: "Least weighted movement", format: formatCount },
 };
 

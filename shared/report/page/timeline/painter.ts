@@ -9,7 +9,7 @@ export const ROW_HEIGHT = 24;
 const BAR_TOP = 7;
 const BAR_HEIGHT = 14;
 const MARK_SIZE = 5;
-const FADED_ALPHA = 0.25;
+const FADED_ALPHA = 0.3;
 const LEAST_COLUMN_ALPHA = 0.4;
 
 export interface Frame {
@@ -120,7 +120,7 @@ export class Painter {
     if (width < 16 || context.measureText(flow.id).width > width - 5) return;
     context.globalAlpha = 1;
     context.fillStyle = this.colours[isStrong ? (flow.kind === "new" ? "card" : "on-frame") : "muted"];
-    context.fillText(flow.id, x + width / 2, y + 11);
+    context.fillText(flow.id, x + width / 2, y + 10);
   }
 
   private paintMark(kind: FlowKind, x: number, bottom: number): void {

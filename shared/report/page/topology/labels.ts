@@ -44,7 +44,7 @@ export class LabelPlacer {
       const reach = radius + CELL_PX;
       const x = node.x + dx * reach + Math.round(dx) * halfWidth;
       const y = node.y + dy * reach + Math.round(dy) * halfHeight;
-      const cells = this.cellsOf({ x, y }, halfWidth - 1, halfHeight - 1);
+      const cells = this.cellsOf({ x, y }, halfWidth + 0.5, halfHeight - 1);
       const clashes = cells.filter((cell) => cell < 0 || this.taken[cell] === 1).length;
       return { x, y, side: Math.round(dx), cells, clashes };
     });
