@@ -4,17 +4,17 @@ import { add, plan } from "../shared/planner.ts";
 import { renderReport } from "../shared/report/index.ts";
 import { launchChromium } from "./chromium.ts";
 
-// Renews docs/report.png: a generated factory is planned, and then takes new flows while only a few may move.
-const { problem, change } = generate({ flows: 400, changeFlows: 80 });
-const flows = problem.flows.map((flow, index) => ({ ...flow, maxShiftNs: index % 10 === 0 ? 3000 : 0 }));
-const running = await plan({ ...problem, flows }, { strategy: "link-desync", timeLimitSeconds: 3 });
+// Renews docs/report.png: a generated factory is planned, and then takes new flows while half of the old ones may move.
+const { problem, change } = generate({ flows: 650, changeFlows: 100 });
+const flows = problem.flows.map((flow, index) => ({ ...flow, maxShiftNs: index % 2 === 0 ? 3000 : 0 }));
+const running = await plan({ ...problem, flows }, { timeLimitSeconds: 3 });
 const schedule = await add(running, change, { timeLimitSeconds: 5 });
 
 const browser = await launchChromium();
 const page = await browser.newPage({ viewport: { width: 1200, height: 1400 }, colorScheme: "light" });
 await page.setContent(await renderReport(schedule, { title: "Generated factory, second round" }));
 const movedIds = new Set(
-  schedule.moved.filter(({ fromNs, toNs }) => Math.abs(toNs - fromNs) > 1000).map(({ id }) => id),
+  schedule.moved.filter(({ fromNs, toNs }) => Math.abs(toNs - fromNs) >= 400).map(({ id }) => id),
 );
 const shown = schedule.flows.findLast(({ id, route }) => movedIds.has(id) && route.length >= 8);
 if (!shown) throw new Error("No flow with a long route moved. Choose a fuller factory.");

@@ -1,7 +1,7 @@
 import type { ReportLink } from "../data.ts";
 
 export const LOAD_LEVELS = 5;
-const STEPS_PERCENT = [0.2, 1, 2, 5, 10, 15, 20];
+const STEPS_PERCENT = [0.2, 0.5, 1, 2, 3, 5, 8, 10, 12, 15, 20];
 
 /** Equal bands of load up to the busiest link, so that a lightly used network still shows where its traffic is. */
 export class LoadScale {
