@@ -4,7 +4,9 @@ import manifest from "../package.json" with { type: "json" };
 import { registerAdd } from "./commands/add.ts";
 import { registerCapacity } from "./commands/capacity.ts";
 import { registerConvert } from "./commands/convert.ts";
+import { registerDiff } from "./commands/diff.ts";
 import { registerExplain } from "./commands/explain.ts";
+import { registerExport } from "./commands/export.ts";
 import { registerGenerate } from "./commands/generate.ts";
 import { registerImprove } from "./commands/improve.ts";
 import { registerPlan } from "./commands/plan.ts";
@@ -14,7 +16,7 @@ import { reportError } from "./errors.ts";
 
 const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
   "Plan:": [registerPlan, registerAdd, registerVerify],
-  "Deploy and review:": [registerReport],
+  "Deploy and review:": [registerExport, registerDiff, registerReport],
   "Make room:": [registerExplain, registerCapacity, registerImprove],
   "Prepare input:": [registerConvert, registerGenerate],
 };

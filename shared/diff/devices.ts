@@ -24,9 +24,13 @@ export function diffDevices(before: Configuration, after: Configuration): Device
     .map(({ id }) => ({ id, ports: ports.get(id) ?? [], flows: flows.get(id) ?? [] }));
 }
 
-/** The switches that forward some flow to other ports than before. */
-export function diffForwarding(before: ResolvedSchedule, after: ResolvedSchedule): string[] {
-  const changed = changedSettings(forwardingSettings(before), forwardingSettings(after));
+/** The switches that forward one of the flows `flowIds` to other neighbours than before. */
+export function diffForwarding(
+  before: ResolvedSchedule,
+  after: ResolvedSchedule,
+  flowIds: ReadonlySet<string>,
+): string[] {
+  const changed = changedSettings(forwardingSettings(before, flowIds), forwardingSettings(after, flowIds));
   return after.network.nodes.map(({ id }) => id).filter((id) => changed.has(id));
 }
 
@@ -43,12 +47,14 @@ function talkerSettings({ timedFlows }: ResolvedSchedule): Setting[] {
   });
 }
 
-function forwardingSettings({ timedFlows }: ResolvedSchedule): Setting[] {
-  return timedFlows.flatMap(({ flow, route }) =>
-    route.links
-      .filter(({ from }) => from !== flow.source)
-      .map(({ from, port }): Setting => [from.id, JSON.stringify([flow.id, port]), ""]),
-  );
+function forwardingSettings({ timedFlows }: ResolvedSchedule, flowIds: ReadonlySet<string>): Setting[] {
+  return timedFlows
+    .filter(({ flow }) => flowIds.has(flow.id))
+    .flatMap(({ flow, route }) =>
+      route.links
+        .filter(({ from }) => from !== flow.source)
+        .map(({ from, to }): Setting => [from.id, JSON.stringify([flow.id, to.id]), ""]),
+    );
 }
 
 /** The names of the settings that are new, other or gone, by node. */

@@ -47,12 +47,13 @@ export async function diffSchedules(
   const [oldLists, newLists] = [before, after].map(listsOf);
   const flows = diffFlows(before, after);
   const devices = diffDevices({ ...before, lists: oldLists }, { ...after, lists: newLists });
+  const rerouted = new Set([...flows.added, ...flows.removed, ...flows.changed]);
   const reconfigured = new Set(devices.map(({ id }) => id));
   const [oldNs, newNs] = [before.hyperperiodNs, after.hyperperiodNs];
   return {
     ...flows,
     devices,
-    forwardingOnly: diffForwarding(before, after).filter((id) => !reconfigured.has(id)),
+    forwardingOnly: diffForwarding(before, after, rerouted).filter((id) => !reconfigured.has(id)),
     switchOverStepNs: String(BigInt(oldNs / gcd(oldNs, newNs)) * BigInt(newNs)),
     warnings: [...warnings, ...switchOverWarnings(oldLists, newLists, flows)],
   };

@@ -1,0 +1,111 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { diffSchedules } from "../../shared/diff/index.ts";
+import { exportSchedule } from "../../shared/formats/export/index.ts";
+import { VerificationError } from "../../shared/model/errors.ts";
+import { burstFreeArbitrary, oneLink, scheduleOf } from "../gates/schedules.ts";
+
+const left = { id: "left", path: ["a", "s", "b"], startNs: 20_000 };
+const right = { id: "right", path: ["c", "t", "d"], startNs: 20_000 };
+const { nodes, links } = scheduleOf([left, right]);
+const plant = (...flows) => scheduleOf(flows, { nodes, links });
+
+describe("diffSchedules", () => {
+  it("finds nothing between a schedule and itself in another order", async () => {
+    expect(await diffSchedules(plant(left, right), plant(right, left))).toEqual({
+      added: [],
+      removed: [],
+      moved: [],
+      changed: [],
+      devices: [],
+      forwardingOnly: [],
+      warnings: [],
+      switchOverStepNs: "100000",
+    });
+  });
+
+  it("names a moved flow, its talker and the ports on its path, and no other device", async () => {
+    expect(await diffSchedules(plant(left, right), plant({ ...left, startNs: 30_000 }, right))).toMatchObject({
+      moved: [{ id: "left", fromNs: 20_000, toNs: 30_000 }],
+      devices: [
+        { id: "a", ports: ["s"], flows: ["left"] },
+        { id: "s", ports: ["b"], flows: [] },
+      ],
+    });
+  });
+
+  it("names added and removed flows, and the devices of both", async () => {
+    const { added, removed, devices } = await diffSchedules(plant(left), plant(right));
+    expect([added, removed, devices.map(({ id }) => id)]).toEqual([["right"], ["left"], ["a", "s", "c", "t"]]);
+  });
+
+  it("leaves other devices alone when a new period changes the hyperperiod", async () => {
+    const diff = await diffSchedules(
+      plant(left, { ...right, periodNs: 200_000 }),
+      plant(left, { ...right, periodNs: 300_000 }),
+    );
+    expect(diff).toMatchObject({ changed: ["right"], devices: [{ id: "c" }, { id: "t" }], switchOverStepNs: "600000" });
+  });
+
+  it("leaves a switch's gates alone when the new flow falls into an open window", async () => {
+    const running = [left, { ...left, id: "later", startNs: 25_000 }];
+    expect(
+      await diffSchedules(plant(...running), plant(...running, { ...left, id: "new", startNs: 22_000 })),
+    ).toMatchObject({
+      devices: [{ id: "a", ports: [], flows: ["new"] }],
+      forwardingOnly: ["s"],
+    });
+  });
+
+  it("names a new device and the port that leads to it", async () => {
+    const before = scheduleOf([left]);
+    const after = {
+      ...before,
+      nodes: [...before.nodes, { id: "x", kind: "host" }],
+      links: [...before.links, { from: "s", to: "x" }],
+    };
+    expect((await diffSchedules(before, after)).devices).toEqual([
+      { id: "s", ports: ["x"], flows: [] },
+      { id: "x", ports: ["s"], flows: [] },
+    ]);
+  });
+
+  it("warns of a flow that moves to where the old list does not guard it", async () => {
+    const schedules = [oneLink([50_000]), oneLink([5000])];
+    expect((await diffSchedules(...schedules)).warnings).toEqual([expect.stringContaining('On "a→b"')]);
+    expect((await diffSchedules(...schedules, { guardCycleEnd: true })).warnings).toEqual([]);
+    expect((await diffSchedules(oneLink([4000]), oneLink([5000]))).warnings).toEqual([]);
+  });
+
+  it("compares links without a rate by their windows", async () => {
+    const settings = { defaults: { transmissionNs: 1000, propagationNs: 0 } };
+    expect(await diffSchedules(oneLink([0], settings), oneLink([1], settings))).toMatchObject({
+      devices: [{ id: "a", ports: ["b"] }],
+      warnings: [expect.stringContaining("--rate")],
+    });
+  });
+
+  it("refuses an invalid schedule", async () => {
+    await expect(diffSchedules(oneLink([0]), oneLink([0, 1]))).rejects.toThrow(VerificationError);
+  });
+
+  it("names exactly the nodes whose exported file differs", () =>
+    fc.assert(
+      fc.asyncProperty(
+        burstFreeArbitrary,
+        fc.nat(),
+        fc.integer({ min: 4, max: 40 }),
+        async (before, pick, maxEntries) => {
+          const after = { ...before, flows: before.flows.toSpliced(pick % before.flows.length, 1) };
+          const options = { maxEntries };
+          const [old, fresh] = await Promise.all([before, after].map((one) => exportSchedule(one, "taprio", options)));
+          const differing = fresh.files.filter(({ content }, index) => content !== old.files[index].content);
+          const { devices } = await diffSchedules(before, after, { ...options, format: "taprio" });
+          expect(devices.filter(({ ports }) => ports.length > 0).map(({ id }) => id)).toEqual(
+            differing.map(({ node }) => node),
+          );
+        },
+      ),
+      { seed: 11, numRuns: 40 },
+    ));
+});

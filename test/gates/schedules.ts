@@ -1,0 +1,147 @@
+import fc from "fast-check";
+import type { Schedule } from "../../shared/model/schedule.ts";
+import { verifySchedule } from "../../shared/model/verify/index.ts";
+
+/** A schedule whose nodes and links are those on the flows' paths. A node inside a path is a switch. */
+export function scheduleOf(flows, settings = {}): Schedule {
+  const hopsOf = (path) => path.slice(1).map((to, hop) => [path[hop], to]);
+  const switches = new Set(flows.flatMap(({ path }) => path.slice(1, -1)));
+  const cables = new Map(flows.flatMap(({ path }) => hopsOf(path)).map((hop) => [JSON.stringify(hop.toSorted()), hop]));
+  return {
+    version: 1,
+    cycleNs: 100_000,
+    defaults: { rateMbps: 1000, propagationNs: 0, processingNs: 2000, wireBytes: 125 },
+    nodes: [...new Set(flows.flatMap(({ path }) => path))].map((id) => ({
+      id,
+      kind: switches.has(id) ? "switch" : "host",
+    })),
+    links: [...cables.values()].map(([from, to]) => ({ from, to })),
+    flows: flows.map(({ path, ...flow }) => ({
+      ...flow,
+      source: path[0],
+      destinations: [path.at(-1)],
+      route: hopsOf(path),
+    })),
+    rejected: [],
+    moved: [],
+    stages: [],
+    ...settings,
+  };
+}
+
+/** Frames of 1 µs on one link from `a` to `b`, in a cycle of 100 µs. */
+export function oneLink(startsNs: number[], settings = {}): Schedule {
+  return scheduleOf(
+    startsNs.map((startNs, index) => ({ id: `f${index}`, path: ["a", "b"], startNs })),
+    settings,
+  );
+}
+
+export const HOSTILE_IDS = [
+  "</script>",
+  "$(touch pwned)",
+  "`touch pwned`",
+  "'; touch pwned; '",
+  "=1+1",
+  "'=1+1",
+  "@x",
+  "-x",
+  "a;=1",
+  "../x",
+  "..",
+  "/etc/x",
+  "a\\b",
+  "a/b",
+  "a%2Fb",
+  "&lt;",
+  "&x;",
+  "]]>",
+  'a"b,c',
+  "two\nlines",
+  "cr\rx",
+  " x ",
+  "__proto__",
+  "sw",
+  "SW",
+  "Säge 1",
+  "Sa\u0308ge 1",
+  "straße",
+  "STRASSE",
+  "con",
+  "ä".repeat(200),
+  `${"ä".repeat(199)}b`,
+];
+
+/** Each id is a switch, a flow through it, and the talker's port that leads there. */
+export function hostileSchedule(): Schedule {
+  const flows = HOSTILE_IDS.map((id, index) => ({ id, path: ["talker", id, "hub", "end"], startNs: 2000 * index }));
+  return scheduleOf(flows);
+}
+
+const SWITCHES = 3;
+const HOSTS = 5;
+const BASE_PERIOD_NS = 240_000;
+const host = fc.nat(HOSTS - 1);
+
+const flowArbitrary = fc.record({
+  source: host,
+  listeners: fc.uniqueArray(host, { minLength: 1, maxLength: 2 }),
+  periodFactor: fc.constantFrom(1, 2, 3, 4),
+  wireBytes: fc.oneof(fc.integer({ min: 84, max: 200 }), fc.integer({ min: 84, max: 1542 })),
+  frames: fc.constantFrom(1, 1, 1, 1, 2, 3),
+  // Many near the period's ends, where windows and guard bands cross into another cycle.
+  startNs: fc.oneof(fc.nat(4 * BASE_PERIOD_NS), fc.nat(4 * BASE_PERIOD_NS), fc.integer({ min: -30_000, max: 15_000 })),
+});
+
+/** Valid schedules on a line of switches, with mixed periods, rates, sizes, bursts, multicast and cut-through. */
+export const scheduleArbitrary = fc
+  .record({
+    wrap: fc.boolean(),
+    marginNs: fc.constantFrom(0, 0, 150, 1000),
+    cutThroughBytes: fc.constantFrom(undefined, 24),
+    rates: fc.array(fc.constantFrom(1000, 1000, 1000, 1000, 100, 2500), { minLength: 7, maxLength: 7 }),
+    flows: fc.array(flowArbitrary, { minLength: 6, maxLength: 30, size: "max" }),
+  })
+  .map(({ wrap, marginNs, cutThroughBytes, rates, flows }) => {
+    const hosts = Array.from({ length: HOSTS }, (_, index) => ({ id: `h${index}`, kind: "host" }));
+    const switches = Array.from({ length: SWITCHES }, (_, index) => ({
+      id: `s${index}`,
+      kind: "switch",
+      cutThroughBytes,
+    }));
+    const cables = [...hosts.map(({ id }, index) => [id, `s${index % SWITCHES}`]), ["s0", "s1"], ["s1", "s2"]];
+    const links = cables.map(([from, to], index) => ({ from, to, rateMbps: rates[index] }));
+    const defaults = { propagationNs: 50, processingNs: 1730 };
+    const schedule = scheduleOf([], { wrap, marginNs, defaults, nodes: [...hosts, ...switches], links });
+    for (const [index, { source, listeners, periodFactor, startNs, ...size }] of flows.entries()) {
+      const destinations = listeners.filter((listener) => listener !== source);
+      if (destinations.length === 0) continue;
+      const periodNs = periodFactor * BASE_PERIOD_NS;
+      const hops = destinations.flatMap((destination) => hopsBetween(source, destination));
+      schedule.flows.push({
+        id: `f${index}`,
+        source: `h${source}`,
+        destinations: destinations.map((destination) => `h${destination}`),
+        route: [...new Map(hops.map((hop) => [hop.join(), hop])).values()],
+        periodNs,
+        startNs: (startNs + periodNs) % periodNs,
+        ...size,
+      });
+      if (!verifySchedule(schedule).valid) schedule.flows.pop();
+    }
+    return schedule;
+  })
+  .filter((schedule) => schedule.flows.length > 0);
+
+/** The same without bursts, of which an export may refuse some. */
+export const burstFreeArbitrary = scheduleArbitrary.map((schedule) => ({
+  ...schedule,
+  flows: schedule.flows.filter(({ frames }) => frames === 1),
+}));
+
+function hopsBetween(source: number, destination: number) {
+  const [first, last] = [source % SWITCHES, destination % SWITCHES];
+  const line = Array.from({ length: Math.abs(last - first) + 1 }, (_, step) => first + step * Math.sign(last - first));
+  const path = [`h${source}`, ...line.map((index) => `s${index}`), `h${destination}`];
+  return path.slice(1).map((to, hop) => [path[hop], to]);
+}
