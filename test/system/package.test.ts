@@ -13,6 +13,9 @@ const PROGRAM = `
 import { add, InputError, type Problem, plan, renderReport, type Schedule, verify } from "tsnplan";
 import problem from "./node_modules/tsnplan/examples/small/problem.json" with { type: "json" };
 
+// The package's types must not need @types/node.
+declare const process: { versions: { node: string } };
+
 const schedule: Schedule = await plan(problem as Problem, { solver: "ilp", strategy: "min-flowspan" });
 const next = await add(schedule, { version: 1, remove: ["pose"] }, { signal: new AbortController().signal });
 // @ts-expect-error: the types are real, and not "any".
