@@ -1,0 +1,62 @@
+import assert from "node:assert/strict";
+import { OBJECTIVES } from "../../shared/objectives/index.ts";
+import { finishSchedule } from "../../shared/stages/finish.ts";
+import { initialIncumbent, taskOf } from "../../shared/stages/incumbent.ts";
+import { prepareRound } from "../../shared/stages/round.ts";
+import { hasWork, runStage, STAGE_NAMES } from "../../shared/stages/table.ts";
+import { allowedRuns, bestValues, fewestRejections, fitTogether, signOf } from "./brute-force.ts";
+import { Rules } from "./rules.ts";
+
+/** Runs the stages in a row, and returns the incumbent before the first and after each. */
+export async function runStages(round, budget = {}) {
+  const incumbents = [initialIncumbent(round)];
+  for (const name of STAGE_NAMES) {
+    const last = incumbents.at(-1);
+    incumbents.push(hasWork(name, round, last) ? await runStage(name, round, last, { seconds: 100, ...budget }) : last);
+  }
+  return incumbents;
+}
+
+/** Asserts that the planner's answer is valid and optimal in the strict order, and that all it claims is true. */
+export async function assertOptimal(problem, options) {
+  const rules = new Rules(problem);
+  const round = prepareRound(problem, options);
+  const [initial, , admitted, tidied, last] = await runStages(round);
+  const schedule = finishSchedule(round, last);
+  assert.deepEqual(rules.faults(schedule, options.maxShiftNs), []);
+
+  const objectives = schedule.stages.map(({ objective }) => objective);
+  const optima = [fewestRejections(rules, options), ...bestValues(rules, schedule, objectives.slice(1), options)];
+  const startsOf = { "min-disabled-flows": [initial, admitted], "min-rescheduling": [tidied, last] };
+  schedule.stages.forEach(({ objective, value, bound, status }, at) => {
+    const claims = (startsOf[objective] ?? [admitted, tidied]).flatMap((incumbent) => [
+      ...OBJECTIVES[objective].bounds(taskOf(round, incumbent, objective)),
+    ]);
+    for (const claim of [bound, ...claims]) {
+      assert.ok(signOf(objective) * (claim - optima[at]) <= 0, `${objective}: bound ${claim}, optimum ${optima[at]}`);
+    }
+    assert.equal(value, rules.value(objective, rules.runsOf(schedule), options.weights), `${objective}: misreported`);
+    assert.equal(value, optima[at], `${objective}: ${status} at ${value}, optimum ${optima[at]}`);
+  });
+  assertTrueReasons(rules, schedule, options);
+  return schedule;
+}
+
+/** A reason other than "not-placed" claims that the flow cannot join the admitted ones, on any route. */
+export function assertTrueReasons(rules, schedule, options) {
+  const admitted = rules.runsOf(schedule).map(({ flow, route }) => allowedRuns(rules, flow, [route], options));
+  for (const { id, reason, message } of schedule.rejected) {
+    const flow = rules.flows.find((other) => other.id === id);
+    const routes = rules.routes(flow);
+    const runs = allowedRuns(rules, flow, routes, options);
+    const claim = `${id}: ${reason}: ${message}`;
+    assert.equal(reason === "no-route", routes.length === 0, claim);
+    if (["latency", "window", "frame-too-long"].includes(reason)) assert.equal(runs.length, 0, claim);
+    if (reason === "latency") {
+      const isLate = (route) => rules.timing(flow, route).latencyNs > flow.maxLatencyNs;
+      const fits = (route) => rules.run(flow, route, 0).frames.every(({ busyNs }) => busyNs <= flow.periodNs);
+      assert.ok(routes.filter(fits).every(isLate), claim);
+    }
+    if (reason !== "not-placed") assert.ok(!fitTogether(rules, [runs, ...admitted]), claim);
+  }
+}
