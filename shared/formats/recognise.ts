@@ -1,5 +1,5 @@
 import { inFile } from "../model/errors.ts";
-import { isRecord } from "../model/issues.ts";
+import { isRecord } from "../model/first-issue.ts";
 import { documentKind, parseChange, parseProblem } from "../model/parse.ts";
 import { decode } from "./decode.ts";
 import { type Content, type InputFile, type Part, type ReadOptions, warnerFor } from "./input.ts";

@@ -7,7 +7,7 @@ import {
   positiveCountSchema,
   positiveNsSchema,
 } from "../model/fields.ts";
-import { isRecord } from "../model/issues.ts";
+import { isRecord } from "../model/first-issue.ts";
 import { LIMITS } from "../model/limits.ts";
 import { parseAt, parseWith } from "../model/parse.ts";
 import type { Hop, ProblemFlow } from "../model/problem.ts";

@@ -1,10 +1,10 @@
 import type * as z from "zod/mini";
 import { InputError, type InputFault } from "./errors.ts";
+import { childOf, type FoundIssue, isRecord, type Path } from "./first-issue.ts";
 import { pastLimit } from "./limits.ts";
 import { closestName } from "./spelling.ts";
 import { linkName, quote } from "./text.ts";
 
-export type Path = readonly PropertyKey[];
 type Issue = z.core.$ZodIssue;
 type Advice = Pick<InputFault, "fault" | "fix">;
 
@@ -45,16 +45,6 @@ const SYNONYMS = new Map([
   ["latencyNs", "maxLatencyNs"],
 ]);
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-function child(value: unknown, step: PropertyKey): unknown {
-  return typeof value === "object" && value !== null && Object.hasOwn(value, step)
-    ? Reflect.get(value, step)
-    : undefined;
-}
-
 export function shapeError(document: unknown, path: Path, fault: string, fix: string): ShapeError {
   return new ShapeError({ place: placeOf(document, path), fault, fix }, path);
 }
@@ -68,7 +58,7 @@ function placeOf(document: unknown, path: Path): string | undefined {
     const name = String(step);
     if (typeof step === "number") place += `[${step}]`;
     else place += /^[\w$/-]{1,60}$/.test(name) ? `${place && "."}${name}` : `[${show(name)}]`;
-    value = child(value, step);
+    value = childOf(value, step);
     if (typeof step === "number" && isRecord(value)) label = labelOf(value);
   }
   return place + label || undefined;
@@ -87,18 +77,10 @@ export function show(value: unknown): string {
   return isRecord(value) ? "an object" : String(value);
 }
 
-/** The most telling of the issues that `schema` found in `value`, which lies at `prefix` in `document`. */
-export function explainIssues(
-  issues: readonly Issue[],
-  { schema, value, document, prefix }: { schema: z.ZodMiniType; value: unknown; document: unknown; prefix: Path },
-): ShapeError {
-  // A misspelt field is also a missing one, and the spelling is the cause.
-  const parent = issues[0].path.slice(0, -1).join();
-  const issue = issues.find(({ code, path }) => code === "unrecognized_keys" && path.join() === parent) ?? issues[0];
-  const path = [...prefix, ...issue.path];
-  const found = issue.path.reduce(child, value);
+/** Words an issue, found in `document`, as a fault and a fix. */
+export function explainIssue({ issue, path, value: found, fields }: FoundIssue, document: unknown): ShapeError {
   if (issue.code === "unrecognized_keys") {
-    const { fault, fix } = unknownField(issue.keys[0], fieldsAt(schema, issue.path), found);
+    const { fault, fix } = unknownField(issue.keys[0], fields, found);
     return new ShapeError({ place: placeOf(document, path), fault, fix }, [...path, issue.keys[0]]);
   }
   const field = String(path.at(-1) ?? "");
@@ -110,31 +92,11 @@ export function explainIssues(
   return shapeError(document, path, fault, fix);
 }
 
-function fieldsAt(schema: z.core.$ZodType | undefined, path: Path): string[] {
-  const def = (schema as z.core.$ZodTypes | undefined)?._zod.def;
-  switch (def?.type) {
-    case "optional":
-    case "nullable":
-      return fieldsAt(def.innerType, path);
-    case "pipe":
-      return fieldsAt(def.out, path);
-    case "array":
-      return fieldsAt(def.element, path.slice(1));
-    case "record":
-      if (path.length > 0) return fieldsAt(def.valueType, path.slice(1));
-      return [...(def.keyType._zod.values ?? [])].map(String);
-    case "object":
-      return path.length > 0 ? fieldsAt(def.shape[String(path[0])], path.slice(1)) : Object.keys(def.shape);
-    default:
-      return [];
-  }
-}
-
 function unknownField(key: string, known: readonly string[], owner: unknown): Advice {
   if (/redundan|frer|replica|preempt/i.test(key)) {
     return { fault: `${show(key)} is not supported`, fix: "Remove the field, if a schedule without it will do." };
   }
-  const unused = known.filter((name) => child(owner, name) === undefined);
+  const unused = known.filter((name) => childOf(owner, name) === undefined);
   const meant = unused.find((name) => name === SYNONYMS.get(key)) ?? closestName(key, unused);
   const unit = meant?.endsWith("Ns") && !/ns$/i.test(key) ? " It takes nanoseconds." : "";
   const list = known.length > 0 ? ` The fields here are ${known.join(", ")}.` : "";

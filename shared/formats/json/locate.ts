@@ -1,5 +1,5 @@
 import { InputError } from "../../model/errors.ts";
-import type { Path } from "../../model/issues.ts";
+import type { Path } from "../../model/first-issue.ts";
 import { quote } from "../../model/text.ts";
 import { loadJsonc } from "../libraries.ts";
 

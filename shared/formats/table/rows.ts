@@ -1,4 +1,3 @@
-import { CsvError, parse } from "csv-parse/sync";
 import { InputError } from "../../model/errors.ts";
 import { LIMITS, pastLimit } from "../../model/limits.ts";
 
@@ -18,7 +17,8 @@ export interface Sheet {
 /** Titles and the header lie within so many rows of the top. */
 const TOP_ROWS = 40;
 const DELIMITERS = [",", ";", "\t", "|"];
-const INVISIBLE_EDGE = /^[\s\u200b-\u200f\u2060]|[\s\u200b-\u200f\u2060]$/;
+/** These come along with text pasted from web pages. The joiners, which some scripts need, are not among them. */
+const ZERO_WIDTH = /[\u200b\u200e\u200f\u2060\ufeff]/;
 
 export function rowError({ line }: Pick<Row, "line">, fault: string, fix: string): InputError {
   return new InputError({ place: `line ${line}`, fault, fix });
@@ -28,7 +28,7 @@ export function openSheet(raw: string): Sheet {
   checkSize(raw);
   const text = raw.replace(/\r\n?/g, "\n");
   // Excel's way to declare the delimiter.
-  const declared = /^"?sep=(.)"?[,;\t]*(?=\n)/i.exec(text);
+  const declared = /^"?sep=([,;\t|])"?[,;\t]*(?=\n)/i.exec(text);
   if (declared) return { text: text.slice(declared[0].length), delimiters: [declared[1]] };
   const used = DELIMITERS.filter((delimiter) => text.includes(delimiter));
   return { text, delimiters: used.length > 0 ? used : [","] };
@@ -62,61 +62,87 @@ export function topRows({ text }: Sheet, delimiter: string): Row[] {
   try {
     split(text, delimiter, rows, TOP_ROWS);
   } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
+    if (!(error instanceof InputError)) throw error;
   }
   return rows;
 }
 
 export function allRows({ text }: Sheet, delimiter: string): Row[] {
   const rows: Row[] = [];
-  try {
-    split(text, delimiter, rows);
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    const isUnclosed = error.code === "CSV_QUOTE_NOT_CLOSED";
-    const last = rows.at(-1)?.line ?? 0;
-    const place = isUnclosed ? `line ${last + 1} or just below` : `line ${Number(error.lines)}`;
-    const fault = isUnclosed ? "a quote is opened and never closed" : "text follows a closing quote";
-    throw new InputError({ place, fault, fix: 'Put quotes around the whole cell, and write a quote inside it as "".' });
-  }
+  split(text, delimiter, rows, Number.POSITIVE_INFINITY);
   return rows;
 }
 
-function split(text: string, delimiter: string, rows: Row[], most?: number): void {
-  parse(text, {
-    delimiter,
-    record_delimiter: "\n",
-    ltrim: true,
-    rtrim: true,
-    relax_column_count: true,
-    relax_quotes: true,
-    skip_empty_lines: true,
-    skip_records_with_empty_values: true,
-    to: most,
-    on_record(record: string[], { lines }) {
-      const swallowed = record.find((cell) => cell.includes("\n") && holdsRow(cell, delimiter, record.length));
-      if (swallowed !== undefined && most === undefined) {
-        const row = { line: lines - swallowed.split("\n").length + 1 };
-        throw rowError(row, "a quote that opens here takes in the rows below", "Close the quote, or remove it.");
-      }
-      const cells = record.map(clean);
-      while (cells.at(-1) === "") cells.pop();
-      if (cells.length > 0) rows.push({ line: lines, cells });
-      return most === undefined ? null : record;
-    },
-  });
+/** RFC 4180, with spaces allowed around quotes. csv-parse builds an Error per ragged row, and paths are ragged. */
+function split(text: string, delimiter: string, rows: Row[], most: number): void {
+  for (let start = 0, line = 1; start < text.length && rows.length < most; line++) {
+    let end = lineEnd(text, start);
+    const firstLine = text.slice(start, end);
+    const row = { line, cells: firstLine.split(delimiter) };
+    if (firstLine.includes('"')) {
+      [row.cells, end] = splitQuoted(text, start, delimiter, line);
+      line += text.slice(start, end).split("\n").length - 1;
+      if (row.cells.some((cell) => holdsRow(cell, delimiter, row.cells.length))) throw unclosedQuote(row.line);
+    }
+    row.cells = row.cells.map(clean);
+    while (row.cells.at(-1) === "") row.cells.pop();
+    if (row.cells.length > 0) rows.push(row);
+    start = end + 1;
+  }
+}
+
+function lineEnd(text: string, start: number): number {
+  const end = text.indexOf("\n", start);
+  return end < 0 ? text.length : end;
+}
+
+function unclosedQuote(line: number): InputError {
+  return rowError(
+    { line },
+    "a quote is not closed at the end of its cell",
+    'Close it, and write a quote inside a cell as "".',
+  );
+}
+
+/** The cells of the row at `start`, and where the row ends: a quoted cell may span lines. */
+function splitQuoted(text: string, start: number, delimiter: string, line: number): [cells: string[], end: number] {
+  const cellEnd = (from: number): number => {
+    let at = from;
+    while (at < text.length && text[at] !== delimiter && text[at] !== "\n") at++;
+    return at;
+  };
+  const cells: string[] = [];
+  for (let at = start; ; ) {
+    let end = cellEnd(at);
+    let cell = text.slice(at, end);
+    if (cell.trimStart().startsWith('"')) {
+      const open = text.indexOf('"', at);
+      let close = text.indexOf('"', open + 1);
+      while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
+      if (close < 0) throw unclosedQuote(line);
+      if (close >= end) end = cellEnd(close + 1);
+      if (text.slice(close + 1, end).trim() === "") cell = text.slice(open + 1, close).replaceAll('""', '"');
+      // Text after the quotes, as in the title `"Hall 2" flows`, makes them ordinary characters.
+      else if (close >= at + cell.length) throw unclosedQuote(line);
+    }
+    cells.push(cell);
+    if (text[end] !== delimiter) return [cells, end];
+    at = end + 1;
+  }
 }
 
 function holdsRow(cell: string, delimiter: string, width: number): boolean {
-  return cell
-    .split("\n")
-    .slice(1)
-    .some((line) => line.split(delimiter).length >= Math.max(3, width - 1));
+  return (
+    cell.includes("\n") &&
+    cell
+      .split("\n")
+      .slice(1)
+      .some((line) => line.split(delimiter).length >= Math.max(3, width - 1))
+  );
 }
 
 function clean(cell: string): string {
-  let text = cell;
-  if (INVISIBLE_EDGE.test(text)) text = text.replace(/[\u200b\u200e\u200f\u2060]/g, "").trim();
+  const text = (ZERO_WIDTH.test(cell) ? cell.split(ZERO_WIDTH).join("") : cell).trim();
   // ="007" is how exports stop Excel from dropping zeros.
   return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1) : text;
 }
