@@ -13,14 +13,14 @@ export interface Header<Kind> {
 /** The topmost row that `kindOf` knows as a header. Its delimiter is the file's. */
 export function findHeader<Kind>(
   sheet: Sheet,
-  kindOf: (row: Row, below: readonly Row[]) => Kind | undefined,
+  kindOf: (row: Row, others: readonly Row[]) => Kind | undefined,
 ): Header<Kind> | undefined {
   let best: Header<Kind> | undefined;
   for (const delimiter of sheet.delimiters) {
     const rows = topRows(sheet, delimiter);
     for (const [index, row] of rows.entries()) {
       if (best && best.line <= row.line) break;
-      const kind = kindOf(row, rows.slice(index + 1));
+      const kind = kindOf(row, rows.toSpliced(index, 1));
       if (kind !== undefined) best = { kind, delimiter, line: row.line };
     }
   }

@@ -13,14 +13,14 @@ const HOP_HEADING = /^((path)?(node|hop|via|switch|bridge)(s|es)?(ids?)?|path|ro
 const END_HEADING = /^(source|src|talker|from|start|destination|dest|dst|listener|target|to|end|host)?$/;
 
 /** As in `id,node,node,…`, `ID;Knoten 1;Knoten 2` or `Flow;Source;Hop 1;Destination;Comment`. */
-export function isPathHeader(row: Row, below: readonly Row[]): boolean {
+export function isPathHeader(row: Row, others: readonly Row[]): boolean {
   const headings = row.cells.slice(0, pathWidth(row));
   const [first, ...rest] = headings.map(plainName);
   if (!ID_HEADING.test(first)) return false;
   // A flows table has a whole path in one cell.
   if (rest.some((name) => name === "path" || name === "route")) {
     if (rest.length > 1) return rest.every((name) => name === rest[0] || name === "");
-    return row.cells.length === 2 && below.some(({ cells }) => cells.length > 2);
+    return row.cells.length === 2 && others.some(({ cells }) => cells.length > 2);
   }
   const isKnown =
     rest.some((name) => HOP_HEADING.test(name)) &&
@@ -28,7 +28,7 @@ export function isPathHeader(row: Row, below: readonly Row[]): boolean {
   if (!isKnown && !isSeries(rest)) return false;
   // A flow may be called "flow" and pass "node1".
   const nodes = new Set(headings.slice(1));
-  return !below.some((other) => other.cells.join() !== row.cells.join() && sharesNode(other, nodes));
+  return !others.some((other) => other.cells.join() !== row.cells.join() && sharesNode(other, nodes));
 }
 
 /** The number of columns before any notes at the end. */
@@ -125,11 +125,14 @@ function checkOuterRow(row: Row, others: readonly Row[], warn: Warn): void {
       'If it is a flow, put the header "id,path" at the top. If not, delete it, or use known column names.',
     );
   const startsLikeHeader = ID_HEADING.test(plainName(id));
-  if (startsLikeHeader && isSeries(nodes.map(plainName))) throw doubt("its cells are counted like columns");
+  const names = nodes.map(plainName);
+  const headings = names.filter((name) => HOP_HEADING.test(name) || END_HEADING.test(name));
+  if (startsLikeHeader && (isSeries(names) || headings.length === names.length)) {
+    throw doubt("its cells are named like columns");
+  }
   const nodeSet = new Set(nodes);
   if (others.length === 0 || others.some((other) => sharesNode(other, nodeSet))) return;
   if (others.some(({ cells }) => shapeOf(cells[0]) === shapeOf(id))) return;
-  const headings = nodes.map(plainName).filter((name) => HOP_HEADING.test(name) || END_HEADING.test(name));
   const isOddOneOut =
     others.every(({ cells }) => /\d/.test(cells[0])) ||
     (row.cells.some((cell) => cell.includes(" ")) && !others.some(({ cells }) => cells.join().includes(" ")));

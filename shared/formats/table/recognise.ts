@@ -22,9 +22,9 @@ export function readTableContent(text: string, warn: Warn): Content {
   return header ? header.kind(tableAt(sheet, header, warn)) : readHeaderlessPaths(sheet, warn);
 }
 
-function readerFor(row: Row, below: readonly Row[]): Reader | undefined {
+function readerFor(row: Row, others: readonly Row[]): Reader | undefined {
   if (row.cells.length < 2) return undefined;
-  if (isPathHeader(row, below)) return readPathTable;
+  if (isPathHeader(row, others)) return readPathTable;
   if (row.cells.length > 100) return undefined;
   const keysIn = (columns: Columns): Set<string> =>
     new Set(row.cells.flatMap((cell) => matchColumn(columns, cell)?.key ?? []));
@@ -43,7 +43,7 @@ function readerFor(row: Row, below: readonly Row[]): Reader | undefined {
   }
   if (flow.has("id") && flow.has("startNs") && !flow.has("source") && !flow.has("path")) return refuseStartConfig;
   // Names such as "source" or "target" can be nodes of a path too, and then they come again.
-  const isData = below.some(
+  const isData = others.some(
     ({ cells }) =>
       cells.join() !== row.cells.join() && cells.filter((cell) => cell !== "" && row.cells.includes(cell)).length > 1,
   );

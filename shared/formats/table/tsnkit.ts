@@ -6,7 +6,7 @@ import { parseWith } from "../../model/parse.ts";
 import type { ProblemNode } from "../../model/problem.ts";
 import { listIds } from "../../model/text.ts";
 import type { Content } from "../input.ts";
-import { type Column, idColumn, inModelUnit, numberColumn, readId } from "./columns.ts";
+import { type Column, inModelUnit, numberColumn, readId } from "./columns.ts";
 import { readRows, type Table } from "./table.ts";
 import { NUMBER, parseQuantity, SIZE, TIME } from "./units.ts";
 
@@ -14,6 +14,11 @@ import { NUMBER, parseQuantity, SIZE, TIME } from "./units.ts";
 const GRID_NS = 100;
 const MBPS_PER_BIT_PER_NS = 1000;
 const rateSchema = z.number().check(z.gte(1e-6), z.lte(1e6));
+
+/** tsnkit's ids are integers, which pandas and spreadsheets may save as `15.0`. */
+function numberedColumn(...names: string[]): Column<string> {
+  return { names, read: (cell) => readId(cell.replace(/^(\d+)[.,]0+$/, "$1")) };
+}
 
 /** A Python tuple or list of node ids. */
 function nodesColumn(name: string, form: RegExp, example: string): Column<string[]> {
@@ -34,8 +39,8 @@ export const TSNKIT_LINK_COLUMNS = {
 };
 
 export const TSNKIT_STREAM_COLUMNS = {
-  id: idColumn("stream", "id"),
-  source: idColumn("src"),
+  id: numberedColumn("stream", "id"),
+  source: numberedColumn("src"),
   destinations: nodesColumn("dst", /^\[([^[\]]+)\]$/, "[7, 8]"),
   wireBytes: numberColumn(SIZE, positiveCountSchema, "size"),
   periodNs: inModelUnit(numberColumn(TIME, positiveNsSchema, "period")),
