@@ -40,5 +40,5 @@ async function run(inputs: string[], flags: OptionValues): Promise<void> {
     counted(problem.links.length, "link"),
     counted(problem.flows.length, "flow"),
   ];
-  printLines([`Wrote ${output}: ${counts.join(", ")}.`], process.stderr);
+  printLines([`Wrote ${output}: ${counts.join(", ")}.`]);
 }

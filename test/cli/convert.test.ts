@@ -14,7 +14,7 @@ function withExamples(name) {
 it("converts the example tables to a problem that plans and takes more flows", () => {
   const { tsnplan, json } = withExamples("tables");
   const converted = tsnplan("convert flows.csv nodes.csv links.csv -o problem.json");
-  expect(converted).toMatchObject({ code: 0, stderr: "Wrote problem.json: 3 switches, 5 hosts, 8 links, 6 flows.\n" });
+  expect(converted).toMatchObject({ code: 0, stdout: "Wrote problem.json: 3 switches, 5 hosts, 8 links, 6 flows.\n" });
   expect(tsnplan("plan problem.json --strategy none -o schedule.json").code).toBe(0);
   expect(tsnplan("add schedule.json more-flows.csv -o schedule.json").code).toBe(0);
   expect(json("schedule.json").flows).toHaveLength(8);

@@ -7,7 +7,7 @@ import { csv, file, files, read, SAMPLES, TIMES } from "./samples.ts";
 
 const RUNS = { seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
 const SCRAPS = [
-  ...'",;\t\n\r{}[]():#-.0 \\\0ä',
+  ...'",;\t\n\r{}[]():#-.0 \\\0ä'.split(""),
   '""',
   "1e999",
   "1e-9",

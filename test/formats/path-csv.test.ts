@@ -83,7 +83,7 @@ describe("path CSV", () => {
 describe("start config", () => {
   it.each(["", "id,startNs,maxShiftNs,mode\n"])("marks running flows below %j", async (header) => {
     const { flows } = await read({ paths: csv(ROWS.paths), start: header + csv(ROWS.start) }, TIMES);
-    expect(flows.map(({ path: _, ...flow }) => flow)).toEqual([
+    expect(flows.map(({ path: _path, ...flow }) => flow)).toEqual([
       { id: "01", startNs: 0, maxShiftNs: -1 },
       { id: "02", startNs: 5000, maxShiftNs: 250, startMode: "hint" },
       { id: "03" },

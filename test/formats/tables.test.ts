@@ -137,7 +137,7 @@ describe("numbers", () => {
 });
 
 it("splits rows as csv-parse does", () => {
-  const inner = fc.string({ unit: fc.constantFrom(...'ab ,;"ä'), maxLength: 5 });
+  const inner = fc.string({ unit: fc.constantFrom(...'ab ,;"ä'.split("")), maxLength: 5 });
   const cell = fc.oneof(
     fc.constantFrom("", "x", '5" disc', '"two\nlines"'),
     inner.map((text) => `"<${text.replaceAll('"', '""')}>"`),
