@@ -1,0 +1,86 @@
+import { type Run, runKey, scratchKey } from "./contract/keys.ts";
+import type { Usage, Warning } from "./contract/result.ts";
+import type { Verdict } from "./contract/state.ts";
+import { commitRevision } from "./revisions.ts";
+import type { Store } from "./store.ts";
+
+/** The revision that a run is about to create, from the draft of that attempt. */
+export interface Intent {
+  readonly revision: number;
+  readonly replans: number;
+}
+
+/** Everything that the result is made from, so that whoever writes it writes the same. */
+export interface Ending extends Verdict {
+  readonly revision: number | null;
+  readonly baseRevision: number | null;
+  readonly replans: number;
+  readonly warnings: readonly Warning[];
+  readonly usage: Usage;
+  readonly finishedAt: string;
+}
+
+/**
+ * The one place where a run's fate is decided. It changes by conditional writes, and its ending is final.
+ * A commit is declared here first, so a run cannot be reported as stopped while its revision is on the way.
+ */
+export interface RunRecord {
+  /** The execution that handles the run. Others, started by a repeated event, do nothing. */
+  readonly executionArn: string;
+  readonly intent?: Intent | undefined;
+  readonly ending?: Ending | undefined;
+  /** The result is written and the completion event is sent. */
+  readonly isAnnounced?: boolean | undefined;
+}
+
+export function draftKey(run: Run, replans: number, file: "schedule" | "exports"): string {
+  return scratchKey(run, "drafts", `${replans}-${file}.json`);
+}
+
+/** The run's record; it is made for `executionArn` if there is none. */
+export async function claimRun(store: Store, run: Run, executionArn: string): Promise<RunRecord> {
+  const record: RunRecord = { executionArn };
+  return (await store.create(runKey(run, "record"), JSON.stringify(record))) ? record : readRecord(store, run);
+}
+
+export function readRecord(store: Store, run: Pick<Run, "id" | "network">): Promise<RunRecord> {
+  return store.readJson(runKey(run, "record"));
+}
+
+/** False if the run has ended, and so must not commit. */
+export async function declareIntent(store: Store, run: Run, intent: Intent): Promise<boolean> {
+  const record = await updateRecord(store, run, async (current) => ({ ...current, intent }));
+  return record.ending === undefined;
+}
+
+/** Carries out a declared commit. Anyone may, any number of times: the answer is the same. */
+export async function fulfilIntent(store: Store, run: Run, { revision, replans }: Intent): Promise<boolean> {
+  return commitRevision(store, run, revision, await store.readText(draftKey(run, replans, "schedule")));
+}
+
+/** Ends the run as proposed, unless it has ended already or its declared commit goes through. */
+export async function endRun(store: Store, run: Run, proposed: Ending): Promise<Ending> {
+  const record = await updateRecord(store, run, async (current) => {
+    const { intent } = current;
+    const isCommitted = intent && (proposed.outcome === "committed" || (await fulfilIntent(store, run, intent)));
+    if (!isCommitted) return { ...current, ending: proposed };
+    const commit = { ...intent, baseRevision: intent.revision - 1, outcome: "committed", error: undefined } as const;
+    return { ...current, ending: { ...proposed, ...commit } };
+  });
+  return record.ending ?? proposed;
+}
+
+async function updateRecord(
+  store: Store,
+  run: Run,
+  change: (current: RunRecord) => Promise<RunRecord>,
+): Promise<RunRecord> {
+  const key = runKey(run, "record");
+  for (;;) {
+    const { bytes, etag } = await store.read(key);
+    const current: RunRecord = JSON.parse(new TextDecoder().decode(bytes));
+    if (current.ending) return current;
+    const changed = await change(current);
+    if (await store.replace(key, JSON.stringify(changed), etag)) return changed;
+  }
+}

@@ -1,0 +1,50 @@
+import { parentPort, workerData } from "node:worker_threads";
+import type { Incumbent } from "../../shared/stages/incumbent.ts";
+import { prepareRound } from "../../shared/stages/round.ts";
+import { runStage, type StageName } from "../../shared/stages/table.ts";
+import type { Attempt } from "../steps/scratch.ts";
+import type { Checkpoint } from "./supervisor.ts";
+
+export interface StageTask {
+  readonly name: StageName;
+  readonly attemptText: string;
+  readonly incumbentText: string;
+  readonly seconds: number;
+  readonly seedOffset: number;
+  /** The search must end by then, however long loading took. */
+  readonly searchEndMs: number;
+  readonly checkpointSeconds: number;
+  readonly cores: number;
+}
+
+const task: StageTask = workerData;
+const { problem, options }: Attempt = JSON.parse(task.attemptText);
+const round = prepareRound(problem, { ...options, threads: Math.min(options.threads ?? task.cores, task.cores) });
+
+function post(incumbent: Incumbent, searchSeconds?: number): void {
+  parentPort?.postMessage({ text: JSON.stringify(incumbent), searchSeconds } satisfies Checkpoint);
+}
+
+let unposted: (() => Incumbent) | undefined;
+let postedAtMs = Number.NEGATIVE_INFINITY;
+
+function postIfDue(): void {
+  if (!unposted || performance.now() - postedAtMs < task.checkpointSeconds * 1000) return;
+  post(unposted());
+  unposted = undefined;
+  postedAtMs = performance.now();
+}
+
+// An improvement that came too soon after a checkpoint is saved later, even if no other follows.
+const timer = setInterval(postIfDue, task.checkpointSeconds * 250);
+const startedAtMs = performance.now();
+const best = await runStage(task.name, round, JSON.parse(task.incumbentText), {
+  seconds: Math.max(0, Math.min(task.seconds, (task.searchEndMs - Date.now()) / 1000)),
+  seed: (options.seed ?? 1) + task.seedOffset,
+  onImprovement: (get) => {
+    unposted = get;
+    postIfDue();
+  },
+});
+clearInterval(timer);
+post(best, (performance.now() - startedAtMs) / 1000);

@@ -1,0 +1,37 @@
+import type { PlanOptions } from "../../shared/model/options.ts";
+import type { Problem } from "../../shared/model/problem.ts";
+import type { Incumbent } from "../../shared/stages/incumbent.ts";
+import { prepareRound, type Round } from "../../shared/stages/round.ts";
+import { type Run, scratchKey } from "../contract/keys.ts";
+import type { RequestFlags } from "../contract/request.ts";
+import type { RunState } from "../contract/state.ts";
+import type { StepContext } from "./tracking.ts";
+
+/** One attempt at a request: the request on top of one revision. */
+export interface Attempt {
+  readonly problem: Problem;
+  readonly options: PlanOptions;
+  readonly flags: RequestFlags;
+  /** Flows of the base revision that the request asks for anew, and that admission could therefore leave out. */
+  readonly readmittedIds: readonly string[];
+}
+
+export function attemptKey(run: Run, replans: number): string {
+  return scratchKey(run, "rounds", `${replans}.json`);
+}
+
+export function incumbentKey(run: Run, step: number): string {
+  return scratchKey(run, "incumbents", `${step}.json`);
+}
+
+/** The attempt under way, and the incumbent that the last step left. */
+export async function loadWork(
+  { replans, step }: RunState,
+  { store, run }: StepContext,
+): Promise<{ attempt: Attempt; round: Round; incumbent: Incumbent }> {
+  const [attempt, incumbent] = await Promise.all([
+    store.readJson<Attempt>(attemptKey(run, replans)),
+    store.readJson<Incumbent>(incumbentKey(run, step)),
+  ]);
+  return { attempt, round: prepareRound(attempt.problem, attempt.options), incumbent };
+}
