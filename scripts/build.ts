@@ -1,5 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
+import { buildFunctions } from "./build-functions.ts";
 
 const common: BuildOptions = { bundle: true, platform: "node", target: "node20", outdir: "dist", logLevel: "warning" };
 const entries = {
@@ -29,4 +30,5 @@ await Promise.all([
     define: { "import.meta.url": "moduleUrl" },
     banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
   }),
+  buildFunctions("dist/functions"),
 ]);
