@@ -51,6 +51,23 @@ describe.each(SOLVERS)("with the %s solver", (solver) => {
     expect(await moved({ movedFlows: 1_000_000 })).toEqual([{ id: "left", fromNs: 2000, toNs: 4000 }]);
   });
 
+  it("min-rescheduling takes back only the shifts that the strategy's value does not need", async () => {
+    // The late flow sets the flowspan, and must go to 0. The other two only make way for the new flow.
+    const problem = problemOf("a-s1-s2-b c-d", [
+      along("late", "a-s1-s2-b", { startNs: 2000 }),
+      along("idle", "c-d", { startNs: 1500 }),
+      along("over", "c-d", { startNs: 500 }),
+      along("new", "c-d", { latestStartNs: 0, transmissionNs: 600 }),
+    ]);
+    const { moved, stages } = await plan(problem, { ...options, strategy: "min-flowspan", maxShiftNs: -1 });
+    expect(moved.map(({ id, toNs }) => [id, toNs])).toEqual([
+      ["late", 0],
+      ["idle", 1600],
+      ["over", 600],
+    ]);
+    expect(stages.map(({ value }) => value)).toEqual([0, 3000, 2 * 3 + 2000 + 2200]);
+  });
+
   it("a strategy outranks min-rescheduling, and stops at the smaller of the two shift limits", async () => {
     const problem = problemOf("a-b c-d e-f", [
       along("own", "a-b", { startNs: 5000, maxShiftNs: 300 }),

@@ -46,6 +46,15 @@ describe.each(SOLVERS)("the %s solver", (solver) => {
   });
 });
 
+describe("the hybrid solver without an iteration limit", () => {
+  it("ends as soon as its second thread has a proof", async () => {
+    const problem = problemOf("a-s1-b", [along("first", "a-s1-b"), along("second", "a-s1-b")]);
+    const { stages } = await plan(problem, { strategy: "link-desync", threads: 2, timeLimitSeconds: 100_000 });
+    // Each link alone would allow 5 µs and 4.5 µs, but not at the same starts.
+    expect(stages[1]).toMatchObject({ value: 9000, status: "optimal" });
+  });
+});
+
 describe("a factory problem of 12 flows", () => {
   it.each(STRATEGIES)("is proven optimal under %s by both solvers, at the same value", async (strategy) => {
     const { problem } = generate({ flows: 12 });

@@ -34,11 +34,12 @@ export function fewestRejections(rules, options) {
 }
 
 /** The best values of `objectives`, in strict order, over all starts of the schedule's flows on their routes. */
-export function bestValues(rules, schedule, objectives, options) {
+export function bestValues(rules, schedule, objectives, options, isAllowed = (_runs) => true) {
   if (objectives.length === 0) return [];
   const lists = rules.runsOf(schedule).map(({ flow, route }) => allowedRuns(rules, flow, [route], options));
   let best;
   someChoice(rules, lists, (runs) => {
+    if (!isAllowed(runs)) return false;
     const values = objectives.map((objective) => rules.value(objective, runs, options.weights));
     const at = values.findIndex((value, index) => value !== best?.[index]);
     if (!best || (at >= 0 && signOf(objectives[at]) * (values[at] - best[at]) < 0)) best = values;

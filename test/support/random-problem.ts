@@ -78,7 +78,7 @@ export function randomFlow(dice, network, id, periodNs) {
 }
 
 /** Makes up to `count` of the flows running ones, each at a random free start. */
-function startSome(dice, problem, count) {
+export function startSome(dice, problem, count) {
   const rules = new Rules(problem);
   const running = [];
   const flows = rules.flows.map((flow, at) => {
