@@ -26,7 +26,7 @@ await Promise.all([
     entryPoints: { cli: "cli/main.ts" },
     format: "cjs",
     outExtension: { ".js": ".cjs" },
-    external: ["@aws-sdk/*", "csv-parse", "csv-stringify", "highs", "iconv-lite"],
+    external: ["@aws-sdk/*", "csv-stringify", "highs", "iconv-lite"],
     define: { "import.meta.url": "moduleUrl" },
     banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
   }),

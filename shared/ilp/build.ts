@@ -1,5 +1,5 @@
 import type { ModelData } from "highs";
-import type { Route } from "../model/timing.ts";
+import { hasSameLinks } from "../model/timing.ts";
 import { balancedRoutes } from "../objectives/min-disabled-flows/construct.ts";
 import type { Objective } from "../objectives/objective.ts";
 import { STRATEGY_OBJECTIVES } from "../objectives/strategies.ts";
@@ -48,10 +48,6 @@ export function candidatesOf(objective: Objective, task: Task): Candidates {
     return routes.slice(0, MOST_ROUTES_PER_FLOW).map((route) => ({ flow: flow.index, route, isOptional }));
   });
   return { all, isComplete };
-}
-
-function hasSameLinks(a: Route, b: Route): boolean {
-  return a.links.length === b.links.length && a.links.every((link) => b.links.includes(link));
 }
 
 /** How many ordering variables the thesis's model has: one per link and pair of flows on it that can move. */

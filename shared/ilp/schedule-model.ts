@@ -44,7 +44,7 @@ export class ScheduleModel {
   readonly crossings: ModelledCrossing[][];
   /** By link index, distances from one start to another. The least of them is the least distance on the link. */
   readonly spacings: Linear[][];
-  private readonly settings: ModelSettings;
+  readonly settings: ModelSettings;
   private readonly stepNs: number;
 
   constructor(task: Task, candidates: readonly Candidate[], settings: ModelSettings) {

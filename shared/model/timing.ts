@@ -63,3 +63,7 @@ export function startWindow(network: Network, flow: Flow, latencyNs: number): Pi
   const latestNs = Math.min(lastArrivalNs - latencyNs, latestStartNs, flow.periodNs - 1);
   return { earliestNs: roundUp(releaseNs, network.gridNs), latestNs: roundDown(latestNs, network.gridNs) };
 }
+
+export function hasSameLinks(a: Route, b: Route): boolean {
+  return a.links.length === b.links.length && a.links.every((link) => b.links.includes(link));
+}

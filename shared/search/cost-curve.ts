@@ -20,8 +20,9 @@ export class CostCurve {
   /** The result of `findCheapest`. */
   cheapestNs = 0;
   cheapestCost = 0;
-  private fromNs = 0;
-  private toNs = 0;
+  /** The window of starts. */
+  fromNs = 0;
+  toNs = 0;
   private bucketsPerNs = 0;
   private costAtFrom = 0;
   private slopeAtFrom = 0;
@@ -44,26 +45,33 @@ export class CostCurve {
     this.slopeAtFrom = 0;
     this.cornerCount = 0;
     this.firstCorner.fill(-1);
-    this.addToCorner(fromNs, BEND, 0);
-    this.addToCorner(toNs, BEND, 0);
+    this.cornerAt(fromNs);
+    this.cornerAt(toNs);
   }
 
-  /** Adds `cost` to every start strictly between the two. */
-  addStep(afterNs: number, beforeNs: number, cost: number): void {
+  /** Adds `cost` to every start strictly between the two, and takes `reward` off `beforeNs` itself. */
+  addStep(afterNs: number, beforeNs: number, cost: number, reward = 0): void {
     if (afterNs >= this.toNs || beforeNs <= this.fromNs) return;
-    const isGridded = this.gridNs !== 1;
+    const { gridNs } = this;
     if (afterNs < this.fromNs) this.costAtFrom += cost;
-    else this.addToCorner(isGridded ? roundDown(afterNs, this.gridNs) : afterNs, JUMP_AFTER, cost);
-    if (beforeNs > this.toNs) return;
-    this.addToCorner(isGridded ? roundUp(beforeNs, this.gridNs) : beforeNs, JUMP_BEFORE, -cost);
+    else this.addJumps(gridNs === 1 ? afterNs : roundDown(afterNs, gridNs), 0, cost);
+    if (beforeNs <= this.toNs)
+      this.addJumps(gridNs === 1 ? beforeNs : roundUp(beforeNs, gridNs), -cost - reward, reward);
+  }
+
+  /** Adds `cost` to every start but one. */
+  addNotch(atNs: number, cost: number): void {
+    this.addStep(-Infinity, atNs, cost);
+    this.addStep(atNs, Infinity, cost);
   }
 
   /** Adds a cost that grows by `slope` per nanosecond past `atNs`. */
   addRamp(atNs: number, slope: number): void {
-    const cornerNs = roundDown(atNs, this.gridNs);
+    const cornerNs = this.gridNs === 1 ? atNs : roundDown(atNs, this.gridNs);
     if (cornerNs >= this.toNs) return;
     if (cornerNs > this.fromNs) {
-      this.addToCorner(cornerNs, BEND, slope);
+      const at = this.cornerAt(cornerNs);
+      this.corners[at + BEND] += slope;
     } else {
       this.costAtFrom += slope * (this.fromNs - cornerNs);
       this.slopeAtFrom += slope;
@@ -72,8 +80,9 @@ export class CostCurve {
 
   /** Adds a cost that grows by `slope` per nanosecond of depth into the interval, from either end. */
   addPeak(fromNs: number, toNs: number, slope: number): void {
-    const halfNs = roundUp((toNs - fromNs) / 2, this.gridNs);
-    const footNs = roundDown(fromNs, this.gridNs);
+    const { gridNs } = this;
+    const footNs = gridNs === 1 ? fromNs : roundDown(fromNs, gridNs);
+    const halfNs = gridNs === 1 ? Math.ceil((toNs - footNs) / 2) : roundUp((toNs - footNs) / 2, gridNs);
     this.addRamp(footNs, slope);
     this.addRamp(footNs + halfNs, -2 * slope);
     this.addRamp(footNs + 2 * halfNs, slope);
@@ -114,7 +123,14 @@ export class CostCurve {
     return least < FORBIDDEN / 2;
   }
 
-  private addToCorner(positionNs: number, field: number, amount: number): void {
+  private addJumps(positionNs: number, before: number, after: number): void {
+    const at = this.cornerAt(positionNs);
+    this.corners[at + JUMP_BEFORE] += before;
+    this.corners[at + JUMP_AFTER] += after;
+  }
+
+  /** Where the fields of the corner at a position begin. It may replace `corners`. */
+  private cornerAt(positionNs: number): number {
     const bucket = ((positionNs - this.fromNs) * this.bucketsPerNs) | 0;
     let previous = -1;
     let corner = this.firstCorner[bucket];
@@ -127,7 +143,7 @@ export class CostCurve {
       if (previous < 0) this.firstCorner[bucket] = corner;
       else this.nextCorner[previous] = corner;
     }
-    this.corners[corner * FIELDS + field] += amount;
+    return corner * FIELDS;
   }
 
   private newCorner(positionNs: number, next: number): number {

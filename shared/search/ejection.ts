@@ -1,7 +1,15 @@
+import { roundDown } from "../model/arithmetic.ts";
 import type { Route } from "../model/timing.ts";
 import { FORBIDDEN } from "./cost-curve.ts";
-import { earliestNs, isPinned, latestNs } from "./task.ts";
+import { routeOf } from "./placement.ts";
+import { earliestNs, isPinned, isRunning, latestNs } from "./task.ts";
 import type { Workspace } from "./workspace.ts";
+
+/** Costs are in ejected flows of weight 1. */
+const NOISE = 0.5;
+/** What the weights have learnt fades, or the search would stiffen. */
+const MOVES_PER_FADING = 300;
+const FADING = 0.8;
 
 export interface Spot {
   readonly route: Route;
@@ -11,12 +19,21 @@ export interface Spot {
   readonly cost: number;
 }
 
-/** Places flows by throwing out the lightest flows in their way, which then wait for their own turn. */
+/**
+ * Places flows by throwing out the lightest flows in their way, which then wait for their own turn.
+ * A flow's weight grows with each turn, so flows that keep coming out end up being left alone.
+ *
+ * A start right behind another frame earns that obstacle's `values`. Rewarding one side only matters:
+ * runs of frames then all grow the same way, and the leftover gaps merge into usable ones.
+ */
 export class Ejection {
   /** What it costs to throw each flow out. */
   readonly weights: Float64Array;
   readonly waiting: number[] = [];
+  /** What it costs a running flow to take any start but its own. */
+  awayCost = 1;
   private readonly workspace: Workspace;
+  private moves = 0;
 
   constructor(workspace: Workspace) {
     const { task } = workspace;
@@ -24,26 +41,47 @@ export class Ejection {
     this.weights = new Float64Array(task.flows.map(({ index }) => (isPinned(task, index) ? FORBIDDEN : 1)));
   }
 
-  /** The cheapest start up to `lastNs`, give or take `noise`. Undefined if pinned flows deny them all. */
-  findSpot(flow: number, route: Route, noise: number, lastNs = Infinity): Spot | undefined {
+  /** A cheap start up to `lastNs`. Undefined if pinned flows deny all that it looked at. */
+  findSpot(flow: number, route: Route, lastNs = Infinity): Spot | undefined {
     const { workspace, weights } = this;
     const { task, obstacles, curve } = workspace;
     workspace.survey(flow, route, earliestNs(task, flow, route), Math.min(lastNs, latestNs(task, flow, route)));
     for (let at = 0; at < obstacles.count; at++) {
-      curve.addStep(obstacles.fromsNs[at], obstacles.tosNs[at], weights[obstacles.flows[at]]);
+      curve.addStep(obstacles.fromsNs[at], obstacles.tosNs[at], weights[obstacles.flows[at]], obstacles.values[at]);
     }
-    if (!curve.findCheapest(workspace.random, noise)) return undefined;
+    if (isRunning(task, flow)) curve.addNotch(task.homesNs[flow], this.awayCost);
+    if (!curve.findCheapest(workspace.random, NOISE)) return undefined;
+    const blockers = obstacles.blockersAt(curve.cheapestNs);
     return {
       route,
       startNs: curve.cheapestNs,
-      blockers: obstacles.blockersAt(curve.cheapestNs),
-      cost: curve.cheapestCost,
+      blockers,
+      cost: blockers.reduce((sum, other) => sum + weights[other], 0),
     };
   }
 
-  take(flow: number, { route, startNs, blockers }: Spot): void {
-    for (const blocker of blockers) this.eject(blocker);
-    this.workspace.place(flow, route, startNs);
+  /** Gives a drawn flow its turn: it takes the spot, or waits again if there is none. */
+  insist(flow: number, spot: Spot | undefined): void {
+    const { weights } = this;
+    weights[flow]++;
+    if (spot) {
+      for (const blocker of spot.blockers) this.eject(blocker);
+      this.workspace.place(flow, spot.route, spot.startNs);
+    } else {
+      this.waiting.push(flow);
+    }
+    if (++this.moves % MOVES_PER_FADING !== 0) return;
+    for (let other = 0; other < weights.length; other++) {
+      if (weights[other] < FORBIDDEN) weights[other] = 1 + FADING * (weights[other] - 1);
+    }
+  }
+
+  /** Gives a random waiting flow its turn, on the route that it was admitted on and to arrive by `lastArrivalNs`. */
+  reinsertOne(lastArrivalNs = Infinity): void {
+    const { task } = this.workspace;
+    const flow = this.draw();
+    const route = routeOf(task.start, flow);
+    this.insist(flow, this.findSpot(flow, route, roundDown(lastArrivalNs - route.latencyNs, task.network.gridNs)));
   }
 
   eject(flow: number): void {

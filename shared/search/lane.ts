@@ -26,6 +26,18 @@ export class Frames {
   }
 }
 
+/** The index of the first of `count` sorted values that is at least `least`, or `count`. */
+export function firstAtLeast(sorted: Float64Array, count: number, least: number): number {
+  let low = 0;
+  let high = count;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** From here on, a block move beats a loop. */
 const BLOCK_MOVE_FRAMES = 48;
 
@@ -53,8 +65,10 @@ export class Lane extends Frames {
     if (lengthNs > this.longestNs) this.longestNs = lengthNs;
   }
 
-  delete(startNs: number): void {
-    this.shift(this.firstFrom(mod(startNs, this.periodNs)) + 1, this.count, -1);
+  delete(startNs: number, flow: number): void {
+    let at = this.firstFrom(mod(startNs, this.periodNs));
+    while (this.flows[at] !== flow) at++;
+    this.shift(at + 1, this.count, -1);
     this.count--;
   }
 
@@ -129,15 +143,7 @@ export class Lane extends Frames {
   }
 
   private firstFrom(phaseNs: number): number {
-    const { startsNs } = this;
-    let low = 0;
-    let high = this.count;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (startsNs[middle] < phaseNs) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstAtLeast(this.startsNs, this.count, phaseNs);
   }
 
   private shift(from: number, to: number, by: 1 | -1): void {

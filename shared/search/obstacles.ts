@@ -15,6 +15,10 @@ export class Obstacles {
   readonly fromsNs: number[] = [];
   readonly tosNs: number[] = [];
   readonly flows: number[] = [];
+  /** The summed `linkValues` of the links on which each obstacle lies. */
+  readonly values: number[] = [];
+  /** By link index, how much it matters to waste no time there. */
+  readonly linkValues: Float64Array;
   private readonly earlier: number[] = [];
   private readonly latestOfFlow: Int32Array;
   private readonly frames = new Frames();
@@ -22,6 +26,7 @@ export class Obstacles {
 
   constructor(timetable: Timetable) {
     this.timetable = timetable;
+    this.linkValues = new Float64Array(timetable.lanes.length);
     this.latestOfFlow = new Int32Array(timetable.routes.length).fill(-1);
   }
 
@@ -33,10 +38,11 @@ export class Obstacles {
     for (let hop = 0; hop < links.length; hop++) {
       const offsetNs = offsetsNs[hop];
       const lengthNs = lengthsNs[hop] + timetable.marginNs;
+      const value = this.linkValues[links[hop].index];
       timetable.gather(links[hop].index, flow, fromNs + offsetNs, toNs + offsetNs + lengthNs, frames);
       for (let at = 0; at < frames.count; at++) {
         const startNs = frames.startsNs[at] - offsetNs;
-        this.add(frames.flows[at], startNs - lengthNs, startNs + frames.lengthsNs[at]);
+        this.add(frames.flows[at], startNs - lengthNs, startNs + frames.lengthsNs[at], value);
       }
     }
     return this;
@@ -62,19 +68,21 @@ export class Obstacles {
     throw new Error(`Flow ${flow} collides with nothing at ${startNs} ns`);
   }
 
-  private add(flow: number, fromNs: number, toNs: number): void {
+  private add(flow: number, fromNs: number, toNs: number, value: number): void {
     const { fromsNs, tosNs } = this;
     const latest = this.latestOfFlow[flow];
     for (let at = latest, tries = 0; at >= 0 && tries < MERGE_TRIES; at = this.earlier[at], tries++) {
       if (fromNs >= tosNs[at] || toNs <= fromsNs[at]) continue;
       if (fromNs < fromsNs[at]) fromsNs[at] = fromNs;
       if (toNs > tosNs[at]) tosNs[at] = toNs;
+      this.values[at] += value;
       return;
     }
     const at = this.count++;
     fromsNs[at] = fromNs;
     tosNs[at] = toNs;
     this.flows[at] = flow;
+    this.values[at] = value;
     this.earlier[at] = latest;
     this.latestOfFlow[flow] = at;
   }

@@ -1,4 +1,5 @@
 import type { Route } from "../model/timing.ts";
+import { routeOf } from "./placement.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** An objective's cost, kept up to date move by move. */
@@ -15,7 +16,9 @@ export interface Score {
 export class LinkSum {
   readonly costs: Float64Array;
   private total = 0;
-  private readonly overwritten = new Map<number, number>();
+  private readonly touched: number[] = [];
+  /** The costs before the last `rescore`, of the links that it touched; NaN for the others. */
+  private readonly overwritten: Float64Array;
   private readonly workspace: Workspace;
   private readonly linkCost: (link: number) => number;
 
@@ -23,17 +26,21 @@ export class LinkSum {
     this.workspace = workspace;
     this.linkCost = linkCost;
     this.costs = new Float64Array(workspace.task.network.links.length);
+    this.overwritten = new Float64Array(this.costs.length).fill(Number.NaN);
     for (const link of this.costs.keys()) this.set(link, linkCost(link));
   }
 
   rescore(): number {
     const { changed, committed, timetable } = this.workspace;
-    this.overwritten.clear();
+    const { touched, overwritten } = this;
+    for (const link of touched) overwritten[link] = Number.NaN;
+    touched.length = 0;
     for (const flow of changed) {
       if (committed.startsNs[flow] === timetable.startsNs[flow]) continue;
-      for (const { index: link } of timetable.routes[flow]?.links ?? []) {
-        if (this.overwritten.has(link)) continue;
-        this.overwritten.set(link, this.costs[link]);
+      for (const { index: link } of routeOf(timetable, flow).links) {
+        if (!Number.isNaN(overwritten[link])) continue;
+        touched.push(link);
+        overwritten[link] = this.costs[link];
         this.set(link, this.linkCost(link));
       }
     }
@@ -41,8 +48,7 @@ export class LinkSum {
   }
 
   undo(): void {
-    for (const [link, cost] of this.overwritten) this.set(link, cost);
-    this.overwritten.clear();
+    for (const link of this.touched) this.set(link, this.overwritten[link]);
   }
 
   private set(link: number, cost: number): void {

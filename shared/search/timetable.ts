@@ -4,7 +4,7 @@ import type { Route } from "../model/timing.ts";
 import { type Frames, Lane } from "./lane.ts";
 import { emptyPlacement, forEachPlaced, type Placement } from "./placement.ts";
 
-/** A collision-free placement, with the occupancy of every link. */
+/** A placement, with the occupancy of every link. */
 export class Timetable implements Placement {
   readonly startsNs: Float64Array;
   readonly routes: (Route | undefined)[];
@@ -25,7 +25,7 @@ export class Timetable implements Placement {
     if (placement) forEachPlaced(placement, (flow, route, startNs) => this.place(flow, route, startNs));
   }
 
-  /** The flow must be unplaced, and the start free. */
+  /** The flow must be unplaced. While frames overlap, `gather` stays right but the search for free starts does not. */
   place(flow: number, route: Route, startNs: number): void {
     const { links, offsetsNs, lengthsNs } = route;
     for (let hop = 0; hop < links.length; hop++) {
@@ -46,7 +46,7 @@ export class Timetable implements Placement {
     const route = this.routes[flow];
     if (!route) return;
     for (let hop = 0; hop < route.links.length; hop++) {
-      this.lane(route.links[hop].index, flow).delete(this.startsNs[flow] + route.offsetsNs[hop]);
+      this.lane(route.links[hop].index, flow).delete(this.startsNs[flow] + route.offsetsNs[hop], flow);
     }
     this.routes[flow] = undefined;
   }

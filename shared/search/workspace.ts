@@ -2,6 +2,7 @@ import { roundDown } from "../model/arithmetic.ts";
 import type { Random } from "../model/random.ts";
 import type { Route } from "../model/timing.ts";
 import { CostCurve } from "./cost-curve.ts";
+import { Frames } from "./lane.ts";
 import { Obstacles } from "./obstacles.ts";
 import { copyPlacement, type Placement } from "./placement.ts";
 import type { Task } from "./task.ts";
@@ -20,6 +21,8 @@ export class Workspace {
   readonly timetable: Timetable;
   readonly obstacles: Obstacles;
   readonly curve: CostCurve;
+  /** Scratch space. */
+  readonly frames = new Frames();
   readonly best: Placement;
   /** Costs are objective values, negated where high is better. */
   bestCost: number;
@@ -27,9 +30,6 @@ export class Workspace {
   leastCost = -Infinity;
   /** The share of the budget that is spent. */
   progress = 0;
-  /** The window of the last `survey`. */
-  surveyFromNs = 0;
-  surveyToNs = 0;
   /** The flows touched since the last commit. */
   readonly changed: number[] = [];
   readonly committed: Placement;
@@ -68,8 +68,6 @@ export class Workspace {
       fromNs = Math.max(fromNs, Math.min(drawnNs, toNs - widthNs));
       toNs = fromNs + widthNs;
     }
-    this.surveyFromNs = fromNs;
-    this.surveyToNs = toNs;
     this.obstacles.collect(flow, route, fromNs, toNs);
     this.curve.reset(fromNs, toNs);
   }

@@ -67,7 +67,7 @@ class Examiner {
     }
 
     const [spot] = routes
-      .flatMap((route) => this.ejection.findSpot(flow.index, route, 0) ?? [])
+      .flatMap((route) => this.ejection.findSpot(flow.index, route) ?? [])
       .sort((a, b) => a.cost - b.cost);
     if (spot.blockers.length === 0) return { reason: "not-placed", message: NO_PROOF };
     const { link } = this.workspace.obstacles.firstCollision(flow.index, spot.route, spot.startNs);

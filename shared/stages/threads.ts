@@ -41,8 +41,11 @@ export function runJob(job: Job, onMessage: (message: JobMessage) => void, isOve
       else retire(worker);
       resolve(outcome);
     };
+    let endMs = job.deadlineMs;
     const poll = setInterval(() => {
-      if (isOver() || nowMs() >= job.deadlineMs + GRACE_MS) finish("stopped", false);
+      // A job that settles the contest is about to finish by itself, and its thread is worth keeping.
+      if (isOver()) endMs = Math.min(endMs, nowMs());
+      if (nowMs() >= endMs + GRACE_MS) finish("stopped", false);
     }, POLL_MS);
     worker.on("message", (message: JobMessage) => {
       onMessage(message);

@@ -1,15 +1,149 @@
-import { annealChains } from "../../search/chains.ts";
-import { placedFlows } from "../../search/placement.ts";
+import type { Route } from "../../model/timing.ts";
+import { cooled } from "../../search/chain.ts";
+import { FORBIDDEN } from "../../search/cost-curve.ts";
+import { Ejection } from "../../search/ejection.ts";
+import { placedFlows, routeOf } from "../../search/placement.ts";
+import { earliestNs, isPinned, latestNs } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
-import { desyncScore } from "./score.ts";
+import { spacingBoundsNs } from "./bounds.ts";
+import { addCrowding } from "./score.ts";
+import { Spacings } from "./spacing.ts";
 
+/** As shares of the mean bound on a link's spacing. */
+const TEMPERATURES = [0.25, 0.005] as const;
+const OVERLAP_COSTS = [0.03, 0.5] as const;
+/** How far a link's target reaches past its least spacing. */
+const AMBITIONS = [0.03, 0.01] as const;
+/** With time for fewer sweeps over all flows, overlaps might not be gone by the end. */
+const LEAST_SWEEPS_TO_OVERLAP = 20;
+const OVERLAPS_END = 0.9;
+const MOST_MOVES_PER_AIM = 2000;
+
+/**
+ * A sum of minima gives a search no slope to follow. So each link gets a target spacing a little above its least one, and
+ * flows move one by one to where they fall least short of the targets. Frames may overlap on the way, at a rising cost.
+ */
 export function* search(workspace: Workspace): Steps {
-  const flows = placedFlows(workspace.timetable);
-  yield* annealChains(workspace, {
-    score: desyncScore(workspace, 1.3),
-    ruin: () => [workspace.random.pick(flows)],
-    ejectionCost: () => 2000,
-    temperatures: [300, 10],
-    longestChain: 10,
-  });
+  const spreader = new Spreader(workspace);
+  const { flows } = spreader;
+  if (flows.length === 0) return;
+  yield* spreader.spread(() => 1, false, flows.length);
+  if (workspace.progress < 1 / LEAST_SWEEPS_TO_OVERLAP) {
+    yield* spreader.spread(() => workspace.progress / OVERLAPS_END, true);
+    yield* spreader.removeOverlaps((1 + OVERLAPS_END) / 2);
+  }
+  yield* spreader.spread(() => 1, false);
+}
+
+class Spreader {
+  readonly flows: number[];
+  private readonly workspace: Workspace;
+  private readonly spacings = new Spacings();
+  private readonly boundsNs: number[];
+  private readonly scaleNs: number;
+  private readonly targetsNs: Float64Array;
+  private readonly slopes: Float64Array;
+
+  constructor(workspace: Workspace) {
+    const { task, random } = workspace;
+    this.workspace = workspace;
+    this.flows = random.shuffle(placedFlows(task.start).filter((flow) => !isPinned(task, flow)));
+    this.boundsNs = spacingBoundsNs(task);
+    const used = this.boundsNs.filter((ns) => ns > 0);
+    this.scaleNs = used.reduce((sum, ns) => sum + ns, 0) / used.length;
+    this.targetsNs = new Float64Array(this.boundsNs.length);
+    this.slopes = new Float64Array(this.boundsNs.length);
+  }
+
+  /** Moves flows in turn. With `mayOverlap` it ends when `coolness` reaches 1. */
+  *spread(coolness: () => number, mayOverlap: boolean, mostMoves = Infinity): Steps {
+    const { flows } = this;
+    const movesPerAim = Math.min(flows.length, MOST_MOVES_PER_AIM);
+    let noise = 0;
+    let overlapCost = FORBIDDEN;
+    for (let move = 0; ; move++) {
+      if (move % movesPerAim === 0) {
+        const cool = Math.min(1, coolness());
+        this.aim(cooled(AMBITIONS, cool));
+        if (move >= mostMoves || (mayOverlap && cool === 1)) return;
+        noise = this.scaleNs * cooled(TEMPERATURES, cool);
+        if (mayOverlap) overlapCost = this.scaleNs * cooled(OVERLAP_COSTS, cool);
+      }
+      this.move(flows[move % flows.length], noise, overlapCost);
+      yield;
+    }
+  }
+
+  /** Ends with a valid timetable: this one, repaired, or else the best one. */
+  *removeOverlaps(untilProgress: number): Steps {
+    const { workspace } = this;
+    const { timetable, obstacles, task } = workspace;
+    const ejection = new Ejection(workspace);
+    for (const flow of this.flows) {
+      const route = routeOf(task.start, flow);
+      const startNs = timetable.startsNs[flow];
+      const blockers = obstacles.collect(flow, route, startNs, startNs).blockersAt(startNs);
+      if (blockers.some((other) => other !== flow)) ejection.eject(flow);
+    }
+    while (ejection.waiting.length > 0 && workspace.progress < untilProgress) {
+      ejection.reinsertOne();
+      yield;
+    }
+    if (ejection.waiting.length > 0) workspace.returnToBest();
+  }
+
+  /** Sets every link's target, and commits the timetable if it is valid. */
+  private aim(ambition: number): void {
+    const { workspace, spacings } = this;
+    let valueNs = 0;
+    let overlaps = 0;
+    workspace.timetable.lanes.forEach((lanes, link) => {
+      const { count, valuesNs } = spacings.measure(lanes);
+      if (count === 0) return;
+      const sortedNs = valuesNs.subarray(0, count).sort();
+      // Like water poured over the spacings: it rises until it has filled the smallest ones.
+      let volumeNs = ambition * this.boundsNs[link] * Math.sqrt(count);
+      let covered = 0;
+      do volumeNs += sortedNs[covered++];
+      while (covered < count && volumeNs / covered > sortedNs[covered]);
+      this.targetsNs[link] = Math.ceil(volumeNs / covered);
+      this.slopes[link] = 1 / covered;
+      valueNs += sortedNs[0];
+      overlaps += spacings.overlaps;
+    });
+    if (overlaps === 0) workspace.commit(-valueNs);
+  }
+
+  private move(flow: number, noise: number, overlapCost: number): void {
+    const { workspace } = this;
+    const { task, curve, timetable, random } = workspace;
+    const route = routeOf(task.start, flow);
+    let startNs = timetable.startsNs[flow];
+    workspace.remove(flow);
+    this.draw(flow, route, earliestNs(task, flow, route), latestNs(task, flow, route), overlapCost);
+    if (curve.findCheapest(random, noise)) {
+      const { cheapestNs, cheapestCost } = curve;
+      const sawOwnStart = curve.fromNs <= startNs && startNs <= curve.toNs;
+      if (!sawOwnStart) this.draw(flow, route, startNs, startNs, overlapCost);
+      if (sawOwnStart || !curve.findCheapest(random, 0) || cheapestCost <= curve.cheapestCost) startNs = cheapestNs;
+    }
+    workspace.place(flow, route, startNs);
+  }
+
+  private draw(flow: number, route: Route, fromNs: number, toNs: number, overlapCost: number): void {
+    const { workspace } = this;
+    const { task, curve, obstacles } = workspace;
+    workspace.survey(flow, route, fromNs, toNs);
+    for (let at = 0; at < obstacles.count; at++) {
+      curve.addStep(
+        obstacles.fromsNs[at],
+        obstacles.tosNs[at],
+        isPinned(task, obstacles.flows[at]) ? FORBIDDEN : overlapCost,
+      );
+    }
+    for (let hop = 0; hop < route.links.length; hop++) {
+      const link = route.links[hop].index;
+      addCrowding(workspace, flow, route, hop, this.targetsNs[link], this.slopes[link]);
+    }
+  }
 }

@@ -4,6 +4,9 @@ import { LinkSum, type Score } from "../../search/score.ts";
 import type { Task } from "../../search/task.ts";
 import type { Workspace } from "../../search/workspace.ts";
 
+/** Where it costs nothing, a flow leans to a later start, and leaves the early ones to flows that need them. */
+const LATE_LEANING = 0.01;
+
 export function freeblockOf({ network, flows, hyperperiodNs }: Task, placement: Placement): number {
   const lastStartsNs = new Float64Array(network.links.length);
   forEachPlaced(placement, (flow, { links, offsetsNs }, startNs) => {
@@ -31,6 +34,7 @@ export function freeblockScore(workspace: Workspace): Score {
     undo: () => links.undo(),
     shape: (flow, route, weight) => {
       const periodNs = timetable.periodsNs[flow];
+      curve.addRamp(0, -LATE_LEANING);
       route.links.forEach(({ index }, hop) => {
         const lastPhaseNs = lastStartNs(index) - (task.hyperperiodNs - periodNs);
         curve.addRamp(lastPhaseNs - route.offsetsNs[hop], weight);

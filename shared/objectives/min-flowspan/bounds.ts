@@ -8,7 +8,7 @@ export function* flowspanBounds(task: Task): Bounds {
 }
 
 /** Jackson's rule: if frames could be interrupted, it would be best always to send the one with the longest way to go. */
-function preemptiveFlowspanNs(jobs: readonly Job[]): number {
+export function preemptiveFlowspanNs(jobs: readonly Job[]): number {
   const ready = new MinHeap<{ leftNs: number; afterNs: number }>();
   let flowspanNs = 0;
   let nowNs = 0;

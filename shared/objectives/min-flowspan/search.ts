@@ -1,26 +1,44 @@
-import { roundDown } from "../../model/arithmetic.ts";
+import { roundUp } from "../../model/arithmetic.ts";
 import { Ejection } from "../../search/ejection.ts";
-import { forEachPlaced, routeOf } from "../../search/placement.ts";
+import { forEachPlaced } from "../../search/placement.ts";
+import { quantumNs } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
+import { jobsByLink } from "../single-link.ts";
+import { preemptiveFlowspanNs } from "./bounds.ts";
 import { flowspanOf } from "./score.ts";
 
+/** A link with 7% of slack counts half as much as one with none. */
+const TIGHTNESS_POWER = 10;
+/** The stride doubles while a target throws out fewer flows than this, and they fit in again with ease. */
+const FEW_FLOWS = 50;
+
+/** Sets a target below the best flowspan, throws out the flows that miss it, and fits them in again by ejection. */
 export function* search(workspace: Workspace): Steps {
-  const { task, timetable } = workspace;
+  const { task, timetable, obstacles, leastCost } = workspace;
   const ejection = new Ejection(workspace);
-  while (workspace.progress < 1 && workspace.bestCost > workspace.leastCost) {
-    const targetNs = workspace.bestCost - 1;
+  jobsByLink(task).forEach((jobs, link) => {
+    const workNs = jobs.reduce((sum, { lengthNs }) => sum + lengthNs, 0);
+    const slackNs = Math.max(0, leastCost - preemptiveFlowspanNs(jobs));
+    obstacles.linkValues[link] = workNs === 0 ? 0 : (workNs / (workNs + slackNs)) ** TIGHTNESS_POWER;
+  });
+  const stepNs = Math.max(1, quantumNs(task, timetable.routes.entries()));
+  let strideNs = stepNs;
+  while (workspace.bestCost > workspace.leastCost) {
+    const targetNs = Math.max(workspace.leastCost, roundUp(workspace.bestCost, stepNs) - strideNs);
     forEachPlaced(timetable, (flow, route, startNs) => {
       if (startNs + route.latencyNs > targetNs) ejection.eject(flow);
     });
-    while (ejection.waiting.length > 0) {
-      const flow = ejection.draw();
-      const route = routeOf(task.start, flow);
-      const spot = ejection.findSpot(flow, route, 0.5, roundDown(targetNs - route.latencyNs, timetable.gridNs));
-      ejection.weights[flow]++;
-      if (spot) ejection.take(flow, spot);
-      else ejection.waiting.push(flow);
+    const ejected = ejection.waiting.length;
+    // A long stride may aim past the optimum, so it is given up in time; the shortest one never is.
+    const mostMoves = strideNs > stepNs ? 100 * FEW_FLOWS + 10 * ejected : Infinity;
+    let moves = 0;
+    for (; ejection.waiting.length > 0 && moves < mostMoves; moves++) {
+      ejection.reinsertOne(targetNs);
       yield;
     }
-    workspace.commit(flowspanOf(timetable));
+    if (ejection.waiting.splice(0).length === 0) workspace.commit(flowspanOf(timetable));
+    else workspace.rollBack();
+    strideNs =
+      ejected < FEW_FLOWS && moves <= 4 * ejected ? 2 * strideNs : Math.max(stepNs, roundUp(strideNs / 4, stepNs));
   }
 }

@@ -15,16 +15,18 @@ export const minRescheduling: Objective = {
   ilp: { isScalable: false, hasSpacings: false, mostPairsToProve: 2000, isPolished: true, value: blendedValue },
 };
 
-function blendedValue({ task, program, flows }: ScheduleModel): Linear {
+function blendedValue({ task, program, flows, settings }: ScheduleModel): Linear {
   const shifts: Linear[] = [];
   const moves: Linear[] = [];
   for (const { flow, start, earliestNs, latestNs } of flows) {
     if (!isRunning(task, flow) || earliestNs === latestNs) continue;
     const homeNs = task.homesNs[flow];
     const shift = program.addMaximum([minus(start, homeNs), minus(constant(homeNs), start)]);
+    shifts.push(shift);
+    // Within a fixed order the count is left out, so that the program stays linear.
+    if (settings.order === "fixed") continue;
     const isMoved = program.addInteger(0, 1, program.startOf(shift) > 0 ? 1 : 0);
     program.requireAtLeast(times(Math.max(homeNs - earliestNs, latestNs - homeNs), isMoved), shift);
-    shifts.push(shift);
     moves.push(isMoved);
   }
   const { movedFlows, largestShift, totalShift } = task.weights;

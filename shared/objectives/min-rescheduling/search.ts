@@ -1,5 +1,89 @@
+import { Chain, cooled } from "../../search/chain.ts";
+import { FORBIDDEN } from "../../search/cost-curve.ts";
+import { placedFlows, routeOf } from "../../search/placement.ts";
+import { earliestNs, isRunning, latestNs } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
+import { ReschedulingScore, shiftNs } from "./score.ts";
 
+/** Costs are in units of what the average moved flow costs now. */
+const TEMPERATURES = [0.6, 0.06] as const;
+/** Each chain draws its cost of throwing out a new flow from this range. */
+const EJECTION_COSTS = [3, 0.15] as const;
+/** Pushing a running flow costs this on top of the distance, because it may have to push others. */
+const PUSH_COST = 0.2;
+/** A chain is given up once it costs this much more than could be accepted. */
+const OVERDRAFT = 0.5;
+const LONGEST_CHAIN = 60;
+/** How often a chain begins with a new flow, which makes room elsewhere at no cost. */
+const NEW_FLOW_SHARE = 0.7;
+const MOST_EASED = 30;
+
+/** Simulated annealing over ejection chains. A chain sends a moved flow home; new flows give way for free, running ones at their cost. */
 export function* search(workspace: Workspace): Steps {
-  while (workspace.progress < 0.1) yield;
+  const { task, timetable, random, curve } = workspace;
+  const score = new ReschedulingScore(workspace);
+  const newFlows = placedFlows(timetable).filter((flow) => !isRunning(task, flow));
+  let unit = 1;
+  let ejectionCost = 1;
+  const chain = new Chain(workspace, {
+    score,
+    charge: (other, fromNs, toNs, turns) => {
+      if (!isRunning(task, other)) return curve.addStep(fromNs, toNs, ejectionCost * (1 + turns));
+      const leavingCost = shiftNs(task, timetable, other) === 0 ? task.weights.movedFlows : 0;
+      curve.addStep(fromNs, toNs, leavingCost + unit * PUSH_COST + ejectionCost * turns);
+      curve.addPeak(fromNs, toNs, score.slope);
+    },
+  });
+
+  while (chain.cost > 0) {
+    unit = chain.cost / score.moved.length;
+    ejectionCost = unit * cooled(EJECTION_COSTS, random.next());
+    const mostCost = chain.cost + unit * cooled(TEMPERATURES, workspace.progress) * random.exponential();
+    const beginsAtHome = newFlows.length === 0 || random.next() >= NEW_FLOW_SHARE;
+    if (beginsAtHome) {
+      sendHome(workspace, chain, random.pick(score.moved));
+      // Flows that were pushed by one that is out now can spring back.
+      const eased = score.moved.length > MOST_EASED ? [] : score.moved;
+      for (const flow of eased) ease(workspace, score, flow);
+    } else {
+      chain.takeOut(random.pick(newFlows));
+      if (score.moved.length > MOST_EASED) ease(workspace, score, random.pick(score.moved));
+    }
+    for (let turn = 0; turn < LONGEST_CHAIN && chain.waiting.length > 0; turn++) {
+      if (!chain.placeNext(ejectionCost) || score.partialCost() > mostCost + OVERDRAFT * unit) break;
+      yield;
+    }
+    if (beginsAtHome && chain.waiting.length === 0) for (const flow of workspace.changed) ease(workspace, score, flow);
+    chain.close(mostCost);
+    yield;
+  }
+}
+
+/** Puts a running flow back where it was, and takes out all that is in its way. */
+function sendHome(workspace: Workspace, chain: Chain, flow: number): void {
+  const { task, obstacles } = workspace;
+  const route = routeOf(task.start, flow);
+  const homeNs = task.homesNs[flow];
+  workspace.remove(flow);
+  for (const blocker of obstacles.collect(flow, route, homeNs, homeNs).blockersAt(homeNs)) chain.takeOut(blocker);
+  workspace.place(flow, route, homeNs);
+}
+
+/** Moves a running flow to the free start that is nearest its home. */
+function ease(workspace: Workspace, score: ReschedulingScore, flow: number): void {
+  const { task, timetable, obstacles, curve, random } = workspace;
+  const route = timetable.routes[flow];
+  const awayNs = shiftNs(task, timetable, flow);
+  if (!route || awayNs === 0) return;
+  const homeNs = task.homesNs[flow];
+  workspace.remove(flow);
+  workspace.survey(
+    flow,
+    route,
+    Math.max(earliestNs(task, flow, route), homeNs - awayNs),
+    Math.min(latestNs(task, flow, route), homeNs + awayNs),
+  );
+  for (let at = 0; at < obstacles.count; at++) curve.addStep(obstacles.fromsNs[at], obstacles.tosNs[at], FORBIDDEN);
+  score.shape(flow, route, 1);
+  workspace.place(flow, route, curve.findCheapest(random, 0) ? curve.cheapestNs : timetable.startsNs[flow]);
 }
