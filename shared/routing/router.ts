@@ -5,7 +5,7 @@ import { quote } from "../model/text.ts";
 import { type Route, timeRoute } from "../model/timing.ts";
 import { findBridges } from "./bridges.ts";
 import { findFastest, withoutDeadEnds } from "./fastest.ts";
-import { MinHeap } from "./min-heap.ts";
+import { MinHeap } from "../model/min-heap.ts";
 import { fitsPeriod, isUsable, latencyObstruction, type Obstruction, obstructionOn } from "./obstruction.ts";
 import { TreeSearch } from "./tree-search.ts";
 
@@ -49,6 +49,12 @@ export class Router {
     return route;
   }
 
+  /** The given route, or one of fewest hops, usable or not. */
+  shortestRoute(flow: Flow): Route | undefined {
+    const links = flow.givenLinks ? undefined : this.search.grow(flow, [], () => 1);
+    return links ? timeRoute(this.network, flow, links) : this.givenRoute(flow);
+  }
+
   /** A usable route that is short and avoids busy links. `loads` is each link's share of time in use. */
   balancedRoute(flow: Flow, loads: Float64Array): Route | undefined {
     if (flow.givenLinks) return this.choices(flow).routes[0];
@@ -87,14 +93,11 @@ export class Router {
     const { network } = this;
     const given = this.givenRoute(flow);
     if (given) return obstructionOn(network, flow, given);
-    const unreachable = this.search.unreachableDestination(flow);
-    if (unreachable) {
-      return {
-        reason: "no-route",
-        message: `no route leads from ${quote(flow.source.id)} to ${quote(unreachable.id)}`,
-      };
+    const shortest = this.shortestRoute(flow);
+    if (!shortest) {
+      const [unreachable] = this.search.unreachableDestinations(flow);
+      return { reason: "no-route", message: `no route leads from ${quote(flow.source.id)} to ${quote(unreachable.id)}` };
     }
-    const shortest = timeRoute(network, flow, this.search.grow(flow, [], () => 1) ?? []);
     if (isUsable(network, flow, shortest)) return undefined;
     const fastest = findFastest(flow, (link) => fitsPeriod(network, flow, link));
     if (!fastest) return obstructionOn(network, flow, shortest);

@@ -1,6 +1,6 @@
 import type { Flow } from "../model/flow.ts";
 import type { Link, Network, Node } from "../model/network.ts";
-import { MinHeap } from "./min-heap.ts";
+import { MinHeap } from "../model/min-heap.ts";
 
 const UNREACHABLE = 0xffff;
 /** Distance tables are dropped and rebuilt rather than grow past this. */
@@ -25,8 +25,8 @@ export class TreeSearch {
     this.seenIn = new Int32Array(network.nodes.length);
   }
 
-  unreachableDestination({ source, destinations }: Flow): Node | undefined {
-    return destinations.find((destination) => this.hopsTo(destination)[source.index] === UNREACHABLE);
+  unreachableDestinations({ source, destinations }: Flow): Node[] {
+    return destinations.filter((destination) => this.hopsTo(destination)[source.index] === UNREACHABLE);
   }
 
   /** Extends `trunk` to all of the flow's destinations. Undefined if one cannot be reached. */

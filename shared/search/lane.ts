@@ -47,7 +47,8 @@ const BLOCK_MOVE_FRAMES = 48;
  */
 export class Lane extends Frames {
   readonly periodNs: number;
-  private longestNs = 0;
+  /** Of all frames that were ever in the lane. */
+  longestNs = 0;
 
   constructor(periodNs: number) {
     super();

@@ -6,12 +6,14 @@ import { formatNs, listIds, quote } from "../model/text.ts";
 import type { Route } from "../model/timing.ts";
 import { PinnedFlows } from "../objectives/min-disabled-flows/hopeless.ts";
 import type { Obstruction } from "../routing/obstruction.ts";
+import { addLoad } from "../routing/router.ts";
 import { Ejection } from "../search/ejection.ts";
+import { forEachPlaced } from "../search/placement.ts";
 import type { Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
 
-/** The time limit leaves room to look for other routes and for blockers of this many flows. */
-const MOST_EXAMINED = 1000;
+/** Looking for other routes and for blockers takes longer in a larger problem, and the time limit must hold. */
+const MOST_EXAMINED_TIMES_FLOWS = 1_000_000;
 const NO_PROOF = "not placed in the time given, which is no proof that it cannot be";
 
 interface Finding extends Obstruction {
@@ -27,7 +29,7 @@ export function explainRejections(task: Task, isProven: boolean): Rejection[] {
   return rejected.map((flow) => {
     const { reason, message, link, blockers }: Finding =
       task.router.obstruction(flow) ??
-      (examined++ < MOST_EXAMINED ? examiner.examine(flow) : { reason: "not-placed", message: NO_PROOF });
+      (examined++ * task.flows.length < MOST_EXAMINED_TIMES_FLOWS ? examiner.examine(flow) : examiner.glance(flow));
     return {
       id: flow.id,
       reason,
@@ -45,6 +47,7 @@ class Examiner {
   private readonly workspace: Workspace;
   private readonly ejection: Ejection;
   private readonly pinned: PinnedFlows;
+  private readonly loads: Float64Array;
 
   constructor(task: Task, isProven: boolean) {
     this.task = task;
@@ -53,6 +56,16 @@ class Examiner {
     this.ejection = new Ejection(this.workspace);
     this.ejection.weights.fill(1);
     this.pinned = new PinnedFlows(task);
+    this.loads = new Float64Array(task.network.links.length);
+    forEachPlaced(task.start, (flow, route) => addLoad(this.loads, task.network, task.flows[flow], route));
+  }
+
+  /** Checks only the links that the flow plainly cannot avoid. */
+  glance(flow: Flow): Finding {
+    const { router } = this.task;
+    const route = router.shortestRoute(flow);
+    const closed = route && this.closedHop(flow, route, router.unavoidableHops(flow, route));
+    return closed ?? { reason: "not-placed", message: NO_PROOF };
   }
 
   examine(flow: Flow): Finding {
@@ -62,68 +75,56 @@ class Examiner {
     const unavoidable = this.closedHop(flow, shortest, this.task.router.unavoidableHops(flow, shortest));
     if (unavoidable) return unavoidable;
     const closed = isComplete ? routes.map((route) => this.closedHop(flow, route, [...route.links.keys()])) : [];
-    if (closed[0] && closed.every(Boolean)) {
-      return { ...closed[0], message: `${closed[0].message}; its other routes are closed too` };
-    }
+    if (closed[0] && closed.every(Boolean)) return { ...closed[0], message: `${closed[0].message}; its other routes are closed too` };
+    return this.blockers(flow, routes);
+  }
 
-    const [spot] = routes
-      .flatMap((route) => this.ejection.findSpot(flow.index, route) ?? [])
-      .sort((a, b) => a.cost - b.cost);
-    if (spot.blockers.length === 0) return { reason: "not-placed", message: NO_PROOF };
-    const { link } = this.workspace.obstacles.firstCollision(flow.index, spot.route, spot.startNs);
-    const { blockers } = spot;
+  private blockers(flow: Flow, routes: readonly Route[]): Finding {
+    const [spot] = routes.flatMap((route) => this.ejection.findSpot(flow.index, route) ?? []).sort((a, b) => a.cost - b.cost);
+    const { route, startNs, blockers } = spot;
+    if (blockers.length === 0) return { reason: "not-placed", message: NO_PROOF };
+    const { link } = this.workspace.obstacles.firstCollision(flow.index, route, startNs);
     const ids = listIds(blockers.map((blocker) => this.task.flows[blocker].id));
-    const inTheWay = `at ${formatNs(spot.startNs)}, where the fewest flows are in its way, it meets ${ids}, first on link ${nameOf(link)}`;
+    const inTheWay = `at ${formatNs(startNs)}, where the fewest flows are in its way, it meets ${ids}, first on link ${nameOf(link)}`;
     if (this.pinned.shutOut(flow)) {
       return { reason: "blocked", message: `blocked by running flows that may not move: ${inTheWay}`, link, blockers };
     }
     return this.isProven
-      ? {
-          reason: "blocked",
-          message: `blocked, and it fits only in place of another flow: ${inTheWay}`,
-          link,
-          blockers,
-        }
+      ? { reason: "blocked", message: `blocked, and it fits only in place of another flow: ${inTheWay}`, link, blockers }
       : { reason: "not-placed", message: `${NO_PROOF}: ${inTheWay}`, link, blockers };
   }
 
   /** A hop that the admitted flows close to this flow however they are shifted. */
-  private closedHop(flow: Flow, route: Route, hops: readonly number[]): Finding | undefined {
-    const { marginNs } = this.task.network;
-    const crossings = hops.map((hop) => ({ link: route.links[hop], lengthNs: route.lengthsNs[hop] + marginNs }));
-    for (const find of [this.periodConflict, this.fullLink]) {
-      for (const { link, lengthNs } of crossings) {
-        const finding = find(flow, link, lengthNs);
-        if (finding) return finding;
-      }
+  private closedHop(flow: Flow, { links, lengthsNs }: Route, hops: readonly number[]): Finding | undefined {
+    let full: Finding | undefined;
+    for (const hop of hops) {
+      const lengthNs = lengthsNs[hop] + this.task.network.marginNs;
+      const conflict = this.periodConflict(flow, links[hop], lengthNs);
+      if (conflict) return conflict;
+      full ??= this.fullLink(links[hop], lengthNs / flow.periodNs);
+    }
+    return full;
+  }
+
+  private periodConflict(flow: Flow, link: Link, lengthNs: number): Finding | undefined {
+    for (const lane of this.workspace.timetable.lanes[link.index]) {
+      const stepNs = lane.stepNs(flow.periodNs);
+      if (lane.periodNs === flow.periodNs || lengthNs + lane.longestNs <= stepNs) continue;
+      const at = lane.lengthsNs.indexOf(lane.longestNs);
+      const message =
+        `its period of ${formatNs(flow.periodNs)} and the ${formatNs(lane.periodNs)} of flow ${quote(this.task.flows[lane.flows[at]].id)} ` +
+        `have a greatest common divisor of ${formatNs(stepNs)}, which cannot hold both frames ` +
+        `(${formatNs(lengthNs)} and ${formatNs(lane.longestNs)}) on link ${nameOf(link)}`;
+      return { reason: "period-conflict", message, link, blockers: [lane.flows[at]] };
     }
     return undefined;
   }
 
-  private readonly periodConflict = (flow: Flow, link: Link, lengthNs: number): Finding | undefined => {
-    for (const lane of this.workspace.timetable.lanes[link.index]) {
-      if (lane.periodNs === flow.periodNs) continue;
-      const stepNs = lane.stepNs(flow.periodNs);
-      const at = lane.lengthsNs.subarray(0, lane.count).findIndex((otherNs) => lengthNs + otherNs > stepNs);
-      if (at < 0) continue;
-      const message =
-        `its period of ${formatNs(flow.periodNs)} and the ${formatNs(lane.periodNs)} of flow ${quote(this.task.flows[lane.flows[at]].id)} ` +
-        `have a greatest common divisor of ${formatNs(stepNs)}, which cannot hold both frames ` +
-        `(${formatNs(lengthNs)} and ${formatNs(lane.lengthsNs[at])}) on link ${nameOf(link)}`;
-      return { reason: "period-conflict", message, link, blockers: [lane.flows[at]] };
-    }
-    return undefined;
-  };
-
-  private readonly fullLink = (flow: Flow, link: Link, lengthNs: number): Finding | undefined => {
-    let load = 0;
-    for (const { lengthsNs, count, periodNs } of this.workspace.timetable.lanes[link.index]) {
-      for (let at = 0; at < count; at++) load += lengthsNs[at] / periodNs;
-    }
-    const share = lengthNs / flow.periodNs;
+  private fullLink(link: Link, share: number): Finding | undefined {
+    const load = this.loads[link.index];
     if (load + share <= 1 + 1e-9) return undefined;
     const percent = (part: number): string => `${Number((100 * part).toPrecision(3))}%`;
     const message = `link ${nameOf(link)} is full: admitted flows take ${percent(load)} of its time, and this one needs ${percent(share)}`;
     return { reason: "link-full", message, link };
-  };
+  }
 }

@@ -1,6 +1,7 @@
 import { sum } from "../../ilp/linear.ts";
 import type { StrategyObjective } from "../objective.ts";
 import { freeblockBounds, lastStartBoundsNs } from "./bounds.ts";
+import { construct } from "./construct.ts";
 import { freeblockOf, freeblockScore } from "./score.ts";
 import { search } from "./search.ts";
 
@@ -10,6 +11,7 @@ export const maxFreeblock: StrategyObjective = {
   value: freeblockOf,
   bounds: freeblockBounds,
   score: freeblockScore,
+  construct,
   search,
   ilp: {
     isScalable: true,

@@ -1,13 +1,12 @@
 import type { Route } from "../../model/timing.ts";
 import { addLoad } from "../../routing/router.ts";
-import { fitFirst } from "../../search/first-fit.ts";
+import { FirstFit } from "../../search/first-fit.ts";
 import type { Task } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 
 /** Each unplaced flow with a route that balances the load, or with none if it has no usable route. */
-export function* balancedRoutes(task: Task): Generator<[flow: number, route: Route | undefined]> {
+export function* balancedRoutes(task: Task, loads = new Float64Array(task.network.links.length)): Generator<[flow: number, route: Route | undefined]> {
   const { network, flows, router, start } = task;
-  const loads = new Float64Array(network.links.length);
   for (const flow of flows) {
     const route = start.routes[flow.index] ?? router.givenRoute(flow);
     if (route) addLoad(loads, network, flow, route);
@@ -23,22 +22,28 @@ export function* balancedRoutes(task: Task): Generator<[flow: number, route: Rou
 /** First fit, with the flows that are hardest to place first. No placed flow moves. */
 export function* construct(workspace: Workspace): Steps {
   const { task } = workspace;
-  const { flows, router } = task;
+  const { network, flows, router } = task;
+  const loads = new Float64Array(network.links.length);
   const routed: { flow: number; route: Route; periodNs: number; slackNs: number }[] = [];
-  for (const [flow, route] of balancedRoutes(task)) {
+  for (const [flow, route] of balancedRoutes(task, loads)) {
     if (route) routed.push({ flow, route, periodNs: flows[flow].periodNs, slackNs: route.latestNs - route.earliestNs });
     yield;
   }
   routed.sort((a, b) => a.periodNs - b.periodNs || a.slackNs - b.slackNs);
+
+  const firstFit = new FirstFit(workspace, loads);
+  const fit = (flow: number, route: Route): boolean => {
+    const isPlaced = firstFit.place(flow, route);
+    if (isPlaced) workspace.commit(workspace.bestCost - 1);
+    return isPlaced;
+  };
   const left: number[] = [];
   for (const { flow, route } of routed) {
-    if (fitFirst(workspace, flow, route)) workspace.commit(workspace.bestCost - 1);
-    else if (!flows[flow].givenLinks) left.push(flow);
+    if (!fit(flow, route) && !flows[flow].givenLinks) left.push(flow);
     yield;
   }
   for (const flow of left) {
-    const fits = router.choices(flows[flow]).routes.some((route) => fitFirst(workspace, flow, route));
-    if (fits) workspace.commit(workspace.bestCost - 1);
+    router.choices(flows[flow]).routes.some((route) => fit(flow, route));
     yield;
   }
 }

@@ -1,4 +1,4 @@
-import { MinHeap } from "../../routing/min-heap.ts";
+import { MinHeap } from "../../model/min-heap.ts";
 import type { Task } from "../../search/task.ts";
 import type { Bounds } from "../objective.ts";
 import { type Job, jobsByLink } from "../single-link.ts";

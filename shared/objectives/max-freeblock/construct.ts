@@ -1,0 +1,39 @@
+import { MinHeap } from "../../model/min-heap.ts";
+import { FirstFit } from "../../search/first-fit.ts";
+import { crossingsByLink, routeOf } from "../../search/placement.ts";
+import { isRunning } from "../../search/task.ts";
+import type { Steps, Workspace } from "../../search/workspace.ts";
+import { freeblockOf } from "./score.ts";
+
+/** Places the new flows again, link by link: always those of the link that has the fewest left, which is then finished. */
+export function* construct(workspace: Workspace): Steps {
+  const { task, timetable } = workspace;
+  const newRoutes = task.start.routes.map((route, flow) => (isRunning(task, flow) ? undefined : route));
+  for (const [flow, route] of newRoutes.entries()) {
+    if (route) workspace.remove(flow);
+    yield;
+  }
+  const crossings = crossingsByLink(newRoutes, task.network.links.length);
+  const left = crossings.map(({ length }) => length);
+  const firstFit = new FirstFit(workspace, [...left]);
+  const links = new MinHeap<number>();
+  left.forEach((count, link) => links.push(count, link));
+  for (let link = links.pop(); link !== undefined; link = links.pop()) {
+    if (left[link] === 0) continue;
+    const touched = new Set<number>();
+    for (const { flow } of crossings[link]) {
+      if (timetable.routes[flow]) continue;
+      const route = routeOf(task.start, flow);
+      if (!firstFit.place(flow, route)) return workspace.rollBack();
+      for (const { index } of route.links) {
+        left[index]--;
+        touched.add(index);
+      }
+      yield;
+    }
+    for (const other of touched) links.push(left[other], other);
+  }
+  const cost = freeblockOf(task, timetable);
+  if (cost < workspace.bestCost) workspace.commit(cost);
+  else workspace.rollBack();
+}
