@@ -9,7 +9,7 @@ import { randomCase } from "../support/random-problem.ts";
 import { Rules } from "../support/rules.ts";
 
 /** To hunt for faults, raise it: `BRUTE_FORCE_CASES=2000 npx vitest run test/stages/optimality`. */
-const CASES = Number(process.env.BRUTE_FORCE_CASES ?? 40);
+const CASES = Number(process.env.BRUTE_FORCE_CASES ?? 100);
 const ENOUGH_ITERATIONS = { hybrid: 2000, ilp: 100_000 };
 
 describe("the brute force", () => {

@@ -15,7 +15,7 @@ const withoutMeasurements = (schedule) => ({
 
 describe("a seed and an iteration limit", () => {
   const twoRounds = async (options) => {
-    const small = generate({ flows: 40, changeFlows: 15, unrouted: true });
+    const small = generate({ flows: 150, changeFlows: 15, unrouted: true });
     const first = await plan(small.problem, { ...REPEATABLE, iterations: 100, ...options });
     const second = await add(first, small.change, { ...REPEATABLE, iterations: 100, ...options, maxShiftNs: 3000 });
     return [first, second].map(withoutMeasurements);
