@@ -4,7 +4,7 @@ import { STRATEGY_OBJECTIVES } from "../objectives/strategies.ts";
 import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
 import { earliestNs, isRunning, latestNs, type Task } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
-import { buildModel, candidatesOf } from "./build.ts";
+import { buildModel, type Candidates } from "./build.ts";
 import type { ProgramSize } from "./program.ts";
 import type { ModelSettings, ScheduleModel } from "./schedule-model.ts";
 
@@ -33,9 +33,13 @@ export function loadHighs(): Promise<Highs> {
 }
 
 /** Solves a stage's model. True if HiGHS got to the end of it. This blocks, and can overrun: call it in a worker. */
-export async function runHighs(objective: Objective, task: Task, run: HighsRun): Promise<boolean> {
+export async function runHighs(
+  objective: Objective,
+  task: Task,
+  candidates: Candidates,
+  run: HighsRun,
+): Promise<boolean> {
   const highs = await loadHighs();
-  const candidates = candidatesOf(objective, task);
   const { model, data } = buildModel(objective, task, candidates.all, run.order);
   const { program } = model;
   run.onSize(program.size);
@@ -65,6 +69,8 @@ export async function runHighs(objective: Objective, task: Task, run: HighsRun):
   return highs.withModel(data, (solver) => {
     solver.options.set({
       output_flag: false,
+      // On the fixed-order program, presolve takes longer than it saves.
+      presolve: run.order === "fixed" ? "off" : "choose",
       random_seed: run.seed % 2 ** 31,
       time_limit: Math.max(0.01, run.secondsLeft()),
       mip_rel_gap: 0,

@@ -1,4 +1,4 @@
-import { roundDown } from "../model/arithmetic.ts";
+import { gcd, roundDown } from "../model/arithmetic.ts";
 import type { Route } from "../model/timing.ts";
 import { emptyPlacement, type Placement } from "../search/placement.ts";
 import { earliestNs, latestNs, quantumNs, type Task } from "../search/task.ts";
@@ -11,6 +11,8 @@ export interface Candidate {
   readonly route: Route;
   /** The flow may be left out, or take another candidate. */
   readonly isOptional: boolean;
+  /** The first and last start to consider, in place of the flow's whole window. */
+  readonly gapNs?: readonly [fromNs: number, toNs: number];
 }
 
 export interface ModelledFlow extends Candidate {
@@ -50,7 +52,9 @@ export class ScheduleModel {
   constructor(task: Task, candidates: readonly Candidate[], settings: ModelSettings) {
     const { links, gridNs, marginNs } = task.network;
     const routes = candidates.map(({ flow, route }) => [flow, route] as const);
-    const unitNs = settings.isScalable ? quantumNs(task, routes) : 1;
+    const gapStartsNs = candidates.map(({ gapNs }) => gapNs?.[0] ?? 0);
+    const divisorNs = gapStartsNs.reduce((a, b) => gcd(a, b), quantumNs(task, routes));
+    const unitNs = settings.isScalable ? divisorNs : 1;
     this.task = task;
     this.settings = settings;
     this.stepNs = Math.max(unitNs, gridNs);
@@ -100,14 +104,15 @@ export class ScheduleModel {
   private addFlow(candidate: Candidate): ModelledFlow {
     const { task, program, stepNs } = this;
     const { flow, route, isOptional } = candidate;
-    const firstNs = earliestNs(task, flow, route);
-    const lastNs = roundDown(latestNs(task, flow, route), stepNs);
-    const isCurrent = task.start.routes[flow] === route;
+    const [firstNs, untilNs] = candidate.gapNs ?? [earliestNs(task, flow, route), latestNs(task, flow, route)];
+    const lastNs = roundDown(untilNs, stepNs);
+    const nowNs = task.start.startsNs[flow];
+    const isCurrent = task.start.routes[flow] === route && firstNs <= nowNs && nowNs <= untilNs;
     return {
       ...candidate,
       earliestNs: firstNs,
       latestNs: lastNs,
-      start: program.addTime(firstNs, lastNs, isCurrent ? task.start.startsNs[flow] : firstNs, stepNs),
+      start: program.addTime(firstNs, lastNs, isCurrent ? nowNs : firstNs, stepNs),
       isUsed: isOptional ? program.addInteger(0, 1, isCurrent ? 1 : 0) : constant(1),
     };
   }

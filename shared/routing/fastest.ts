@@ -1,7 +1,7 @@
 import type { Flow } from "../model/flow.ts";
+import { MinHeap } from "../model/min-heap.ts";
 import type { Link, Node } from "../model/network.ts";
 import { forwardingNs, frameNs } from "../model/timing.ts";
-import { MinHeap } from "../model/min-heap.ts";
 
 export interface Fastest {
   /** No route is faster. */

@@ -1,11 +1,11 @@
 import type { Flow } from "../model/flow.ts";
+import { MinHeap } from "../model/min-heap.ts";
 import type { Link, Network } from "../model/network.ts";
 import { Random } from "../model/random.ts";
 import { quote } from "../model/text.ts";
 import { type Route, timeRoute } from "../model/timing.ts";
 import { findBridges } from "./bridges.ts";
 import { findFastest, withoutDeadEnds } from "./fastest.ts";
-import { MinHeap } from "../model/min-heap.ts";
 import { fitsPeriod, isUsable, latencyObstruction, type Obstruction, obstructionOn } from "./obstruction.ts";
 import { TreeSearch } from "./tree-search.ts";
 
@@ -96,7 +96,10 @@ export class Router {
     const shortest = this.shortestRoute(flow);
     if (!shortest) {
       const [unreachable] = this.search.unreachableDestinations(flow);
-      return { reason: "no-route", message: `no route leads from ${quote(flow.source.id)} to ${quote(unreachable.id)}` };
+      return {
+        reason: "no-route",
+        message: `no route leads from ${quote(flow.source.id)} to ${quote(unreachable.id)}`,
+      };
     }
     if (isUsable(network, flow, shortest)) return undefined;
     const fastest = findFastest(flow, (link) => fitsPeriod(network, flow, link));

@@ -1,6 +1,6 @@
 import type { Flow } from "../model/flow.ts";
-import type { Link, Network, Node } from "../model/network.ts";
 import { MinHeap } from "../model/min-heap.ts";
+import type { Link, Network, Node } from "../model/network.ts";
 
 const UNREACHABLE = 0xffff;
 /** Distance tables are dropped and rebuilt rather than grow past this. */

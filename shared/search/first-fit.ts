@@ -26,7 +26,8 @@ export class FirstFit {
     const { task, timetable } = workspace;
     const { links, offsetsNs, lengthsNs } = route;
     let busiest = 0;
-    for (let hop = 1; hop < links.length; hop++) if (loads[links[hop].index] > loads[links[busiest].index]) busiest = hop;
+    for (let hop = 1; hop < links.length; hop++)
+      if (loads[links[hop].index] > loads[links[busiest].index]) busiest = hop;
     const firstNs = earliestNs(task, flow, route);
     const lastNs = latestNs(task, flow, route);
     const behindCursorNs = cursorsNs[links[busiest].index] - offsetsNs[busiest] - LOOKBACK_FRAMES * lengthsNs[busiest];

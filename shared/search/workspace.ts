@@ -58,18 +58,22 @@ export class Workspace {
     this.timetable.remove(flow);
   }
 
-  /** Collects the obstacles in a window, or in a random part of a crowded one, and clears the curve for it. */
-  survey(flow: number, route: Route, fromNs: number, toNs: number): void {
+  /** The window itself, or a random part of a crowded one. */
+  narrow(flow: number, route: Route, fromNs: number, toNs: number): [fromNs: number, toNs: number] {
     const { gridNs } = this.timetable;
     const widthNs = roundDown(FRAMES_PER_SURVEY / this.timetable.density(flow, route), gridNs);
-    if (widthNs < toNs - fromNs) {
-      // The draw reaches past both ends, so that the ends are seen as often as the middle.
-      const drawnNs = roundDown(fromNs - widthNs + this.random.next() * (toNs - fromNs + widthNs), gridNs);
-      fromNs = Math.max(fromNs, Math.min(drawnNs, toNs - widthNs));
-      toNs = fromNs + widthNs;
-    }
-    this.obstacles.collect(flow, route, fromNs, toNs);
-    this.curve.reset(fromNs, toNs);
+    if (widthNs >= toNs - fromNs) return [fromNs, toNs];
+    // The draw reaches past both ends, so that the ends are seen as often as the middle.
+    const drawnNs = roundDown(fromNs - widthNs + this.random.next() * (toNs - fromNs + widthNs), gridNs);
+    const firstNs = Math.max(fromNs, Math.min(drawnNs, toNs - widthNs));
+    return [firstNs, firstNs + widthNs];
+  }
+
+  /** Collects the obstacles in the narrowed window, and clears the curve for it. */
+  survey(flow: number, route: Route, fromNs: number, toNs: number): void {
+    const [firstNs, lastNs] = this.narrow(flow, route, fromNs, toNs);
+    this.obstacles.collect(flow, route, firstNs, lastNs);
+    this.curve.reset(firstNs, lastNs);
   }
 
   /** Accepts the changes, which must leave a valid schedule of this cost. */

@@ -8,9 +8,9 @@ import { Workspace } from "../search/workspace.ts";
 import { type Attempt, delegate, type SolverOutcome } from "./attempt.ts";
 import { nowMs } from "./budget.ts";
 import { drive } from "./drive.ts";
+import type { Method } from "./jobs.ts";
 
 const BOUND_SHARE = 0.15;
-const POLISH_SHARE = 0.1;
 /** HiGHS's share of a thread that could search instead. */
 const PROOF_SHARE = 0.6;
 /** Most stages end sooner than a thread would start. */
@@ -18,11 +18,13 @@ const SOLO_MS = 50;
 const LEAST_THREAD_MS = 250;
 /** Each thread holds its own copy of the round, so more flows than this, times threads, are not worth their memory. */
 const MOST_FLOWS_ON_THREADS = 40_000;
-const MOST_FRAMES_TO_POLISH = 20_000;
+const MOST_FLOWS_TO_BOUND_BY_CORE = 5000;
+/** Polishing gets about the time that it needs, and is left out where that is too much of the stage. */
+const POLISH = { baseMs: 150, msPerFrame: 0.22, mostFrames: 20_000, mostShare: 0.3 };
 /** Under an iteration limit, one node of HiGHS counts as this many moves. */
 const MOVES_PER_NODE = 20;
 
-/** Local search finds and improves the incumbent. HiGHS proves small problems, and spaces out the order that the search found. */
+/** Local search finds and improves the incumbent. HiGHS proves what is small enough, and spaces out the order that the search found. */
 export async function solveByHybrid(attempt: Attempt): Promise<SolverOutcome> {
   const { round, objective, contest, seed } = attempt;
   const { deadlineMs } = contest.rules;
@@ -34,32 +36,37 @@ export async function solveByHybrid(attempt: Attempt): Promise<SolverOutcome> {
   await tightenBound(attempt, task, iterations ? deadlineMs : partWay(deadlineMs, BOUND_SHARE));
   if (contest.isOver) return "stopped";
 
+  // Under an iteration limit, things run in a row on any machine, so that the run repeats.
   const spareThreads = iterations ? 0 : (round.options.threads ?? availableParallelism()) - 1;
+  const threadCount = Math.min(spareThreads, Math.floor(MOST_FLOWS_ON_THREADS / task.flows.length));
   const mostNodes = iterations && Math.ceil(iterations / MOVES_PER_NODE);
-  const provesFirst = isSmall(attempt, task);
-  const polishes = objective.ilp.isPolished && countFrames(task) <= MOST_FRAMES_TO_POLISH;
-  const searchEndMs = polishes ? partWay(deadlineMs, 1 - POLISH_SHARE) : deadlineMs;
+  const proof = proofMethod(attempt, task);
+  const polishMs = polishingMs(attempt, task);
+  const searchEndMs = deadlineMs - polishMs;
 
-  let hasEnded = false;
   const help = async (thread: number): Promise<void> => {
-    if (thread === 1 && provesFirst)
-      await delegate(attempt, { method: "prove", deadlineMs: partWay(searchEndMs, PROOF_SHARE) });
-    if (hasEnded || contest.isOver || searchEndMs - nowMs() < LEAST_THREAD_MS) return;
+    if (thread === 1 && proof)
+      await delegate(attempt, { method: proof, deadlineMs: partWay(searchEndMs, PROOF_SHARE) });
+    if (contest.isOver || searchEndMs - nowMs() < LEAST_THREAD_MS) return;
     await delegate(attempt, { method: "search", deadlineMs: searchEndMs, seed: seed + 1_000_003 * thread });
   };
-  const threadCount = Math.min(spareThreads, Math.floor(MOST_FLOWS_ON_THREADS / task.flows.length));
   let helpers: Promise<void>[] | undefined;
   const startHelpers = (): Promise<void>[] =>
     (helpers ??= Array.from({ length: threadCount }, (_, at) => help(at + 1)));
   const timer = setTimeout(() => void startHelpers(), SOLO_MS);
+  const steps = objective.search(workspace);
+  const search = (endMs: number): Promise<boolean> =>
+    drive(steps, workspace, contest, { deadlineMs: endMs, iterations });
 
-  const provesLast = provesFirst && threadCount === 0;
-  const ownEndMs = provesLast && !iterations ? partWay(searchEndMs, 1 - PROOF_SHARE) : searchEndMs;
-  hasEnded = await drive(objective.search(workspace), workspace, contest, { deadlineMs: ownEndMs, iterations });
+  const ownProof = threadCount === 0 ? proof : undefined;
+  const hasEnded = await search(ownProof && !iterations ? partWay(searchEndMs, 1 - PROOF_SHARE) : searchEndMs);
   clearTimeout(timer);
   await Promise.all(contest.isOver ? (helpers ?? []) : startHelpers());
-  if (provesLast && !contest.isOver) await delegate(attempt, { method: "prove", deadlineMs: searchEndMs, mostNodes });
-  if (polishes && !contest.isOver) await delegate(attempt, { method: "polish", deadlineMs, mostNodes });
+  if (ownProof && !contest.isOver) {
+    await delegate(attempt, { method: ownProof, deadlineMs: searchEndMs, mostNodes });
+    if (!iterations && !hasEnded) await search(searchEndMs);
+  }
+  if (polishMs > 0 && !contest.isOver) await delegate(attempt, { method: "polish", deadlineMs });
   return hasEnded ? "exhausted" : "stopped";
 }
 
@@ -79,15 +86,18 @@ async function tightenBound({ objective, contest }: Attempt, task: Task, deadlin
   }
 }
 
-function isSmall({ objective }: Attempt, task: Task): boolean {
+function proofMethod({ objective }: Attempt, task: Task): Method | undefined {
   const { mostPairsToProve } = objective.ilp;
-  return (
-    task.flows.length <= mostPairsToProve && countPairs(task, candidatesOf(objective, task).all) <= mostPairsToProve
-  );
+  const flowCount = task.flows.length;
+  if (flowCount <= mostPairsToProve && countPairs(task, candidatesOf(objective, task).all) <= mostPairsToProve)
+    return "prove";
+  return objective.name === "min-disabled-flows" && flowCount <= MOST_FLOWS_TO_BOUND_BY_CORE ? "bound-core" : undefined;
 }
 
-function countFrames({ start, flows, hyperperiodNs }: Task): number {
+function polishingMs({ objective, contest, round }: Attempt, { start, flows, hyperperiodNs }: Task): number {
   let frames = 0;
   forEachPlaced(start, (flow, { links }) => (frames += (links.length * hyperperiodNs) / flows[flow].periodNs));
-  return frames;
+  if (!objective.ilp.isPolished || frames > POLISH.mostFrames) return 0;
+  const neededMs = POLISH.baseMs + POLISH.msPerFrame * frames;
+  return round.options.iterations || neededMs <= POLISH.mostShare * (contest.rules.deadlineMs - nowMs()) ? neededMs : 0;
 }

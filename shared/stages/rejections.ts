@@ -4,7 +4,7 @@ import { Random } from "../model/random.ts";
 import type { Rejection } from "../model/schedule.ts";
 import { formatNs, listIds, quote } from "../model/text.ts";
 import type { Route } from "../model/timing.ts";
-import { PinnedFlows } from "../objectives/min-disabled-flows/hopeless.ts";
+import { PinnedFlows } from "../objectives/min-disabled-flows/pinned-flows.ts";
 import type { Obstruction } from "../routing/obstruction.ts";
 import { addLoad } from "../routing/router.ts";
 import { Ejection } from "../search/ejection.ts";
@@ -75,12 +75,15 @@ class Examiner {
     const unavoidable = this.closedHop(flow, shortest, this.task.router.unavoidableHops(flow, shortest));
     if (unavoidable) return unavoidable;
     const closed = isComplete ? routes.map((route) => this.closedHop(flow, route, [...route.links.keys()])) : [];
-    if (closed[0] && closed.every(Boolean)) return { ...closed[0], message: `${closed[0].message}; its other routes are closed too` };
+    if (closed[0] && closed.every(Boolean))
+      return { ...closed[0], message: `${closed[0].message}; its other routes are closed too` };
     return this.blockers(flow, routes);
   }
 
   private blockers(flow: Flow, routes: readonly Route[]): Finding {
-    const [spot] = routes.flatMap((route) => this.ejection.findSpot(flow.index, route) ?? []).sort((a, b) => a.cost - b.cost);
+    const [spot] = routes
+      .flatMap((route) => this.ejection.findSpot(flow.index, route) ?? [])
+      .sort((a, b) => a.cost - b.cost);
     const { route, startNs, blockers } = spot;
     if (blockers.length === 0) return { reason: "not-placed", message: NO_PROOF };
     const { link } = this.workspace.obstacles.firstCollision(flow.index, route, startNs);
@@ -90,7 +93,12 @@ class Examiner {
       return { reason: "blocked", message: `blocked by running flows that may not move: ${inTheWay}`, link, blockers };
     }
     return this.isProven
-      ? { reason: "blocked", message: `blocked, and it fits only in place of another flow: ${inTheWay}`, link, blockers }
+      ? {
+          reason: "blocked",
+          message: `blocked, and it fits only in place of another flow: ${inTheWay}`,
+          link,
+          blockers,
+        }
       : { reason: "not-placed", message: `${NO_PROOF}: ${inTheWay}`, link, blockers };
   }
 

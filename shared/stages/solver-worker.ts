@@ -1,5 +1,7 @@
 import { parentPort } from "node:worker_threads";
-import { runHighs } from "../ilp/highs.ts";
+import { candidatesOf } from "../ilp/build.ts";
+import { boundByCores } from "../ilp/core.ts";
+import { type HighsRun, loadHighs, runHighs } from "../ilp/highs.ts";
 import { Random } from "../model/random.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
 import { Workspace } from "../search/workspace.ts";
@@ -28,10 +30,12 @@ async function work(job: Job): Promise<boolean> {
   });
   contest.raiseBound(job.leastCost);
   if (job.method === "search") {
+    // This thread gets the polishing next, and that has little time.
+    if (objective.ilp.isPolished) await loadHighs();
     const workspace = new Workspace(task, contest.cost, new Random(seed));
     return drive(objective.search(workspace), workspace, contest, { deadlineMs });
   }
-  return runHighs(objective, task, {
+  const run: HighsRun = {
     order: job.method === "polish" ? "fixed" : "free",
     isHint: job.isHint,
     seed,
@@ -40,7 +44,10 @@ async function work(job: Job): Promise<boolean> {
     onSize: (size) => send({ kind: "size", size }),
     onPlacement: (placement, cost) => contest.offer(cost, () => placement),
     onBound: (leastCost) => send({ kind: "bound", leastCost }),
-  });
+  };
+  if (job.method !== "bound-core") return runHighs(objective, task, candidatesOf(objective, task), run);
+  await boundByCores(task, job.leastCost, run);
+  return false;
 }
 
 // A failure ends the thread, and the main thread hears of it.

@@ -23,6 +23,8 @@ export const linkDesync: StrategyObjective = {
         const toEnd = crossings.map((crossing) =>
           minus(constant(task.flows[crossing.owner.flow].periodNs), model.phase(crossing)),
         );
+        // Within a fixed order, the frame that is last stays last.
+        if (model.settings.order === "fixed") toEnd.sort((a, b) => program.startOf(a) - program.startOf(b)).splice(1);
         return program.addMinimum([...model.spacings[link], ...toEnd], mostNs[link]);
       });
       return sum(leastSpacings);

@@ -1,5 +1,6 @@
 import { mod } from "../../model/arithmetic.ts";
-import type { Route } from "../../model/timing.ts";
+import type { CostCurve } from "../../search/cost-curve.ts";
+import type { Frames } from "../../search/lane.ts";
 import type { Placement } from "../../search/placement.ts";
 import { LinkSum, type Score } from "../../search/score.ts";
 import type { Task } from "../../search/task.ts";
@@ -13,40 +14,38 @@ export function desyncOf(task: Task, placement: Placement): number {
 }
 
 export function desyncScore(workspace: Workspace): Score {
+  const { timetable, curve, frames } = workspace;
   const spacings = new Spacings();
-  const links = new LinkSum(workspace, (link) => -spacings.measure(workspace.timetable.lanes[link]).leastNs);
+  const links = new LinkSum(workspace, (link) => -spacings.measure(timetable.lanes[link]).leastNs);
   return {
     rescore: () => links.rescore(),
     undo: () => links.undo(),
     shape: (flow, route, weight) => {
-      route.links.forEach(({ index }, hop) => addCrowding(workspace, flow, route, hop, -links.costs[index], weight));
+      route.links.forEach(({ index }, hop) => {
+        const offsetNs = route.offsetsNs[hop];
+        const spacingNs = -links.costs[index];
+        timetable.gather(index, flow, curve.fromNs + offsetNs - spacingNs, curve.toNs + offsetNs + spacingNs, frames);
+        addCrowding(curve, frames, offsetNs, timetable.periodsNs[flow], spacingNs, weight);
+      });
     },
   };
 }
 
-/** Charges `slope` for each nanosecond that a start on one hop is nearer than `spacingNs` to another, or to its period's end. */
+/** Charges `slope` for each nanosecond that a start on one hop is nearer than `spacingNs` to one of `frames`, or to its period's end. */
 export function addCrowding(
-  workspace: Workspace,
-  flow: number,
-  route: Route,
-  hop: number,
+  curve: Pick<CostCurve, "addRamp" | "addStep">,
+  frames: Frames,
+  offsetNs: number,
+  periodNs: number,
   spacingNs: number,
   slope: number,
 ): void {
-  const { timetable, curve, frames } = workspace;
-  const offsetNs = route.offsetsNs[hop];
-  timetable.gather(
-    route.links[hop].index,
-    flow,
-    curve.fromNs + offsetNs - spacingNs,
-    curve.toNs + offsetNs + spacingNs,
-    frames,
-  );
   for (let at = 0; at < frames.count; at++) {
     const otherNs = frames.startsNs[at] - offsetNs;
-    curve.addPeak(otherNs - spacingNs, otherNs + spacingNs, slope);
+    curve.addRamp(otherNs - spacingNs, slope);
+    curve.addRamp(otherNs, -2 * slope);
+    curve.addRamp(otherNs + spacingNs, slope);
   }
-  const periodNs = timetable.periodsNs[flow];
   const endNs = periodNs - mod(offsetNs, periodNs);
   curve.addRamp(endNs - spacingNs, slope);
   // With wrap, a later start is in the next period, and far from its end again.

@@ -1,21 +1,23 @@
+import { mod, roundUp } from "../../model/arithmetic.ts";
 import type { Route } from "../../model/timing.ts";
 import { cooled } from "../../search/chain.ts";
 import { FORBIDDEN } from "../../search/cost-curve.ts";
 import { Ejection } from "../../search/ejection.ts";
 import { placedFlows, routeOf } from "../../search/placement.ts";
-import { earliestNs, isPinned, latestNs } from "../../search/task.ts";
+import { earliestNs, isPinned, latestNs, quantumNs } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 import { spacingBoundsNs } from "./bounds.ts";
+import { MOST_SAMPLES, SampledCurve } from "./sampled-curve.ts";
 import { addCrowding } from "./score.ts";
 import { Spacings } from "./spacing.ts";
 
-/** As shares of the mean bound on a link's spacing. */
-const TEMPERATURES = [0.25, 0.005] as const;
-const OVERLAP_COSTS = [0.03, 0.5] as const;
+/** As shares of the mean bound on a link's spacing. An overlap costs per link. */
+const TEMPERATURES = [0.14, 0.004] as const;
+const OVERLAP_COSTS = [0.005, 0.12] as const;
 /** How far a link's target reaches past its least spacing. */
-const AMBITIONS = [0.03, 0.01] as const;
+const AMBITIONS = [0.06, 0.02] as const;
 /** With time for fewer sweeps over all flows, overlaps might not be gone by the end. */
-const LEAST_SWEEPS_TO_OVERLAP = 20;
+const LEAST_SWEEPS_TO_OVERLAP = 30;
 const OVERLAPS_END = 0.9;
 const MOST_MOVES_PER_AIM = 2000;
 
@@ -27,8 +29,11 @@ export function* search(workspace: Workspace): Steps {
   const spreader = new Spreader(workspace);
   const { flows } = spreader;
   if (flows.length === 0) return;
+  // The first sweep runs on cold code, so the second tells how many there is time for.
   yield* spreader.spread(() => 1, false, flows.length);
-  if (workspace.progress < 1 / LEAST_SWEEPS_TO_OVERLAP) {
+  const warmFrom = workspace.progress;
+  yield* spreader.spread(() => 1, false, flows.length);
+  if (workspace.progress - warmFrom < 1 / LEAST_SWEEPS_TO_OVERLAP) {
     yield* spreader.spread(() => workspace.progress / OVERLAPS_END, true);
     yield* spreader.removeOverlaps((1 + OVERLAPS_END) / 2);
   }
@@ -39,6 +44,8 @@ class Spreader {
   readonly flows: number[];
   private readonly workspace: Workspace;
   private readonly spacings = new Spacings();
+  private readonly curve = new SampledCurve();
+  private readonly quantumNs: number;
   private readonly boundsNs: number[];
   private readonly scaleNs: number;
   private readonly targetsNs: Float64Array;
@@ -48,6 +55,7 @@ class Spreader {
     const { task, random } = workspace;
     this.workspace = workspace;
     this.flows = random.shuffle(placedFlows(task.start).filter((flow) => !isPinned(task, flow)));
+    this.quantumNs = roundUp(quantumNs(task, task.start.routes.entries()), task.network.gridNs);
     this.boundsNs = spacingBoundsNs(task);
     const used = this.boundsNs.filter((ns) => ns > 0);
     this.scaleNs = used.reduce((sum, ns) => sum + ns, 0) / used.length;
@@ -59,17 +67,17 @@ class Spreader {
   *spread(coolness: () => number, mayOverlap: boolean, mostMoves = Infinity): Steps {
     const { flows } = this;
     const movesPerAim = Math.min(flows.length, MOST_MOVES_PER_AIM);
-    let noise = 0;
+    let temperature = 0;
     let overlapCost = FORBIDDEN;
     for (let move = 0; ; move++) {
       if (move % movesPerAim === 0) {
         const cool = Math.min(1, coolness());
         this.aim(cooled(AMBITIONS, cool));
         if (move >= mostMoves || (mayOverlap && cool === 1)) return;
-        noise = this.scaleNs * cooled(TEMPERATURES, cool);
+        temperature = this.scaleNs * cooled(TEMPERATURES, cool);
         if (mayOverlap) overlapCost = this.scaleNs * cooled(OVERLAP_COSTS, cool);
       }
-      this.move(flows[move % flows.length], noise, overlapCost);
+      this.move(flows[move % flows.length], temperature, overlapCost);
       yield;
     }
   }
@@ -114,36 +122,45 @@ class Spreader {
     if (overlaps === 0) workspace.commit(-valueNs);
   }
 
-  private move(flow: number, noise: number, overlapCost: number): void {
-    const { workspace } = this;
-    const { task, curve, timetable, random } = workspace;
+  private move(flow: number, temperature: number, overlapCost: number): void {
+    const { workspace, curve } = this;
+    const { task, timetable, random } = workspace;
     const route = routeOf(task.start, flow);
-    let startNs = timetable.startsNs[flow];
+    const oldNs = timetable.startsNs[flow];
     workspace.remove(flow);
-    this.draw(flow, route, earliestNs(task, flow, route), latestNs(task, flow, route), overlapCost);
-    if (curve.findCheapest(random, noise)) {
-      const { cheapestNs, cheapestCost } = curve;
-      const sawOwnStart = curve.fromNs <= startNs && startNs <= curve.toNs;
-      if (!sawOwnStart) this.draw(flow, route, startNs, startNs, overlapCost);
-      if (sawOwnStart || !curve.findCheapest(random, 0) || cheapestCost <= curve.cheapestCost) startNs = cheapestNs;
+    const [fromNs, toNs] = workspace.narrow(flow, route, earliestNs(task, flow, route), latestNs(task, flow, route));
+    const finestNs = Math.max(1, toNs - fromNs) / (MOST_SAMPLES - 1);
+    const stepNs = roundUp(finestNs, finestNs > this.quantumNs / 2 ? this.quantumNs : timetable.gridNs);
+    // The samples pass through the old start, so the flow can always stay.
+    this.sample(flow, route, Math.min(toNs, fromNs + mod(oldNs - fromNs, stepNs)), toNs, stepNs, overlapCost);
+    let startNs = curve.draw(random, temperature) ? curve.drawnNs : oldNs;
+    if (oldNs < fromNs || oldNs > toNs) {
+      const { drawnCost } = curve;
+      this.sample(flow, route, oldNs, oldNs, 1, overlapCost);
+      if (curve.draw(random, temperature) && curve.drawnCost < drawnCost) startNs = oldNs;
     }
     workspace.place(flow, route, startNs);
   }
 
-  private draw(flow: number, route: Route, fromNs: number, toNs: number, overlapCost: number): void {
-    const { workspace } = this;
-    const { task, curve, obstacles } = workspace;
-    workspace.survey(flow, route, fromNs, toNs);
-    for (let at = 0; at < obstacles.count; at++) {
-      curve.addStep(
-        obstacles.fromsNs[at],
-        obstacles.tosNs[at],
-        isPinned(task, obstacles.flows[at]) ? FORBIDDEN : overlapCost,
-      );
-    }
+  private sample(flow: number, route: Route, fromNs: number, toNs: number, stepNs: number, overlapCost: number): void {
+    const { curve } = this;
+    const { task, timetable, frames } = this.workspace;
+    curve.reset(fromNs, toNs, stepNs);
     for (let hop = 0; hop < route.links.length; hop++) {
       const link = route.links[hop].index;
-      addCrowding(workspace, flow, route, hop, this.targetsNs[link], this.slopes[link]);
+      const offsetNs = route.offsetsNs[hop];
+      const lengthNs = route.lengthsNs[hop] + timetable.marginNs;
+      const reachNs = Math.max(lengthNs, this.targetsNs[link]);
+      timetable.gather(link, flow, fromNs + offsetNs - reachNs, toNs + offsetNs + reachNs, frames);
+      addCrowding(curve, frames, offsetNs, timetable.periodsNs[flow], this.targetsNs[link], this.slopes[link]);
+      for (let at = 0; at < frames.count; at++) {
+        const otherNs = frames.startsNs[at] - offsetNs;
+        curve.addStep(
+          otherNs - lengthNs,
+          otherNs + frames.lengthsNs[at],
+          isPinned(task, frames.flows[at]) ? FORBIDDEN : overlapCost,
+        );
+      }
     }
   }
 }

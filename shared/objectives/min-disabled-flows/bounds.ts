@@ -1,6 +1,6 @@
 import { earliestNs, isRunning, latestNs, type Task } from "../../search/task.ts";
 import type { Bounds } from "../objective.ts";
-import { PinnedFlows } from "./hopeless.ts";
+import { PinnedFlows } from "./pinned-flows.ts";
 
 /** Up to this many flows, each one's routes are listed to find the links that it cannot avoid. */
 const MOST_FLOWS_TO_ROUTE = 2000;

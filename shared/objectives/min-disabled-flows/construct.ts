@@ -5,7 +5,10 @@ import type { Task } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 
 /** Each unplaced flow with a route that balances the load, or with none if it has no usable route. */
-export function* balancedRoutes(task: Task, loads = new Float64Array(task.network.links.length)): Generator<[flow: number, route: Route | undefined]> {
+export function* balancedRoutes(
+  task: Task,
+  loads = new Float64Array(task.network.links.length),
+): Generator<[flow: number, route: Route | undefined]> {
   const { network, flows, router, start } = task;
   for (const flow of flows) {
     const route = start.routes[flow.index] ?? router.givenRoute(flow);

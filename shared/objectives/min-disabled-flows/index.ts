@@ -15,7 +15,7 @@ export const minDisabledFlows: Objective = {
   ilp: {
     isScalable: true,
     hasSpacings: false,
-    mostPairsToProve: 5000,
+    mostPairsToProve: 1000,
     isPolished: false,
     value: ({ task, flows }) => minus(constant(task.flows.length), sum(flows.map(({ isUsed }) => isUsed))),
   },

@@ -3,7 +3,7 @@ import { FORBIDDEN } from "../../search/cost-curve.ts";
 import { Ejection, type Spot } from "../../search/ejection.ts";
 import { isPinned, isRunning } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
-import { PinnedFlows } from "./hopeless.ts";
+import { PinnedFlows } from "./pinned-flows.ts";
 import { Tolls } from "./tolls.ts";
 
 interface Phase {

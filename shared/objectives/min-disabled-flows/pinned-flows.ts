@@ -1,21 +1,39 @@
 import type { Flow } from "../../model/flow.ts";
 import type { Route } from "../../model/timing.ts";
+import { Obstacles } from "../../search/obstacles.ts";
 import { isPinned, type Task } from "../../search/task.ts";
 import { Timetable } from "../../search/timetable.ts";
 
 /** Tells which new flows the running flows that may not move leave no room for. */
 export class PinnedFlows {
-  readonly timetable: Timetable;
+  private readonly timetable: Timetable;
+  private readonly obstacles: Obstacles;
   private readonly task: Task;
 
   constructor(task: Task) {
     const routes = task.start.routes.map((route, flow) => (isPinned(task, flow) ? route : undefined));
     this.task = task;
     this.timetable = new Timetable(task, { startsNs: task.start.startsNs, routes });
+    this.obstacles = new Obstacles(this.timetable);
   }
 
   leaveRoomOn(flow: Flow, route: Route): boolean {
     return this.timetable.firstFreeNs(flow.index, route, route.earliestNs, route.latestNs) >= 0;
+  }
+
+  /** The ranges of starts that are free, ends included. Undefined if there are more than `most`. */
+  gapsOn(flow: Flow, route: Route, most: number): [fromNs: number, toNs: number][] | undefined {
+    const { timetable, obstacles } = this;
+    const { earliestNs, latestNs } = route;
+    obstacles.collect(flow.index, route, earliestNs, latestNs);
+    const endsNs = obstacles.fromsNs.slice(0, obstacles.count);
+    const gaps: [number, number][] = [];
+    for (let fromNs = timetable.firstFreeNs(flow.index, route, earliestNs, latestNs); fromNs >= 0; ) {
+      const toNs = endsNs.reduce((firstNs, ns) => (ns >= fromNs && ns < firstNs ? ns : firstNs), latestNs);
+      if (gaps.push([fromNs, toNs]) > most) return undefined;
+      fromNs = timetable.firstFreeNs(flow.index, route, toNs + 1, latestNs);
+    }
+    return gaps;
   }
 
   /** A proof that the flow has no place on any route. */
