@@ -11,8 +11,8 @@ import { separatePairs } from "./pairs.ts";
 import { type Candidate, type ModelSettings, ScheduleModel } from "./schedule-model.ts";
 
 /** Each further route multiplies the pairs, so only small problems leave the choice of route to HiGHS. */
-const MOST_FLOWS_TO_CHOOSE_ROUTES = 40;
-const MOST_ROUTES_PER_FLOW = 4;
+const MOST_ROUTES = 160;
+const LEAST_ROUTES_TO_CHOOSE_FROM = 4;
 
 export interface Candidates {
   readonly all: readonly Candidate[];
@@ -35,7 +35,8 @@ export function candidatesOf(objective: Objective, task: Task): Candidates {
     };
   }
   const balanced = new Map(balancedRoutes(task));
-  const choosesRoutes = flows.filter(({ givenLinks }) => !givenLinks).length <= MOST_FLOWS_TO_CHOOSE_ROUTES;
+  const routesPerFlow = Math.ceil(MOST_ROUTES / flows.filter(({ givenLinks }) => !givenLinks).length);
+  const choosesRoutes = routesPerFlow >= LEAST_ROUTES_TO_CHOOSE_FROM;
   let isComplete = true;
   const all = flows.flatMap((flow) => {
     const first = start.routes[flow.index] ?? balanced.get(flow.index);
@@ -43,9 +44,9 @@ export function candidatesOf(objective: Objective, task: Task): Candidates {
     const others = (choices?.routes ?? []).filter((route) => !first || !hasSameLinks(route, first));
     const routes = first ? [first, ...others] : others;
     const hasOneRoute = first && !choices && router.unavoidableHops(flow, first).length === first.links.length;
-    isComplete &&= hasOneRoute || (choices?.isComplete === true && routes.length <= MOST_ROUTES_PER_FLOW);
+    isComplete &&= hasOneRoute || (choices?.isComplete === true && routes.length <= routesPerFlow);
     const isOptional = !isRunning(task, flow.index);
-    return routes.slice(0, MOST_ROUTES_PER_FLOW).map((route) => ({ flow: flow.index, route, isOptional }));
+    return routes.slice(0, routesPerFlow).map((route) => ({ flow: flow.index, route, isOptional }));
   });
   return { all, isComplete };
 }

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { candidatesOf, countPairs } from "../ilp/build.ts";
 import { Random } from "../model/random.ts";
+import { OBJECTIVES } from "../objectives/index.ts";
 import { forEachPlaced } from "../search/placement.ts";
 import type { Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
@@ -87,7 +88,8 @@ async function tightenBound({ objective, contest }: Attempt, task: Task, deadlin
 }
 
 function proofMethod({ objective }: Attempt, task: Task): Method | undefined {
-  const { mostPairsToProve } = objective.ilp;
+  const kept = task.keptStrategy ? OBJECTIVES[task.keptStrategy] : objective;
+  const mostPairsToProve = Math.min(objective.ilp.mostPairsToProve, kept.ilp.mostPairsToProve);
   const flowCount = task.flows.length;
   if (flowCount <= mostPairsToProve && countPairs(task, candidatesOf(objective, task).all) <= mostPairsToProve)
     return "prove";

@@ -10,17 +10,18 @@ interface Phase {
   /** What it costs to throw out a running flow, and for it not to go back to its own start. */
   readonly runningWeight: number;
   readonly awayCost: number;
-  /** The phase ends after this many moves without a gain. */
+  /** The phase ends after this many moves without a gain, or at this share of the budget. */
   readonly patience: number;
+  readonly untilProgress: number;
 }
 
 /** Running flows stay, and then move ever more freely: the later a phase, the more it admits and the more it scatters. */
 const PHASES: readonly Phase[] = [
-  { runningWeight: FORBIDDEN, awayCost: 0, patience: 1000 },
-  { runningWeight: 1, awayCost: 30, patience: 5000 },
-  { runningWeight: 1, awayCost: 10, patience: 10_000 },
-  { runningWeight: 1, awayCost: 4, patience: 10_000 },
-  { runningWeight: 1, awayCost: 1, patience: Infinity },
+  { runningWeight: FORBIDDEN, awayCost: 0, patience: 1000, untilProgress: 0.1 },
+  { runningWeight: 1, awayCost: 30, patience: 5000, untilProgress: 0.2 },
+  { runningWeight: 1, awayCost: 10, patience: 10_000, untilProgress: 0.3 },
+  { runningWeight: 1, awayCost: 4, patience: 10_000, untilProgress: 0.45 },
+  { runningWeight: 1, awayCost: 1, patience: Infinity, untilProgress: Infinity },
 ];
 /** Moves with a running flow out before the search goes back to its last valid schedule. */
 const MOST_MOVES_ADRIFT = 2000;
@@ -76,7 +77,7 @@ class Admission {
     }
   }
 
-  *admit({ runningWeight, awayCost, patience }: Phase): Steps {
+  *admit({ runningWeight, awayCost, patience, untilProgress }: Phase): Steps {
     const { workspace, ejection, bench } = this;
     const { task, timetable } = workspace;
     const { waiting, weights } = ejection;
@@ -88,6 +89,7 @@ class Admission {
     ejection.awayCost = awayCost;
     this.benchAll();
     for (let move = 1, stale = 0, adrift = 0; stale < patience && waiting.length + bench.length > 0; move++, stale++) {
+      if (workspace.progress >= untilProgress) return;
       if (waiting.length === 0) this.release(tolls);
       const urgent = waiting.findIndex((flow) => isRunning(task, flow));
       const flow = urgent >= 0 ? ejection.draw(urgent) : ejection.draw();
