@@ -15,10 +15,10 @@ import { describeRevision, listRevisions, type RevisionSummary } from "../functi
 import { readRecord } from "../functions/run-record.ts";
 import { createS3Client, mapInBatches, Store } from "../functions/store.ts";
 import { formatJson, readSchedule } from "../shared/formats/index.ts";
-import { InputError, VerificationError } from "../shared/model/errors.ts";
+import { InputError } from "../shared/model/errors.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { quote } from "../shared/model/text.ts";
-import { verifySchedule } from "../shared/model/verify/index.ts";
+import { requireValid } from "../shared/model/verified.ts";
 import { findRun, findRunPrefix, type RequestStatus, readStatus, unlessDenied } from "./status.ts";
 
 /** Polls come quickly at first, since most requests take seconds, and slow down to this. */
@@ -123,9 +123,7 @@ export class TsnplanClient {
     }
     const name = revisionKey(this.network, wanted);
     const schedule = readSchedule({ name, bytes: (await this.#store.read(name)).bytes });
-    const { valid, faults } = verifySchedule(schedule);
-    if (!valid) throw new VerificationError(faults);
-    return { revision: wanted, schedule };
+    return { revision: wanted, schedule: requireValid(schedule) };
   }
 
   /** Everything published for a revision: schedule, report and exports, by path within its folder. */

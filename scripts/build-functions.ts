@@ -2,6 +2,7 @@ import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type BuildOptions, build } from "esbuild";
+import { writeLicences } from "./licences.ts";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const common: BuildOptions = {
@@ -12,6 +13,7 @@ const common: BuildOptions = {
   mainFields: ["module", "main"],
   minifyWhitespace: true,
   minifySyntax: true,
+  metafile: true,
   logLevel: "warning",
 };
 
@@ -19,7 +21,7 @@ const common: BuildOptions = {
 export async function buildFunctions(folder: string): Promise<void> {
   await import("./build-report-page.ts");
   rmSync(folder, { recursive: true, force: true });
-  await build({
+  const handlers = await build({
     ...common,
     entryPoints: {
       handlers: "functions/handlers.ts",
@@ -35,13 +37,13 @@ export async function buildFunctions(folder: string): Promise<void> {
     },
   });
   // The readers require these two at run time, by name.
-  await build({
+  const readers = await build({
     ...common,
     entryPoints: { "iconv-lite/index": "iconv-lite", "jsonc-parser/index": "jsonc-parser" },
     outdir: join(folder, "node_modules"),
     format: "cjs",
   });
   copyFileSync(join(root, "node_modules/highs/build/highs.wasm"), join(folder, "highs.wasm"));
-  copyFileSync(join(root, "node_modules/highs/LICENSE"), join(folder, "highs.LICENSE"));
+  writeLicences(folder, [handlers, readers]);
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }\n');
 }

@@ -1,25 +1,13 @@
-import { existsSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
 import { buildFunctions } from "./build-functions.ts";
+import { writeLicences } from "./licences.ts";
 
 const common: BuildOptions = { bundle: true, platform: "node", target: "node20", outdir: "dist", logLevel: "warning" };
-const entries = {
-  index: "shared/index.ts",
-  client: "client/index.ts",
-  cdk: "infra/index.ts",
-  "solver-worker": "shared/stages/solver-worker.ts",
-};
 
 rmSync("dist", { recursive: true, force: true });
 await import("./build-report-page.ts");
-await Promise.all([
-  build({
-    ...common,
-    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
-    format: "esm",
-    splitting: true,
-    packages: "external",
-  }),
+const [command] = await Promise.all([
   // One CommonJS file with its start-up dependencies inside loads fastest.
   build({
     ...common,
@@ -29,6 +17,22 @@ await Promise.all([
     external: ["@aws-sdk/*", "csv-stringify", "highs", "iconv-lite"],
     define: { "import.meta.url": "moduleUrl" },
     banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
+    minifyWhitespace: true,
+    lineLimit: 500,
+    metafile: true,
+  }),
+  build({
+    ...common,
+    entryPoints: {
+      index: "shared/index.ts",
+      client: "client/index.ts",
+      cdk: "infra/index.ts",
+      "solver-worker": "shared/stages/solver-worker.ts",
+    },
+    format: "esm",
+    splitting: true,
+    packages: "external",
   }),
   buildFunctions("dist/functions"),
 ]);
+writeLicences("dist", [command]);

@@ -1,10 +1,9 @@
 import { applyChange, type Change } from "./model/change.ts";
-import { VerificationError } from "./model/errors.ts";
 import type { PlanOptions } from "./model/options.ts";
-import { parseChange, parseOptions, parseProblem, parseSchedule } from "./model/parse.ts";
+import { parseChange, parseOptions, parseProblem } from "./model/parse.ts";
 import type { Problem } from "./model/problem.ts";
 import type { Schedule } from "./model/schedule.ts";
-import { verifySchedule } from "./model/verify/index.ts";
+import { verified } from "./model/verified.ts";
 import { nowMs, type Progress } from "./stages/budget.ts";
 import { runRound } from "./stages/run.ts";
 
@@ -23,12 +22,7 @@ export function plan(problem: Problem, options: RunOptions = {}): Promise<Schedu
 
 /** Plans a change on top of a schedule, which must pass the verifier itself. */
 export function add(schedule: Schedule, change: Change, options: RunOptions = {}): Promise<Schedule> {
-  return run(() => {
-    const running = parseSchedule(schedule);
-    const { valid, faults } = verifySchedule(running);
-    if (!valid) throw new VerificationError(faults);
-    return applyChange(running, parseChange(change));
-  }, options);
+  return run(() => applyChange(verified(schedule), parseChange(change)), options);
 }
 
 async function run(readProblem: () => Problem, { signal, onProgress, ...given }: RunOptions): Promise<Schedule> {

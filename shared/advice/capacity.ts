@@ -9,9 +9,9 @@ import { flowSchema, type ProblemFlow } from "../model/problem.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../model/resolve.ts";
 import { type Move, networkOf, type Rejection, type Schedule } from "../model/schedule.ts";
 import { frameNs } from "../model/timing.ts";
+import { verified } from "../model/verified.ts";
 import { plan, type RunOptions } from "../planner.ts";
 import { busyTimesNs } from "./load.ts";
-import { verified } from "./verified.ts";
 
 const MOST_COPIES = 20_000;
 

@@ -4,9 +4,9 @@ import type { Hop } from "../model/problem.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../model/resolve.ts";
 import type { RejectionReason, Schedule } from "../model/schedule.ts";
 import { listIds, quote } from "../model/text.ts";
+import { verified } from "../model/verified.ts";
 import { busyTimesNs } from "./load.ts";
 import { type ExplainOptions, type Remedy, searchShiftLimit } from "./shift-search.ts";
-import { verified } from "./verified.ts";
 
 /** These hold in an empty network too. */
 const REASONS_OF_ITS_OWN: readonly RejectionReason[] = ["no-route", "latency", "window", "frame-too-long"];

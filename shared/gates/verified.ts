@@ -1,14 +1,10 @@
-import { VerificationError } from "../model/errors.ts";
-import { parseSchedule } from "../model/parse.ts";
 import { resolveSchedule } from "../model/resolve.ts";
 import type { Schedule } from "../model/schedule.ts";
-import { verifySchedule } from "../model/verify/index.ts";
+import { verified } from "../model/verified.ts";
 import type { GatedSchedule } from "./lists.ts";
 
 /** The schedule's timing. Throws unless the verifier passes it. */
 export function resolveVerified(input: Schedule): GatedSchedule {
-  const schedule = parseSchedule(input);
-  const { valid, faults } = verifySchedule(schedule);
-  if (!valid) throw new VerificationError(faults);
+  const schedule = verified(input);
   return { ...resolveSchedule(schedule), cycleNs: schedule.cycleNs };
 }

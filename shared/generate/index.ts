@@ -1,5 +1,5 @@
 import type { Change } from "../model/change.ts";
-import { InputError, VerificationError } from "../model/errors.ts";
+import { InputError } from "../model/errors.ts";
 import { FORMAT_VERSION } from "../model/fields.ts";
 import { LIMITS } from "../model/limits.ts";
 import { parseWith } from "../model/parse.ts";
@@ -7,7 +7,7 @@ import type { Hop, Problem, ProblemFlow } from "../model/problem.ts";
 import { Random } from "../model/random.ts";
 import type { Schedule, ScheduledFlow } from "../model/schedule.ts";
 import { formatNs } from "../model/text.ts";
-import { verifySchedule } from "../model/verify/index.ts";
+import { requireValid } from "../model/verified.ts";
 import { busiestLinkNs, type FlowSet, filledSet, loadedSet, type Source } from "./flow-sets.ts";
 import { type GenerateOptions, generateOptionsSchema } from "./options.ts";
 import { DEFAULTS } from "./timetable.ts";
@@ -44,8 +44,7 @@ export function generate(options: GenerateOptions = {}): Instance {
   });
   const network = { version: FORMAT_VERSION, cycleNs, defaults: { ...DEFAULTS }, nodes, links } as const;
   const witness: Schedule = { ...network, flows: placed, rejected: [], moved: [], stages: [] };
-  const { valid, faults } = verifySchedule(witness, { ...network, flows: asked });
-  if (!valid) throw new VerificationError(faults);
+  requireValid(witness, { ...network, flows: asked });
   const split = asked.length - changeFlows;
   return {
     problem: { ...network, flows: asked.slice(0, split) },

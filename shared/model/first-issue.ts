@@ -1,4 +1,7 @@
-import * as z from "zod/mini";
+// Not through `z.core`: that would pull all of zod, with its locales, into the command's bundle.
+
+import type * as z from "zod/mini";
+import { parse, safeParse, validate } from "zod/v4/core";
 
 export type Path = readonly PropertyKey[];
 
@@ -24,7 +27,7 @@ export function childOf(value: unknown, step: PropertyKey): unknown {
 
 export function isValid(schema: z.core.$ZodType, value: unknown): boolean {
   try {
-    return z.core.validate(schema, value);
+    return validate(schema, value);
   } catch (error) {
     // zod spreads its issues into a call, which overflows the stack if there are very many.
     if (error instanceof RangeError) return false;
@@ -39,7 +42,7 @@ export function firstIssue(schema: z.core.$ZodType, value: unknown, path: Path =
   if ((def.type === "optional" || def.type === "nullable") && value !== undefined && value !== null) {
     found = firstIssue(def.innerType, value, path);
   } else if (def.type === "pipe") {
-    found = firstIssue(def.in, value, path) ?? firstIssue(def.out, z.core.parse(def.in, value), path);
+    found = firstIssue(def.in, value, path) ?? firstIssue(def.out, parse(def.in, value), path);
   } else if (def.type === "array" && Array.isArray(value)) {
     const index = value.findIndex((item) => !isValid(def.element, item));
     if (index >= 0) found = firstIssue(def.element, value[index], [...path, index]);
@@ -50,7 +53,7 @@ export function firstIssue(schema: z.core.$ZodType, value: unknown, path: Path =
     for (const key of Object.keys(value)) found ??= firstIssue(def.valueType, value[key], [...path, key]);
   }
   if (found) return found;
-  const issue = z.core.safeParse(schema, value).error?.issues[0];
+  const issue = safeParse(schema, value).error?.issues[0];
   return issue && { issue, path: [...path, ...issue.path], value: issue.path.reduce(childOf, value), fields: [] };
 }
 

@@ -1,10 +1,9 @@
 import * as z from "zod/mini";
-import { VerificationError } from "../model/errors.ts";
 import { optional } from "../model/fields.ts";
-import { parseSchedule, parseWith } from "../model/parse.ts";
+import { parseWith } from "../model/parse.ts";
 import { resolveSchedule } from "../model/resolve.ts";
 import type { Schedule } from "../model/schedule.ts";
-import { verifySchedule } from "../model/verify/index.ts";
+import { verified } from "../model/verified.ts";
 import { collectData } from "./collect.ts";
 
 const reportOptionsSchema = z.strictObject({
@@ -19,9 +18,7 @@ export type ReportOptions = z.infer<typeof reportOptionsSchema>;
  */
 export async function renderReport(schedule: Schedule, options: ReportOptions = {}): Promise<string> {
   const { title = "Schedule report" } = parseWith(reportOptionsSchema, options);
-  const parsed = parseSchedule(schedule);
-  const { valid, faults } = verifySchedule(parsed);
-  if (!valid) throw new VerificationError(faults);
+  const parsed = verified(schedule);
   const { reportDocument } = await import("./document.ts");
   return reportDocument(parsed, collectData(parsed, resolveSchedule(parsed)), title);
 }

@@ -1,10 +1,9 @@
-import { VerificationError } from "../model/errors.ts";
 import type { Flow } from "../model/flow.ts";
 import { hopOf } from "../model/network.ts";
 import type { ObjectiveName } from "../model/options.ts";
 import type { Hop } from "../model/problem.ts";
 import { type Move, networkOf, type Schedule, type ScheduledFlow, type StageReport } from "../model/schedule.ts";
-import { verifySchedule } from "../model/verify/index.ts";
+import { requireValid } from "../model/verified.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
 import { forEachPlaced } from "../search/placement.ts";
 import { isRunning } from "../search/task.ts";
@@ -45,9 +44,7 @@ export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
     ...(incumbent.selection && { selection: incumbent.selection.report }),
     stages,
   };
-  const { valid, faults } = verifySchedule(schedule, round.problem);
-  if (!valid) throw new VerificationError(faults);
-  return schedule;
+  return requireValid(schedule, round.problem);
 }
 
 function scheduledFlow({ id, source, destinations, definition }: Flow, startNs: number, route: Hop[]): ScheduledFlow {
