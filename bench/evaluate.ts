@@ -1,6 +1,6 @@
 // Reruns the evaluation of the thesis on generated instances: npm run evaluate -- --size quick|full [--only NAME]
 import { mkdirSync, writeFileSync } from "node:fs";
-import { arch, availableParallelism, cpus, totalmem, type } from "node:os";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Command, Option } from "commander";
 import { admission } from "./evaluation/admission.ts";
@@ -17,6 +17,7 @@ import { renderFigure } from "./evaluation/output/plot.ts";
 import { scaling } from "./evaluation/scaling.ts";
 import { selection } from "./evaluation/selection.ts";
 import { startModes } from "./evaluation/start-modes.ts";
+import { describeHardware } from "./table.ts";
 
 const EXPERIMENTS: Record<string, (lab: Lab) => Promise<Findings>> = {
   scaling,
@@ -38,12 +39,10 @@ const flags = new Command("evaluate")
   .opts<{ size: keyof typeof SIZES; only?: string[] }>();
 
 function conditionsOf(name: string): string[] {
-  const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
   return [
     `Figures are means over seeds ${SEEDS.join(", ")}. Brackets, bands and whiskers run from the least to the most.`,
     "Instances come from `tsnplan generate`: 100-byte frames on Gigabit links, on a topology that only resembles the thesis's.",
-    `Hardware: ${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, ${memory}, ${type()} ${arch()}, Node.js ${process.versions.node}. ` +
-      `Each trial has one thread, and ${PROCESSES} run at a time.`,
+    `Hardware: ${describeHardware()}. ` + `Each trial has one thread, and ${PROCESSES} run at a time.`,
     `Written by \`npm run evaluate -- --size ${flags.size} --only ${name}\`.`,
   ];
 }

@@ -1,12 +1,16 @@
 import { gcd, mod } from "../model/arithmetic.ts";
 
+/** V8 keeps typed arrays of up to 64 bytes on its heap. Larger ones are slow to allocate, so they start large. */
+const FIRST_CAPACITY = 8;
+const GROWN_CAPACITY = 64;
+
 /** A reusable list of frames. The arrays run in step, and only the first `count` items hold. */
 export class Frames {
   count = 0;
-  startsNs = new Float64Array(4);
+  startsNs = new Float64Array(FIRST_CAPACITY);
   /** With the margin. */
-  lengthsNs = new Float64Array(4);
-  flows = new Int32Array(4);
+  lengthsNs = new Float64Array(FIRST_CAPACITY);
+  flows = new Int32Array(FIRST_CAPACITY);
 
   push(startNs: number, lengthNs: number, flow: number): void {
     if (this.count === this.flows.length) this.grow();
@@ -17,9 +21,10 @@ export class Frames {
 
   private grow(): void {
     const { startsNs, lengthsNs, flows } = this;
-    this.startsNs = new Float64Array(2 * this.count);
-    this.lengthsNs = new Float64Array(2 * this.count);
-    this.flows = new Int32Array(2 * this.count);
+    const capacity = Math.max(GROWN_CAPACITY, 2 * this.count);
+    this.startsNs = new Float64Array(capacity);
+    this.lengthsNs = new Float64Array(capacity);
+    this.flows = new Int32Array(capacity);
     this.startsNs.set(startsNs);
     this.lengthsNs.set(lengthsNs);
     this.flows.set(flows);

@@ -21,9 +21,14 @@ export interface Budget {
   readonly onImprovement?: ((get: () => Incumbent) => void) | undefined;
 }
 
+const originMs = performance.timeOrigin;
+
 /** Milliseconds on a steady clock that all threads share. */
 export function nowMs(): number {
   return originMs + performance.now();
 }
 
-const originMs = performance.timeOrigin;
+/** Lets the event loop run, so that signals, timers and other threads are heard. */
+export function breathe(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}

@@ -1,10 +1,8 @@
-import { setImmediate } from "node:timers/promises";
 import { copyPlacement } from "../search/placement.ts";
 import type { Steps, Workspace } from "../search/workspace.ts";
-import { nowMs } from "./budget.ts";
+import { breathe, nowMs } from "./budget.ts";
 import type { Contest } from "./contest.ts";
 
-/** Between slices the event loop runs, so signals, timers and other threads are heard. */
 const SLICE_MS = 20;
 
 export interface Allowance {
@@ -35,7 +33,7 @@ export async function drive(
       if (contest.wouldSettleFor(workspace.bestCost)) break;
     }
     contest.offer(workspace.bestCost, () => copyPlacement(workspace.best));
-    await setImmediate();
+    await breathe();
   }
   return hasEnded;
 }

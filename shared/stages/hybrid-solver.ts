@@ -1,5 +1,4 @@
 import { availableParallelism } from "node:os";
-import { setImmediate } from "node:timers/promises";
 import { candidatesOf, countPairs } from "../ilp/build.ts";
 import { Random } from "../model/random.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
@@ -7,7 +6,7 @@ import { forEachPlaced } from "../search/placement.ts";
 import type { Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
 import { type Attempt, delegate, type SolverOutcome } from "./attempt.ts";
-import { nowMs } from "./budget.ts";
+import { breathe, nowMs } from "./budget.ts";
 import { drive } from "./drive.ts";
 import type { Method } from "./jobs.ts";
 
@@ -21,7 +20,7 @@ const LEAST_THREAD_MS = 250;
 const MOST_FLOWS_ON_THREADS = 40_000;
 const MOST_FLOWS_TO_BOUND_BY_CORE = 5000;
 /** Polishing gets about the time that it needs, and is left out where that is too much of the stage. */
-const POLISH = { baseMs: 150, msPerFrame: 0.22, mostFrames: 20_000, mostShare: 0.3 };
+const POLISH = { baseMs: 250, msPerFrame: 0.22, mostFrames: 20_000, mostShare: 0.3 };
 /** Under an iteration limit, one node of HiGHS counts as this many moves. */
 const MOVES_PER_NODE = 20;
 
@@ -82,7 +81,7 @@ async function tightenBound({ objective, contest }: Attempt, task: Task, deadlin
     contest.raiseBound(objective.sign * bound);
     if (contest.isOver || nowMs() >= deadlineMs) return;
     if (nowMs() - pausedMs < SOLO_MS) continue;
-    await setImmediate();
+    await breathe();
     pausedMs = nowMs();
   }
 }

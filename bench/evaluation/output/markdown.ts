@@ -1,3 +1,4 @@
+import { markdownTable } from "../../table.ts";
 import { type Chart, type Findings, formatValue, mean, type Sample } from "./chart.ts";
 
 /** One experiment's page. `conditions` state the command and the hardware. */
@@ -16,12 +17,8 @@ function lowerFirst(text: string): string {
 }
 
 function tableOf({ stepLabel, steps, seriesLabel, series, samples }: Chart): string {
-  const rows = [
-    [`${stepLabel} ↓ ${lowerFirst(seriesLabel)} →`, ...series],
-    ["---", ...series.map(() => "---:")],
-    ...steps.map((step, at) => [step, ...samples.map((ofSeries) => cellOf(ofSeries[at]))]),
-  ];
-  return rows.map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+  const rows = steps.map((step, at) => [step, ...samples.map((ofSeries) => cellOf(ofSeries[at]))]);
+  return markdownTable([`${stepLabel} ↓ ${lowerFirst(seriesLabel)} →`, ...series], rows);
 }
 
 function cellOf(sample: Sample): string {

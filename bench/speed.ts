@@ -1,0 +1,24 @@
+// The figures of docs/performance.md: npm run bench:speed -- [--only NAME...] [--node PATH]
+import { Command, Option } from "commander";
+import { contributions } from "./speed/contributions.ts";
+import { gaps } from "./speed/gaps.ts";
+import { offensive } from "./speed/offensive.ts";
+import { wholeProcess } from "./speed/whole-process.ts";
+import { describeHardware } from "./table.ts";
+
+const BENCHMARKS: Record<string, (node: string) => Promise<string>> = {
+  "whole-process": wholeProcess,
+  gaps,
+  offensive,
+  contributions,
+};
+
+const flags = new Command("bench:speed")
+  .addOption(new Option("--only <names...>", "run only these").choices(Object.keys(BENCHMARKS)))
+  .option("--node <path>", "the Node.js that runs the built command in whole-process", process.execPath)
+  .parse()
+  .opts<{ only?: string[]; node: string }>();
+
+console.log(describeHardware());
+for (const name of flags.only ?? Object.keys(BENCHMARKS))
+  console.log(`\n## ${name}\n\n${await BENCHMARKS[name](flags.node)}`);
