@@ -19,7 +19,7 @@ interface Case {
   readonly name: string;
   readonly objective: ObjectiveName;
   readonly options: PlanOptions;
-  problem(seed: number): Promise<Problem>;
+  readonly problem: (seed: number) => Promise<Problem>;
 }
 
 async function secondRound(seed: number): Promise<Problem> {

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { add, formatJson, generate, plan, type Schedule } from "../../shared/index.ts";
+import { add, formatJson, generate, type Schedule } from "../../shared/index.ts";
 import { STRATEGIES } from "../../shared/model/options.ts";
 import { verifySchedule } from "../../shared/model/verify/index.ts";
 import { markdownTable, percent } from "../table.ts";
@@ -53,8 +53,8 @@ export async function wholeProcess(node: string): Promise<string> {
     const place = (file: string): string[] => ["plan", file, "--strategy", "none"];
 
     await measure("Place 600 flows", 21, place(save("600.json", generate({ flows: 600 }).problem)), () => "");
-    const { problem, change } = generate({ flows: 500, changeFlows: 1 });
-    const running = await plan(problem, { strategy: "none" });
+    const { witness, change } = generate({ flows: 500, changeFlows: 1 });
+    const running = { ...witness, flows: witness.flows.slice(0, 500) };
     const callMs = await medianMs(21, () => add(running, change));
     const addOne = ["add", save("500.json", running), save("1.json", change)];
     await measure("Add 1 flow to 500", 21, addOne, () => `library call: ${callMs.toFixed(0)} ms`);

@@ -17,7 +17,7 @@ function lowerFirst(text: string): string {
 }
 
 function tableOf({ stepLabel, steps, seriesLabel, series, samples }: Chart): string {
-  const rows = steps.map((step, at) => [step, ...samples.map((ofSeries) => cellOf(ofSeries[at]))]);
+  const rows = steps.map((step, at) => [String(step), ...samples.map((ofSeries) => cellOf(ofSeries[at]))]);
   return markdownTable([`${stepLabel} ↓ ${lowerFirst(seriesLabel)} →`, ...series], rows);
 }
 

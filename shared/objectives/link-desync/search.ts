@@ -12,12 +12,14 @@ import { addCrowding } from "./score.ts";
 import { Spacings } from "./spacing.ts";
 
 /** As shares of the mean bound on a link's spacing. An overlap costs per link. */
-const TEMPERATURES = [0.14, 0.004] as const;
+const TEMPERATURES = [0.1, 0.004] as const;
 const OVERLAP_COSTS = [0.005, 0.12] as const;
 /** How far a link's target reaches past its least spacing. */
 const AMBITIONS = [0.06, 0.02] as const;
 /** With time for fewer sweeps over all flows, overlaps might not be gone by the end. */
 const LEAST_SWEEPS_TO_OVERLAP = 30;
+/** Overlaps on a link cost ever more while they last, so that the fullest links are rid of them before the search freezes. */
+const STRICTNESS = { fromCoolness: 0.3, rise: 12, fallShare: 0.3 };
 const OVERLAPS_END = 0.9;
 const MOST_MOVES_PER_AIM = 2000;
 
@@ -50,6 +52,7 @@ class Spreader {
   private readonly scaleNs: number;
   private readonly targetsNs: Float64Array;
   private readonly slopes: Float64Array;
+  private readonly strictness: Float64Array;
 
   constructor(workspace: Workspace) {
     const { task, random } = workspace;
@@ -60,6 +63,7 @@ class Spreader {
     const used = this.boundsNs.filter((ns) => ns > 0);
     this.scaleNs = used.reduce((sum, ns) => sum + ns, 0) / used.length;
     this.targetsNs = new Float64Array(this.boundsNs.length);
+    this.strictness = new Float64Array(this.boundsNs.length).fill(1);
     this.slopes = new Float64Array(this.boundsNs.length);
   }
 
@@ -68,11 +72,15 @@ class Spreader {
     const { flows } = this;
     const movesPerAim = Math.min(flows.length, MOST_MOVES_PER_AIM);
     let temperature = 0;
+    let lastCool = 0;
     let overlapCost = FORBIDDEN;
     for (let move = 0; ; move++) {
       if (move % movesPerAim === 0) {
         const cool = Math.min(1, coolness());
-        this.aim(cooled(AMBITIONS, cool));
+        const tightening =
+          mayOverlap && cool > STRICTNESS.fromCoolness ? Math.exp(STRICTNESS.rise * (cool - lastCool)) : 1;
+        lastCool = cool;
+        this.aim(cooled(AMBITIONS, cool), tightening);
         if (move >= mostMoves || (mayOverlap && cool === 1)) return;
         temperature = this.scaleNs * cooled(TEMPERATURES, cool);
         if (mayOverlap) overlapCost = this.scaleNs * cooled(OVERLAP_COSTS, cool);
@@ -101,7 +109,7 @@ class Spreader {
   }
 
   /** Sets every link's target, and commits the timetable if it is valid. */
-  private aim(ambition: number): void {
+  private aim(ambition: number, tightening: number): void {
     const { workspace, spacings } = this;
     let valueNs = 0;
     let overlaps = 0;
@@ -118,6 +126,10 @@ class Spreader {
       this.slopes[link] = 1 / covered;
       valueNs += sortedNs[0];
       overlaps += spacings.overlaps;
+      this.strictness[link] =
+        spacings.overlaps > 0
+          ? this.strictness[link] * tightening
+          : Math.max(1, this.strictness[link] / tightening ** STRICTNESS.fallShare);
     });
     if (overlaps === 0) workspace.commit(-valueNs);
   }
@@ -158,7 +170,7 @@ class Spreader {
         curve.addStep(
           otherNs - lengthNs,
           otherNs + frames.lengthsNs[at],
-          isPinned(task, frames.flows[at]) ? FORBIDDEN : overlapCost,
+          isPinned(task, frames.flows[at]) ? FORBIDDEN : overlapCost * this.strictness[link],
         );
       }
     }
