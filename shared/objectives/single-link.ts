@@ -1,5 +1,5 @@
-import { crossingsByLink } from "../search/placement.ts";
-import { earliestNs, latestNs, type Task } from "../search/task.ts";
+import { forEachPlaced } from "../search/placement.ts";
+import { earliestNs, latestNs, oncePerTask } from "../search/task.ts";
 
 /** An admitted flow as one link sees it. Bounds relax the network to single links that serve such jobs. */
 export interface Job {
@@ -16,21 +16,26 @@ export interface Job {
 }
 
 /** The jobs of each link, by link index and in order of their earliest start. */
-export function jobsByLink(task: Task): Job[][] {
-  return crossingsByLink(task.start.routes, task.network.links.length).map((crossings) =>
-    crossings
-      .map(({ flow, route, offsetNs, lengthNs }) => ({
+export const jobsByLink = oncePerTask((task): readonly (readonly Job[])[] => {
+  const jobs = task.network.links.map((): Job[] => []);
+  forEachPlaced(task.start, (flow, route) => {
+    const { periodNs } = task.flows[flow];
+    const firstNs = earliestNs(task, flow, route);
+    const lastNs = latestNs(task, flow, route);
+    route.offsetsNs.forEach((offsetNs, hop) => {
+      jobs[route.links[hop].index].push({
         flow,
-        periodNs: task.flows[flow].periodNs,
+        periodNs,
         offsetNs,
-        lengthNs: lengthNs + task.network.marginNs,
-        earliestNs: earliestNs(task, flow, route) + offsetNs,
-        latestNs: latestNs(task, flow, route) + offsetNs,
+        lengthNs: route.lengthsNs[hop] + task.network.marginNs,
+        earliestNs: firstNs + offsetNs,
+        latestNs: lastNs + offsetNs,
         tailNs: route.latencyNs - offsetNs,
-      }))
-      .sort((a, b) => a.earliestNs - b.earliestNs),
-  );
-}
+      });
+    });
+  });
+  return jobs.map((onLink) => onLink.sort((a, b) => a.earliestNs - b.earliestNs));
+});
 
 /** The job with its window taken within its period: one that can wrap may start anywhere. */
 export function withinPeriod(job: Job): Job {

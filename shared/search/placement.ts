@@ -27,27 +27,12 @@ export function placedFlows({ routes }: Placement): number[] {
   return [...routes.keys()].filter((flow) => routes[flow]);
 }
 
+export function inStartOrder(placement: Placement): number[] {
+  return placedFlows(placement).sort((a, b) => placement.startsNs[a] - placement.startsNs[b]);
+}
+
 export function routeOf({ routes }: Placement, flow: number): Route {
   const route = routes[flow];
   if (!route) throw new Error(`Flow ${flow} is not placed`);
   return route;
-}
-
-/** One flow's use of one link. */
-export interface Crossing {
-  readonly flow: number;
-  readonly route: Route;
-  readonly offsetNs: number;
-  readonly lengthNs: number;
-}
-
-/** The crossings of each link, by link index. */
-export function crossingsByLink(routes: Placement["routes"], linkCount: number): Crossing[][] {
-  const crossings = Array.from({ length: linkCount }, (): Crossing[] => []);
-  routes.forEach((route, flow) => {
-    route?.links.forEach((link, hop) => {
-      crossings[link.index].push({ flow, route, offsetNs: route.offsetsNs[hop], lengthNs: route.lengthsNs[hop] });
-    });
-  });
-  return crossings;
 }

@@ -18,6 +18,16 @@ export interface Task extends ResolvedProblem {
   readonly keptStrategy: Strategy | undefined;
 }
 
+/** Remembers a result for as long as its task lives. */
+export function oncePerTask<T extends object>(derive: (task: Task) => T): (task: Task) => T {
+  const results = new WeakMap<Task, T>();
+  return (task) => {
+    const result = results.get(task) ?? derive(task);
+    results.set(task, result);
+    return result;
+  };
+}
+
 export function isRunning(task: Pick<Task, "homesNs">, flow: number): boolean {
   return task.homesNs[flow] >= 0;
 }

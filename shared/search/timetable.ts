@@ -2,7 +2,7 @@ import { roundUp } from "../model/arithmetic.ts";
 import type { ResolvedProblem } from "../model/resolve.ts";
 import type { Route } from "../model/timing.ts";
 import { type Frames, Lane } from "./lane.ts";
-import { emptyPlacement, forEachPlaced, type Placement } from "./placement.ts";
+import { emptyPlacement, inStartOrder, type Placement, routeOf } from "./placement.ts";
 
 /** A placement, with the occupancy of every link. */
 export class Timetable implements Placement {
@@ -22,7 +22,9 @@ export class Timetable implements Placement {
     this.lanes = network.links.map(() => []);
     this.marginNs = network.marginNs;
     this.gridNs = network.gridNs;
-    if (placement) forEachPlaced(placement, (flow, route, startNs) => this.place(flow, route, startNs));
+    if (!placement) return;
+    // In this order, each frame goes in near the end of its lanes.
+    for (const flow of inStartOrder(placement)) this.place(flow, routeOf(placement, flow), placement.startsNs[flow]);
   }
 
   /** The flow must be unplaced. While frames overlap, `gather` stays right but the search for free starts does not. */

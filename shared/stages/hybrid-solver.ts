@@ -32,7 +32,8 @@ export async function solveByHybrid(attempt: Attempt): Promise<SolverOutcome> {
   if (contest.isOver) return "stopped";
   const workspace = new Workspace(attempt.task, contest.cost, new Random(seed));
   if (objective.construct) await drive(objective.construct(workspace), workspace, contest, { deadlineMs });
-  const task: Task = { ...attempt.task, start: contest.placement };
+  // Bounds and proofs of admission are quicker for knowing which flows fit.
+  const task = objective.name === "min-disabled-flows" ? { ...attempt.task, start: contest.placement } : attempt.task;
   await tightenBound(attempt, task, iterations ? deadlineMs : partWay(deadlineMs, BOUND_SHARE));
   if (contest.isOver) return "stopped";
 

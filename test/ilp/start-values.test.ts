@@ -68,7 +68,8 @@ describe("hints and start values", () => {
       onPlacement: ignore,
       onBound: ignore,
     };
-    await runHighs(OBJECTIVES[ADMISSION], taskOf(round, initialIncumbent(round), ADMISSION), run);
+    const task = taskOf(round, initialIncumbent(round), ADMISSION);
+    await runHighs(OBJECTIVES[ADMISSION], task, candidatesOf(OBJECTIVES[ADMISSION], task), run);
     return setSolution.mock.calls.map(([solution]) => solution);
   }
 

@@ -1,4 +1,4 @@
-import type { Task } from "../../search/task.ts";
+import { oncePerTask, type Task } from "../../search/task.ts";
 import type { Bounds } from "../objective.ts";
 import { type Job, jobsByLink, withinPeriod } from "../single-link.ts";
 
@@ -10,11 +10,9 @@ export function* desyncBounds(task: Task): Bounds {
 }
 
 /** By link index, the most that the least spacing can be, if the link were alone. */
-export function spacingBoundsNs(task: Task): number[] {
-  return jobsByLink(task).map((jobs) =>
-    jobs.length === 0 ? 0 : Math.floor(spacingBoundNs(jobs.map(withinPeriod)) + 1e-6),
-  );
-}
+export const spacingBoundsNs = oncePerTask((task): readonly number[] =>
+  jobsByLink(task).map((jobs) => (jobs.length === 0 ? 0 : Math.floor(spacingBoundNs(jobs.map(withinPeriod)) + 1e-6))),
+);
 
 function spacingBoundNs(jobs: Job[]): number {
   let boundNs = 1 / jobs.reduce((density, { periodNs }) => density + 1 / periodNs, 0);

@@ -1,178 +1,71 @@
-import { mod, roundUp } from "../../model/arithmetic.ts";
-import type { Route } from "../../model/timing.ts";
-import { cooled } from "../../search/chain.ts";
-import { FORBIDDEN } from "../../search/cost-curve.ts";
 import { Ejection } from "../../search/ejection.ts";
 import { placedFlows, routeOf } from "../../search/placement.ts";
-import { earliestNs, isPinned, latestNs, quantumNs } from "../../search/task.ts";
+import { isPinned } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 import { spacingBoundsNs } from "./bounds.ts";
-import { MOST_SAMPLES, SampledCurve } from "./sampled-curve.ts";
-import { addCrowding } from "./score.ts";
-import { Spacings } from "./spacing.ts";
+import { MOST_MOVES_PER_AIM, Spreader } from "./spreader.ts";
 
-/** As shares of the mean bound on a link's spacing. An overlap costs per link. */
-const TEMPERATURES = [0.1, 0.004] as const;
-const OVERLAP_COSTS = [0.005, 0.12] as const;
-/** How far a link's target reaches past its least spacing. */
-const AMBITIONS = [0.06, 0.02] as const;
-/** With time for fewer sweeps over all flows, overlaps might not be gone by the end. */
-const LEAST_SWEEPS_TO_OVERLAP = 30;
-/** Overlaps on a link cost ever more while they last, so that the fullest links are rid of them before the search freezes. */
-const STRICTNESS = { fromCoolness: 0.3, rise: 12, fallShare: 0.3 };
-const OVERLAPS_END = 0.9;
-const MOST_MOVES_PER_AIM = 2000;
+/** With time for fewer sweeps over all flows, annealing would not be rid of its overlaps by the end. */
+const LEAST_SWEEPS_TO_ANNEAL = 30;
+const ANNEALING_END = 0.9;
+const REPAIR_END = 0.95;
+/** With few sweeps, each must aim higher. */
+const HURRIED_AMBITION = 0.2;
 
-/**
- * A sum of minima gives a search no slope to follow. So each link gets a target spacing a little above its least one, and
- * flows move one by one to where they fall least short of the targets. Frames may overlap on the way, at a rising cost.
- */
 export function* search(workspace: Workspace): Steps {
-  const spreader = new Spreader(workspace);
-  const { flows } = spreader;
+  const { task, random } = workspace;
+  const flows = random.shuffle(placedFlows(task.start).filter((flow) => !isPinned(task, flow)));
   if (flows.length === 0) return;
+  const boundsNs = spacingBoundsNs(task);
+  const spreader = new Spreader(workspace, boundsNs);
+  const promising = mostPromising(workspace, flows, boundsNs);
   // The first sweep runs on cold code, so the second tells how many there is time for.
-  yield* spreader.spread(() => 1, false, flows.length);
+  yield* spreader.sweep(promising, HURRIED_AMBITION);
   const warmFrom = workspace.progress;
-  yield* spreader.spread(() => 1, false, flows.length);
-  if (workspace.progress - warmFrom < 1 / LEAST_SWEEPS_TO_OVERLAP) {
-    yield* spreader.spread(() => workspace.progress / OVERLAPS_END, true);
-    yield* spreader.removeOverlaps((1 + OVERLAPS_END) / 2);
+  yield* spreader.sweep(promising, HURRIED_AMBITION);
+  const sweepShare = ((workspace.progress - warmFrom) * flows.length) / promising.length;
+  if (sweepShare < 1 / LEAST_SWEEPS_TO_ANNEAL) {
+    yield* spreader.anneal(flows, ANNEALING_END);
+    yield* removeOverlaps(workspace, flows);
+    for (;;) yield* spreader.sweep(flows);
   }
-  yield* spreader.spread(() => 1, false);
+  for (let next = 0; ; next = next + promising.length < flows.length ? next + promising.length : 0) {
+    yield* spreader.sweep(flows.slice(next, next + promising.length), HURRIED_AMBITION);
+    yield* spreader.sweep(promising, HURRIED_AMBITION);
+  }
 }
 
-class Spreader {
-  readonly flows: number[];
-  private readonly workspace: Workspace;
-  private readonly spacings = new Spacings();
-  private readonly curve = new SampledCurve();
-  private readonly quantumNs: number;
-  private readonly boundsNs: number[];
-  private readonly scaleNs: number;
-  private readonly targetsNs: Float64Array;
-  private readonly slopes: Float64Array;
-  private readonly strictness: Float64Array;
+/** The flows on the emptiest links, where one move gains the most. */
+function mostPromising(
+  { task, timetable }: Workspace,
+  flows: readonly number[],
+  boundsNs: readonly number[],
+): number[] {
+  const gainsNs = timetable.lanes.map(
+    (lanes, link) => boundsNs[link] / lanes.reduce((sum, { count }) => sum + count, 0),
+  );
+  return flows
+    .map((flow) => ({
+      flow,
+      gainNs: routeOf(task.start, flow).links.reduce((sum, { index }) => sum + gainsNs[index], 0),
+    }))
+    .sort((a, b) => b.gainNs - a.gainNs)
+    .slice(0, MOST_MOVES_PER_AIM)
+    .map(({ flow }) => flow);
+}
 
-  constructor(workspace: Workspace) {
-    const { task, random } = workspace;
-    this.workspace = workspace;
-    this.flows = random.shuffle(placedFlows(task.start).filter((flow) => !isPinned(task, flow)));
-    this.quantumNs = roundUp(quantumNs(task, task.start.routes.entries()), task.network.gridNs);
-    this.boundsNs = spacingBoundsNs(task);
-    const used = this.boundsNs.filter((ns) => ns > 0);
-    this.scaleNs = used.reduce((sum, ns) => sum + ns, 0) / used.length;
-    this.targetsNs = new Float64Array(this.boundsNs.length);
-    this.strictness = new Float64Array(this.boundsNs.length).fill(1);
-    this.slopes = new Float64Array(this.boundsNs.length);
+/** Ends with a valid timetable: this one, repaired, or else the best one. */
+function* removeOverlaps(workspace: Workspace, flows: readonly number[]): Steps {
+  const { timetable, obstacles, task } = workspace;
+  const ejection = new Ejection(workspace);
+  for (const flow of flows) {
+    const startNs = timetable.startsNs[flow];
+    const blockers = obstacles.collect(flow, routeOf(task.start, flow), startNs, startNs).blockersAt(startNs);
+    if (blockers.some((other) => other !== flow)) ejection.eject(flow);
   }
-
-  /** Moves flows in turn. With `mayOverlap` it ends when `coolness` reaches 1. */
-  *spread(coolness: () => number, mayOverlap: boolean, mostMoves = Infinity): Steps {
-    const { flows } = this;
-    const movesPerAim = Math.min(flows.length, MOST_MOVES_PER_AIM);
-    let temperature = 0;
-    let lastCool = 0;
-    let overlapCost = FORBIDDEN;
-    for (let move = 0; ; move++) {
-      if (move % movesPerAim === 0) {
-        const cool = Math.min(1, coolness());
-        const tightening =
-          mayOverlap && cool > STRICTNESS.fromCoolness ? Math.exp(STRICTNESS.rise * (cool - lastCool)) : 1;
-        lastCool = cool;
-        this.aim(cooled(AMBITIONS, cool), tightening);
-        if (move >= mostMoves || (mayOverlap && cool === 1)) return;
-        temperature = this.scaleNs * cooled(TEMPERATURES, cool);
-        if (mayOverlap) overlapCost = this.scaleNs * cooled(OVERLAP_COSTS, cool);
-      }
-      this.move(flows[move % flows.length], temperature, overlapCost);
-      yield;
-    }
+  while (ejection.waiting.length > 0 && workspace.progress < REPAIR_END) {
+    ejection.reinsertOne();
+    yield;
   }
-
-  /** Ends with a valid timetable: this one, repaired, or else the best one. */
-  *removeOverlaps(untilProgress: number): Steps {
-    const { workspace } = this;
-    const { timetable, obstacles, task } = workspace;
-    const ejection = new Ejection(workspace);
-    for (const flow of this.flows) {
-      const route = routeOf(task.start, flow);
-      const startNs = timetable.startsNs[flow];
-      const blockers = obstacles.collect(flow, route, startNs, startNs).blockersAt(startNs);
-      if (blockers.some((other) => other !== flow)) ejection.eject(flow);
-    }
-    while (ejection.waiting.length > 0 && workspace.progress < untilProgress) {
-      ejection.reinsertOne();
-      yield;
-    }
-    if (ejection.waiting.length > 0) workspace.returnToBest();
-  }
-
-  /** Sets every link's target, and commits the timetable if it is valid. */
-  private aim(ambition: number, tightening: number): void {
-    const { workspace, spacings } = this;
-    let valueNs = 0;
-    let overlaps = 0;
-    workspace.timetable.lanes.forEach((lanes, link) => {
-      const { count, valuesNs } = spacings.measure(lanes);
-      if (count === 0) return;
-      const sortedNs = valuesNs.subarray(0, count).sort();
-      // Like water poured over the spacings: it rises until it has filled the smallest ones.
-      let volumeNs = ambition * this.boundsNs[link] * Math.sqrt(count);
-      let covered = 0;
-      do volumeNs += sortedNs[covered++];
-      while (covered < count && volumeNs / covered > sortedNs[covered]);
-      this.targetsNs[link] = Math.ceil(volumeNs / covered);
-      this.slopes[link] = 1 / covered;
-      valueNs += sortedNs[0];
-      overlaps += spacings.overlaps;
-      this.strictness[link] =
-        spacings.overlaps > 0
-          ? this.strictness[link] * tightening
-          : Math.max(1, this.strictness[link] / tightening ** STRICTNESS.fallShare);
-    });
-    if (overlaps === 0) workspace.commit(-valueNs);
-  }
-
-  private move(flow: number, temperature: number, overlapCost: number): void {
-    const { workspace, curve } = this;
-    const { task, timetable, random } = workspace;
-    const route = routeOf(task.start, flow);
-    const oldNs = timetable.startsNs[flow];
-    workspace.remove(flow);
-    const [fromNs, toNs] = workspace.narrow(flow, route, earliestNs(task, flow, route), latestNs(task, flow, route));
-    const finestNs = Math.max(1, toNs - fromNs) / (MOST_SAMPLES - 1);
-    const stepNs = roundUp(finestNs, finestNs > this.quantumNs / 2 ? this.quantumNs : timetable.gridNs);
-    // The samples pass through the old start, so the flow can always stay.
-    this.sample(flow, route, Math.min(toNs, fromNs + mod(oldNs - fromNs, stepNs)), toNs, stepNs, overlapCost);
-    let startNs = curve.draw(random, temperature) ? curve.drawnNs : oldNs;
-    if (oldNs < fromNs || oldNs > toNs) {
-      const { drawnCost } = curve;
-      this.sample(flow, route, oldNs, oldNs, 1, overlapCost);
-      if (curve.draw(random, temperature) && curve.drawnCost < drawnCost) startNs = oldNs;
-    }
-    workspace.place(flow, route, startNs);
-  }
-
-  private sample(flow: number, route: Route, fromNs: number, toNs: number, stepNs: number, overlapCost: number): void {
-    const { curve } = this;
-    const { task, timetable, frames } = this.workspace;
-    curve.reset(fromNs, toNs, stepNs);
-    for (let hop = 0; hop < route.links.length; hop++) {
-      const link = route.links[hop].index;
-      const offsetNs = route.offsetsNs[hop];
-      const lengthNs = route.lengthsNs[hop] + timetable.marginNs;
-      const reachNs = Math.max(lengthNs, this.targetsNs[link]);
-      timetable.gather(link, flow, fromNs + offsetNs - reachNs, toNs + offsetNs + reachNs, frames);
-      addCrowding(curve, frames, offsetNs, timetable.periodsNs[flow], this.targetsNs[link], this.slopes[link]);
-      for (let at = 0; at < frames.count; at++) {
-        const otherNs = frames.startsNs[at] - offsetNs;
-        curve.addStep(
-          otherNs - lengthNs,
-          otherNs + frames.lengthsNs[at],
-          isPinned(task, frames.flows[at]) ? FORBIDDEN : overlapCost * this.strictness[link],
-        );
-      }
-    }
-  }
+  if (ejection.waiting.length > 0) workspace.returnToBest();
 }

@@ -1,4 +1,4 @@
-import type { Task } from "../../search/task.ts";
+import { oncePerTask, type Task } from "../../search/task.ts";
 import type { Bounds } from "../objective.ts";
 import { type Job, jobsByLink, withinPeriod } from "../single-link.ts";
 import { coupledBounds, lastStartBoundNs } from "./coupled-bound.ts";
@@ -20,10 +20,13 @@ function singleLinkBoundNs(jobs: readonly Job[]): number {
 }
 
 /** Each job as it runs in the last of its periods within the hyperperiod, latest release first. */
-function lastInstancesByLink(task: Task): Job[][] {
-  return jobsByLink(task).map((jobs) =>
+const lastInstancesByLink = oncePerTask((task): Job[][] =>
+  jobsByLink(task).map((jobs) =>
     jobs
-      .map((job) => ({ ...job, earliestNs: task.hyperperiodNs - job.periodNs + withinPeriod(job).earliestNs }))
+      .map((job) => {
+        const earliestNs = task.hyperperiodNs - job.periodNs + withinPeriod(job).earliestNs;
+        return earliestNs === job.earliestNs ? job : { ...job, earliestNs };
+      })
       .sort((a, b) => b.earliestNs - a.earliestNs),
-  );
-}
+  ),
+);

@@ -1,27 +1,28 @@
 import { MinHeap } from "../../model/min-heap.ts";
 import { FirstFit } from "../../search/first-fit.ts";
-import { crossingsByLink, routeOf } from "../../search/placement.ts";
+import { inStartOrder, routeOf } from "../../search/placement.ts";
 import { isRunning } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
+import { jobsByLink } from "../single-link.ts";
 import { freeblockOf } from "./score.ts";
 
 /** Places the new flows again, link by link: always those of the link that has the fewest left, which is then finished. */
 export function* construct(workspace: Workspace): Steps {
   const { task, timetable } = workspace;
-  const newRoutes = task.start.routes.map((route, flow) => (isRunning(task, flow) ? undefined : route));
-  for (const [flow, route] of newRoutes.entries()) {
-    if (route) workspace.remove(flow);
+  // Latest first, so that each frame comes off the end of its lanes.
+  for (const flow of inStartOrder(timetable).reverse()) {
+    if (!isRunning(task, flow)) workspace.remove(flow);
     yield;
   }
-  const crossings = crossingsByLink(newRoutes, task.network.links.length);
-  const left = crossings.map(({ length }) => length);
+  const jobs = jobsByLink(task).map((onLink) => onLink.filter(({ flow }) => !isRunning(task, flow)));
+  const left = jobs.map(({ length }) => length);
   const firstFit = new FirstFit(workspace, [...left]);
   const links = new MinHeap<number>();
   left.forEach((count, link) => links.push(count, link));
   for (let link = links.pop(); link !== undefined; link = links.pop()) {
     if (left[link] === 0) continue;
     const touched = new Set<number>();
-    for (const { flow } of crossings[link]) {
+    for (const { flow } of jobs[link]) {
       if (timetable.routes[flow]) continue;
       const route = routeOf(task.start, flow);
       if (!firstFit.place(flow, route)) return workspace.rollBack();
