@@ -53,7 +53,7 @@ const BLOCK_MOVE_FRAMES = 48;
 export class Lane extends Frames {
   readonly periodNs: number;
   /** Of all frames that were ever in the lane. */
-  longestNs = 0;
+  private longestNs = 0;
 
   constructor(periodNs: number) {
     super();

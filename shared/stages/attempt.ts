@@ -14,6 +14,7 @@ export interface Attempt {
   readonly task: Task;
   readonly contest: Contest;
   readonly seed: number;
+  readonly constructDeadlineMs: number;
 }
 
 /** Why a solver returned, if the contest is not over: it has nothing more to try, it ran out of iterations, or it broke. */
@@ -43,5 +44,5 @@ export async function delegate(
     // A bound that a valid schedule beats comes from rounding inside HiGHS, and proves nothing.
     if (message.kind === "bound" && message.leastCost <= contest.cost) contest.raiseBound(message.leastCost);
   };
-  return runJob(job, enter, () => contest.isGoodEnough || contest.rules.signal?.aborted === true);
+  return runJob(job, enter, () => contest.isDecided);
 }

@@ -12,6 +12,8 @@ export interface Progress {
 
 export interface Budget {
   readonly seconds: number;
+  /** How long the first answer may take, if that is more than `seconds`. */
+  readonly constructSeconds?: number | undefined;
   /** In place of the round's seed. */
   readonly seed?: number | undefined;
   /** Ends the stage early, with the best incumbent so far. */

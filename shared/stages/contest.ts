@@ -28,8 +28,13 @@ export class Contest {
     return this.wouldSettleFor(this.cost);
   }
 
+  /** Over for another reason than time. */
+  get isDecided(): boolean {
+    return this.isGoodEnough || this.rules.signal?.aborted === true;
+  }
+
   get isOver(): boolean {
-    return this.isGoodEnough || this.rules.signal?.aborted === true || nowMs() >= this.rules.deadlineMs;
+    return this.isDecided || nowMs() >= this.rules.deadlineMs;
   }
 
   wouldSettleFor(cost: number): boolean {

@@ -11,7 +11,7 @@ export interface Allowance {
   readonly iterations?: number | undefined;
 }
 
-/** Runs a search in slices until it ends, its allowance is spent or the contest is over. True if it ended by itself. */
+/** Runs a search in slices until it ends, its allowance is spent or the contest is decided. True if it ended by itself. */
 export async function drive(
   steps: Steps,
   workspace: Workspace,
@@ -23,7 +23,7 @@ export async function drive(
   let hasEnded = false;
   workspace.progress = 0;
   const mayGoOn = (): boolean => !hasEnded && workspace.progress < 1;
-  for (let atMs = beganMs; mayGoOn() && !contest.isOver && atMs < deadlineMs; ) {
+  for (let atMs = beganMs; mayGoOn() && !contest.isDecided && atMs < deadlineMs; ) {
     const sliceEndMs = Math.min(deadlineMs, atMs + SLICE_MS);
     workspace.leastCost = contest.leastCost;
     while (atMs < sliceEndMs && mayGoOn()) {

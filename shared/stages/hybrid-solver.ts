@@ -29,9 +29,10 @@ export async function solveByHybrid(attempt: Attempt): Promise<SolverOutcome> {
   const { round, objective, contest, seed } = attempt;
   const { deadlineMs } = contest.rules;
   const { iterations } = round.options;
-  if (contest.isOver) return "stopped";
+  if (contest.isDecided || nowMs() >= attempt.constructDeadlineMs) return "stopped";
   const workspace = new Workspace(attempt.task, contest.cost, new Random(seed));
-  if (objective.construct) await drive(objective.construct(workspace), workspace, contest, { deadlineMs });
+  if (objective.construct)
+    await drive(objective.construct(workspace), workspace, contest, { deadlineMs: attempt.constructDeadlineMs });
   // Bounds and proofs of admission are quicker for knowing which flows fit.
   const task = objective.name === "min-disabled-flows" ? { ...attempt.task, start: contest.placement } : attempt.task;
   await tightenBound(attempt, task, iterations ? deadlineMs : partWay(deadlineMs, BOUND_SHARE));

@@ -58,7 +58,9 @@ export async function optimise(
   try {
     report();
     const solve = options.solver === "ilp" ? solveByIlp : solveByHybrid;
-    const outcome = await solve({ round, incumbent, objective, task, contest, seed: budget.seed ?? options.seed ?? 1 });
+    const seed = budget.seed ?? options.seed ?? 1;
+    const constructDeadlineMs = beganMs + 1000 * Math.max(budget.seconds, budget.constructSeconds ?? 0);
+    const outcome = await solve({ round, incumbent, objective, task, contest, seed, constructDeadlineMs });
     report();
     return result(outcome);
   } finally {

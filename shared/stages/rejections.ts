@@ -1,35 +1,40 @@
 import type { Flow } from "../model/flow.ts";
-import { hopOf, type Link, nameOf } from "../model/network.ts";
+import { hopOf, nameOf } from "../model/network.ts";
 import { Random } from "../model/random.ts";
 import type { Rejection } from "../model/schedule.ts";
-import { formatNs, listIds, quote } from "../model/text.ts";
+import { formatNs, listIds } from "../model/text.ts";
 import type { Route } from "../model/timing.ts";
 import { PinnedFlows } from "../objectives/min-disabled-flows/pinned-flows.ts";
-import type { Obstruction } from "../routing/obstruction.ts";
-import { addLoad } from "../routing/router.ts";
 import { Ejection } from "../search/ejection.ts";
-import { forEachPlaced } from "../search/placement.ts";
 import type { Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
+import { Closures, type Finding } from "./closures.ts";
 
 /** Looking for other routes and for blockers takes longer in a larger problem, and the time limit must hold. */
-const MOST_EXAMINED_TIMES_FLOWS = 1_000_000;
+const EXAMINATIONS_TIMES_FLOWS = 1_000_000;
+const MOST_FLOWS_TO_EXAMINE = 100_000;
 const NO_PROOF = "not placed in the time given, which is no proof that it cannot be";
-
-interface Finding extends Obstruction {
-  readonly blockers?: readonly number[];
-}
 
 /** Says why each flow that `task.start` leaves out is not there. `isProven`: no schedule admits more flows. */
 export function explainRejections(task: Task, isProven: boolean): Rejection[] {
   const rejected = task.flows.filter(({ index }) => !task.start.routes[index]);
   if (rejected.length === 0) return [];
-  const examiner = new Examiner(task, isProven);
-  let examined = 0;
+  const { router, flows } = task;
+  const closures = new Closures(task);
+  let examiner: Examiner | undefined;
+  let examinationsLeft = flows.length > MOST_FLOWS_TO_EXAMINE ? 0 : EXAMINATIONS_TIMES_FLOWS / flows.length;
+  const find = (flow: Flow): Finding => {
+    if (examinationsLeft-- > 0) return (examiner ??= new Examiner(task, closures, isProven)).examine(flow);
+    const route = router.shortestRoute(flow);
+    return (
+      (route && closures.find(flow, route, router.unavoidableHops(flow, route))) ?? {
+        reason: "not-placed",
+        message: NO_PROOF,
+      }
+    );
+  };
   return rejected.map((flow) => {
-    const { reason, message, link, blockers }: Finding =
-      task.router.obstruction(flow) ??
-      (examined++ * task.flows.length < MOST_EXAMINED_TIMES_FLOWS ? examiner.examine(flow) : examiner.glance(flow));
+    const { reason, message, link, blockers }: Finding = router.obstruction(flow) ?? find(flow);
     return {
       id: flow.id,
       reason,
@@ -47,34 +52,25 @@ class Examiner {
   private readonly workspace: Workspace;
   private readonly ejection: Ejection;
   private readonly pinned: PinnedFlows;
-  private readonly loads: Float64Array;
+  private readonly closures: Closures;
 
-  constructor(task: Task, isProven: boolean) {
+  constructor(task: Task, closures: Closures, isProven: boolean) {
     this.task = task;
     this.isProven = isProven;
     this.workspace = new Workspace(task, 0, new Random(0));
     this.ejection = new Ejection(this.workspace);
     this.ejection.weights.fill(1);
     this.pinned = new PinnedFlows(task);
-    this.loads = new Float64Array(task.network.links.length);
-    forEachPlaced(task.start, (flow, route) => addLoad(this.loads, task.network, task.flows[flow], route));
-  }
-
-  /** Checks only the links that the flow plainly cannot avoid. */
-  glance(flow: Flow): Finding {
-    const { router } = this.task;
-    const route = router.shortestRoute(flow);
-    const closed = route && this.closedHop(flow, route, router.unavoidableHops(flow, route));
-    return closed ?? { reason: "not-placed", message: NO_PROOF };
+    this.closures = closures;
   }
 
   examine(flow: Flow): Finding {
     const { routes, isComplete } = this.task.router.choices(flow);
     if (routes.length === 0) return { reason: "not-placed", message: "no route was found that meets its limits" };
     const [shortest] = routes;
-    const unavoidable = this.closedHop(flow, shortest, this.task.router.unavoidableHops(flow, shortest));
+    const unavoidable = this.closures.find(flow, shortest, this.task.router.unavoidableHops(flow, shortest));
     if (unavoidable) return unavoidable;
-    const closed = isComplete ? routes.map((route) => this.closedHop(flow, route, [...route.links.keys()])) : [];
+    const closed = isComplete ? routes.map((route) => this.closures.find(flow, route, [...route.links.keys()])) : [];
     if (closed[0] && closed.every(Boolean))
       return { ...closed[0], message: `${closed[0].message}; its other routes are closed too` };
     return this.blockers(flow, routes);
@@ -100,39 +96,5 @@ class Examiner {
           blockers,
         }
       : { reason: "not-placed", message: `${NO_PROOF}: ${inTheWay}`, link, blockers };
-  }
-
-  /** A hop that the admitted flows close to this flow however they are shifted. */
-  private closedHop(flow: Flow, { links, lengthsNs }: Route, hops: readonly number[]): Finding | undefined {
-    let full: Finding | undefined;
-    for (const hop of hops) {
-      const lengthNs = lengthsNs[hop] + this.task.network.marginNs;
-      const conflict = this.periodConflict(flow, links[hop], lengthNs);
-      if (conflict) return conflict;
-      full ??= this.fullLink(links[hop], lengthNs / flow.periodNs);
-    }
-    return full;
-  }
-
-  private periodConflict(flow: Flow, link: Link, lengthNs: number): Finding | undefined {
-    for (const lane of this.workspace.timetable.lanes[link.index]) {
-      const stepNs = lane.stepNs(flow.periodNs);
-      if (lane.periodNs === flow.periodNs || lengthNs + lane.longestNs <= stepNs) continue;
-      const at = lane.lengthsNs.indexOf(lane.longestNs);
-      const message =
-        `its period of ${formatNs(flow.periodNs)} and the ${formatNs(lane.periodNs)} of flow ${quote(this.task.flows[lane.flows[at]].id)} ` +
-        `have a greatest common divisor of ${formatNs(stepNs)}, which cannot hold both frames ` +
-        `(${formatNs(lengthNs)} and ${formatNs(lane.longestNs)}) on link ${nameOf(link)}`;
-      return { reason: "period-conflict", message, link, blockers: [lane.flows[at]] };
-    }
-    return undefined;
-  }
-
-  private fullLink(link: Link, share: number): Finding | undefined {
-    const load = this.loads[link.index];
-    if (load + share <= 1 + 1e-9) return undefined;
-    const percent = (part: number): string => `${Number((100 * part).toPrecision(3))}%`;
-    const message = `link ${nameOf(link)} is full: admitted flows take ${percent(load)} of its time, and this one needs ${percent(share)}`;
-    return { reason: "link-full", message, link };
   }
 }

@@ -20,13 +20,22 @@ export interface RoundHooks extends Pick<Budget, "signal" | "onProgress"> {
 export async function runRound(problem: Problem, options: PlanOptions, hooks: RoundHooks = {}): Promise<Schedule> {
   const { signal, onProgress, spentSeconds = 0 } = hooks;
   const seconds = (options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS) - spentSeconds;
-  const reservedSeconds = Math.min(seconds / 3, FINISH_SECONDS + FINISH_SECONDS_PER_FLOW * problem.flows.length);
+  const reservedSeconds = Math.min(seconds / 2, FINISH_SECONDS + FINISH_SECONDS_PER_FLOW * problem.flows.length);
   const deadlineMs = nowMs() + 1000 * (seconds - reservedSeconds);
   const round = prepareRound(problem, options);
   let incumbent = initialIncumbent(round);
   for (const name of STAGE_NAMES) {
     if (!hasWork(name, round, incumbent)) continue;
-    const budget = { seconds: stageSeconds(name, round, (deadlineMs - nowMs()) / 1000), signal, onProgress };
+    const leftSeconds = (deadlineMs - nowMs()) / 1000;
+    // No time is kept for a strategy while there are flows that first fit has not even tried.
+    const constructSeconds =
+      name === "admit" ? (options.stageLimits?.["min-disabled-flows"]?.timeLimitSeconds ?? Infinity) : 0;
+    const budget = {
+      seconds: stageSeconds(name, round, leftSeconds),
+      constructSeconds: Math.min(constructSeconds, leftSeconds),
+      signal,
+      onProgress,
+    };
     incumbent = await runStage(name, round, incumbent, budget);
   }
   return finishSchedule(round, incumbent);
