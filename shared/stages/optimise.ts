@@ -13,6 +13,8 @@ import { type Incumbent, reportOf, storePlacement, taskOf, withReport } from "./
 import type { Round } from "./round.ts";
 
 const PROGRESS_MS = 100;
+/** Setting a stage up cannot be paused, so a large strategy stage does not begin unless it has the time. */
+const SET_UP = { largeFlows: 5000, secondsPerFlow: 30e-6 };
 
 /** Improves the incumbent in one objective. Run again on its own result, it goes on from there. */
 export async function optimise(
@@ -25,9 +27,15 @@ export async function optimise(
   const { options } = round;
   const objective = OBJECTIVES[name];
   const task = taskOf(round, incumbent, name);
-  const earlier = reportOf(incumbent, name) ?? openingReport(objective, task);
+  const flowCount = round.flows.length;
+  const isHurried =
+    name !== "min-disabled-flows" &&
+    flowCount > SET_UP.largeFlows &&
+    budget.seconds < flowCount * SET_UP.secondsPerFlow;
+  const seconds = isHurried ? 0 : budget.seconds;
+  const earlier = reportOf(incumbent, name) ?? openingReport(objective, task, isHurried);
   const contest = new Contest(task.start, objective.sign * earlier.value, {
-    deadlineMs: beganMs + 1000 * budget.seconds,
+    deadlineMs: beganMs + 1000 * seconds,
     gapLimit: options.stageLimits?.[name]?.gapLimit ?? 0,
     signal: budget.signal,
     onImprovement: () => budget.onImprovement?.(() => result("stopped")),
@@ -59,7 +67,7 @@ export async function optimise(
     report();
     const solve = options.solver === "ilp" ? solveByIlp : solveByHybrid;
     const seed = budget.seed ?? options.seed ?? 1;
-    const constructDeadlineMs = beganMs + 1000 * Math.max(budget.seconds, budget.constructSeconds ?? 0);
+    const constructDeadlineMs = beganMs + 1000 * Math.max(seconds, budget.constructSeconds ?? 0);
     const outcome = await solve({ round, incumbent, objective, task, contest, seed, constructDeadlineMs });
     report();
     return result(outcome);
@@ -69,9 +77,10 @@ export async function optimise(
 }
 
 /** The figures of a stage that has not done anything yet. */
-export function openingReport(objective: Objective, task: Task): StageReport {
+export function openingReport(objective: Objective, task: Task, isHurried = false): StageReport {
   const value = objective.value(task, task.start);
-  const [bound] = objective.bounds(task);
+  const plainBound = objective.sign > 0 ? 0 : task.network.links.length * task.hyperperiodNs;
+  const [bound] = isHurried ? [plainBound] : objective.bounds(task);
   return {
     objective: objective.name,
     value,
