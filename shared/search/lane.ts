@@ -133,6 +133,7 @@ export class Lane extends Frames {
         baseNs += periodNs;
       }
       if (freeNs + lengthNs <= baseNs + startsNs[at]) break;
+      if (freeNs - phaseNs > periodNs) return Infinity;
       freeNs = baseNs + startsNs[at] + lengthsNs[at];
     }
     return freeNs - phaseNs;

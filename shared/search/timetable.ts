@@ -1,8 +1,12 @@
-import { roundUp } from "../model/arithmetic.ts";
+import { lcm, roundUp } from "../model/arithmetic.ts";
+import type { Link } from "../model/network.ts";
 import type { ResolvedProblem } from "../model/resolve.ts";
 import type { Route } from "../model/timing.ts";
 import { type Frames, Lane } from "./lane.ts";
 import { emptyPlacement, inStartOrder, type Placement, routeOf } from "./placement.ts";
+
+/** A search for a free start that has leapt this often works out how far it needs to go at all. */
+const MANY_LEAPS = 256;
 
 /** A placement, with the occupancy of every link. */
 export class Timetable implements Placement {
@@ -58,11 +62,12 @@ export class Timetable implements Placement {
     const { links, offsetsNs, lengthsNs } = route;
     const periodNs = this.periodsNs[flow];
     let startNs = roundUp(fromNs, this.gridNs);
-    for (let hop = 0, agreed = 0; startNs <= toNs; ) {
+    for (let hop = 0, agreed = 0, leaps = 0; startNs <= toNs; ) {
       const waitNs = this.waitNs(links[hop].index, periodNs, startNs + offsetsNs[hop], lengthsNs[hop], toNs - startNs);
       if (waitNs > 0) {
         startNs = roundUp(startNs + waitNs, this.gridNs);
         agreed = 0;
+        if (++leaps === MANY_LEAPS) toNs = Math.min(toNs, fromNs + this.repeatNs(periodNs, links));
       } else if (++agreed === links.length) {
         return startNs;
       } else if (++hop === links.length) {
@@ -72,15 +77,18 @@ export class Timetable implements Placement {
     return -1;
   }
 
-  /** Whether a frame of `flow` fits on one link at any time at all. */
-  hasGap(link: number, flow: number, lengthNs: number): boolean {
-    const periodNs = this.periodsNs[flow];
-    for (let atNs = 0; atNs < periodNs; ) {
-      const waitNs = this.waitNs(link, periodNs, atNs, lengthNs, periodNs - atNs);
-      if (waitNs === 0) return true;
-      atNs += waitNs;
+  /** How many frames of one period and length fit on a link at best, counting no further than `most`. */
+  countSlots(link: Link, periodNs: number, lengthNs: number, most: number): number {
+    const repeatNs = this.repeatNs(periodNs, [link]);
+    let count = 0;
+    for (let atNs = 0, freeNs = 0; count < most && atNs < periodNs && atNs - freeNs < repeatNs; ) {
+      const waitNs = this.waitNs(link.index, periodNs, atNs, lengthNs, periodNs - atNs);
+      atNs += waitNs > 0 ? waitNs : lengthNs + this.marginNs;
+      if (waitNs > 0) continue;
+      count++;
+      freeNs = atNs;
     }
-    return false;
+    return count;
   }
 
   /** Fills `into` with the frames on a link that touch `[fromNs, toNs]`, as `flow` meets them. */
@@ -96,6 +104,12 @@ export class Timetable implements Placement {
       for (const lane of this.lanes[link.index]) density += lane.count / lane.stepNs(this.periodsNs[flow]);
     }
     return density;
+  }
+
+  /** What a flow meets on these links repeats after this time, which can be far less than its period. */
+  private repeatNs(periodNs: number, links: readonly Link[]): number {
+    const lanes = links.flatMap(({ index }) => this.lanes[index]);
+    return lanes.reduce((repeatNs, lane) => lcm(repeatNs, lane.stepNs(periodNs)), this.gridNs);
   }
 
   private waitNs(link: number, periodNs: number, atNs: number, lengthNs: number, mostNs: number): number {

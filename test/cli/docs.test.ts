@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, globSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import { explain, plan } from "../../shared/index.ts";
 import { REJECTION_REASONS, STAGE_STATUSES } from "../../shared/model/schedule.ts";
@@ -24,4 +24,24 @@ it("gives the model page's example the latency worked out there", async () => {
 
 it("lists every rejection reason and stage status", () => {
   for (const code of [...REJECTION_REASONS, ...STAGE_STATUSES]) expect(page("model.md")).toContain(`\`${code}\``);
+});
+
+it("links only to files and headings that exist", () => {
+  const pages = ["README.md", ...globSync("docs/**/*.md", { cwd: ROOT })].map((name) => join(ROOT, name));
+  const anchorsOf = (file) =>
+    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = pages.flatMap((file) =>
+    [...readFileSync(file, "utf8").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
+      .filter(([, path, anchor]) => {
+        const target = path ? join(dirname(file), path) : file;
+        return !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${file}: ${link}`),
+  );
+  expect(broken).toEqual([]);
 });

@@ -1,4 +1,5 @@
 import type { Flow } from "../../model/flow.ts";
+import type { Link } from "../../model/network.ts";
 import { earliestNs, isRunning, latestNs, type Task } from "../../search/task.ts";
 import type { Bounds } from "../objective.ts";
 import { type Knapsack, knapsacksOf, shedBounds } from "./knapsacks.ts";
@@ -29,8 +30,11 @@ export function* rejectionBounds(task: Task): Bounds {
     yield hopeless;
   }
   const knapsacks: Knapsack[] = [];
-  for (const onLink of demands) {
-    knapsacks.push(...linkKnapsacks(task, onLink));
+  for (const link of task.network.links) {
+    knapsacks.push(
+      ...linkKnapsacks(task, demands[link.index]),
+      ...slotKnapsacks(task, pinned, link, demands[link.index]),
+    );
     yield hopeless;
   }
   for (const shed of shedBounds(knapsacks, task.flows.length)) yield hopeless + shed;
@@ -76,4 +80,20 @@ function linkKnapsacks(task: Task, demands: readonly Demand[]): Knapsack[] {
       share(byEnd.slice(0, count), roomNs, ({ lengthNs }) => lengthNs),
     ),
   ];
+}
+
+/** Per period, the slots that the gaps between a link's pinned frames hold. Scraps of time are of no use. */
+function slotKnapsacks(task: Task, pinned: PinnedFlows, link: Link, demands: readonly Demand[]): Knapsack[] {
+  const byPeriod = new Map<number, Demand[]>();
+  for (const demand of demands.filter(({ flow }) => !isRunning(task, flow))) {
+    const peers = byPeriod.get(demand.periodNs) ?? [];
+    byPeriod.set(demand.periodNs, peers);
+    peers.push(demand);
+  }
+  return [...byPeriod].flatMap(([periodNs, peers]) => {
+    const shortestNs =
+      peers.reduce((least, { lengthNs }) => Math.min(least, lengthNs), Infinity) - task.network.marginNs;
+    const capacity = pinned.timetable.countSlots(link, periodNs, shortestNs, peers.length);
+    return capacity < peers.length ? [{ items: peers.map(({ flow }) => ({ flow, size: 1 })), capacity }] : [];
+  });
 }

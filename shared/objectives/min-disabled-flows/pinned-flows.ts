@@ -6,7 +6,7 @@ import { Timetable } from "../../search/timetable.ts";
 
 /** Tells which new flows the running flows that may not move leave no room for. */
 export class PinnedFlows {
-  private readonly timetable: Timetable;
+  readonly timetable: Timetable;
   private readonly obstacles: Obstacles;
   private readonly task: Task;
 
@@ -45,7 +45,7 @@ export class PinnedFlows {
     // Other routes exist, but a link that all of them take may have no gap that is long enough.
     const [route] = routes;
     const hasGap = (hop: number): boolean =>
-      this.timetable.hasGap(route.links[hop].index, flow.index, route.lengthsNs[hop]);
+      this.timetable.countSlots(route.links[hop], flow.periodNs, route.lengthsNs[hop], 1) > 0;
     return !router.unavoidableHops(flow, route).every(hasGap);
   }
 }

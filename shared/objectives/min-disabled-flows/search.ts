@@ -57,6 +57,7 @@ class Admission {
   private readonly ejection: Ejection;
   private readonly pinned: PinnedFlows;
   private readonly routes: (readonly Route[] | undefined)[];
+  private readonly firstRoutes: readonly (Route | undefined)[];
   private readonly bench: number[] = [];
   /** Flows that no route has room for. */
   private hopeless = 0;
@@ -65,6 +66,7 @@ class Admission {
     this.workspace = workspace;
     this.ejection = new Ejection(workspace);
     this.pinned = new PinnedFlows(workspace.task);
+    this.firstRoutes = [...workspace.timetable.routes];
     this.routes = workspace.task.flows.map(() => undefined);
   }
 
@@ -168,11 +170,11 @@ class Admission {
   private routesOf(index: number): readonly Route[] {
     const known = this.routes[index];
     if (known) return known;
-    const { task, best } = this.workspace;
+    const { task } = this.workspace;
     const flow = task.flows[index];
     const routes = task.router.choices(flow).routes.filter((route) => this.pinned.leaveRoomOn(flow, route));
     // A route chosen for its low load need not be among the shortest.
-    const own = best.routes[index];
+    const own = this.firstRoutes[index];
     if (own && !routes.some((route) => hasSameLinks(route, own))) routes.push(own);
     this.routes[index] = routes;
     return routes;

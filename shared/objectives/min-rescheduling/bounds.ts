@@ -6,6 +6,9 @@ import { isRunning, type Task } from "../../search/task.ts";
 import { Timetable } from "../../search/timetable.ts";
 import type { Bounds } from "../objective.ts";
 
+/** Flows that meet more are left out, so that no step of the bound takes long. */
+const MOST_FRAMES_IN_WINDOW = 20_000;
+
 interface Need {
   /** Some running flow must move at least this far to let the new flow in. */
   readonly shiftNs: number;
@@ -24,7 +27,8 @@ export function* reschedulingBounds(task: Task): Bounds {
   for (const { index: flow } of task.flows) {
     if (isRunning(task, flow) || !task.start.routes[flow]) continue;
     const route = routeOf(task.start, flow);
-    if (atHome.firstFreeNs(flow, route, route.earliestNs, route.latestNs) < 0) {
+    const isSurveyable = atHome.density(flow, route) * (route.latestNs - route.earliestNs) <= MOST_FRAMES_IN_WINDOW;
+    if (isSurveyable && atHome.firstFreeNs(flow, route, route.earliestNs, route.latestNs) < 0) {
       needs.push(needOf(task, route, obstacles.collect(flow, route, route.earliestNs, route.latestNs)));
     }
     yield 0;
