@@ -34,7 +34,7 @@ export async function startModes(lab: Lab): Promise<Findings> {
     title: "Hints against start values",
     settings: [
       `Thesis section 5.2.7. The ilp solver, on ${describePlant(FACTORY)}, and on ${describePlant(CELL)}.`,
-      `New flows join a max-freeblock schedule, with a shift limit of ${formatNs(SHIFT_NS)} .`,
+      `New flows join a max-freeblock schedule, with a shift limit of ${formatNs(SHIFT_NS)}.`,
       describeLimits(roundSeconds),
       "A hint gives HiGHS only the running flows' start times. Start values are a complete solution with no new flow admitted.",
     ],

@@ -48,7 +48,7 @@ export function comparePolicies(
 
 export function comparisonSettings({ size }: Lab): string[] {
   return [
-    `The hybrid solver makes the initial schedule in ${size.initialSeconds} s. `,
+    `The hybrid solver makes the initial schedule in ${size.initialSeconds} s.`,
     describeLimits(size.roundSeconds),
     ...size.scenarios.map(describeScenario),
   ];
