@@ -71,7 +71,7 @@ export async function wholeProcess(node: string): Promise<string> {
     for (const strategy of STRATEGIES) {
       await measure(`50,000 flows, \`${strategy}\``, 1, ["plan", large, "--strategy", strategy], () => {
         const factor = readOutput().stages[1].value / before[strategy];
-        return `value: ${factor > 2 ? `${factor.toFixed(0)} ×` : `${percent(factor)} of`} first fit's`;
+        return `value: ${factor > 2 ? `${factor.toFixed(1)} ×` : `${percent(factor)} of`} first fit's`;
       });
     }
     const table = markdownTable(["Run", "ms", "× `node -e 0`", "Peak MiB", "Note"], rows);

@@ -28,8 +28,8 @@ export interface Objective {
     readonly hasSpacings: boolean;
     /** The hybrid solver tries for a proof up to this many pairs of flows that meet on a link. */
     readonly mostPairsToProve: number;
-    /** The hybrid solver ends with the program that keeps the order of frames. */
-    readonly isPolished: boolean;
+    /** If set, the hybrid solver ends with the program that keeps the order of frames, and allows it this long. */
+    readonly polishMsPerFrame?: number;
     value(model: ScheduleModel): Linear;
   };
 }

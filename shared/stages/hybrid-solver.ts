@@ -20,7 +20,7 @@ const LEAST_THREAD_MS = 250;
 const MOST_FLOWS_ON_THREADS = 40_000;
 const MOST_FLOWS_TO_BOUND_BY_CORE = 5000;
 /** Polishing gets about the time that it needs, and is left out where that is too much of the stage. */
-const POLISH = { baseMs: 250, msPerFrame: 0.22, mostFrames: 20_000, mostShare: 0.3 };
+const POLISH = { baseMs: 250, mostFrames: 20_000, mostShare: 0.3 };
 /** Under an iteration limit, one node of HiGHS counts as this many moves. */
 const MOVES_PER_NODE = 20;
 
@@ -100,7 +100,8 @@ function proofMethod({ objective }: Attempt, task: Task): Method | undefined {
 function polishingMs({ objective, contest, round }: Attempt, { start, flows, hyperperiodNs }: Task): number {
   let frames = 0;
   forEachPlaced(start, (flow, { links }) => (frames += (links.length * hyperperiodNs) / flows[flow].periodNs));
-  if (!objective.ilp.isPolished || frames > POLISH.mostFrames) return 0;
-  const neededMs = POLISH.baseMs + POLISH.msPerFrame * frames;
+  const { polishMsPerFrame } = objective.ilp;
+  if (!polishMsPerFrame || frames > POLISH.mostFrames) return 0;
+  const neededMs = POLISH.baseMs + polishMsPerFrame * frames;
   return round.options.iterations || neededMs <= POLISH.mostShare * (contest.rules.deadlineMs - nowMs()) ? neededMs : 0;
 }

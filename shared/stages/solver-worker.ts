@@ -31,7 +31,7 @@ async function work(job: Job): Promise<boolean> {
   contest.raiseBound(job.leastCost);
   if (job.method === "search") {
     // This thread gets the polishing next, and that has little time.
-    if (objective.ilp.isPolished) await loadHighs();
+    if (objective.ilp.polishMsPerFrame) await loadHighs();
     const workspace = new Workspace(task, contest.cost, new Random(seed));
     return drive(objective.search(workspace), workspace, contest, { deadlineMs });
   }

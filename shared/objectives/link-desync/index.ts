@@ -15,7 +15,7 @@ export const linkDesync: StrategyObjective = {
     isScalable: false,
     hasSpacings: true,
     mostPairsToProve: 200,
-    isPolished: true,
+    polishMsPerFrame: 0.22,
     value: (model) => {
       const { task, program } = model;
       const mostNs = spacingBoundsNs(task);

@@ -17,7 +17,6 @@ export const maxFreeblock: StrategyObjective = {
     isScalable: true,
     hasSpacings: false,
     mostPairsToProve: 500,
-    isPolished: false,
     value: (model) => {
       const { task, program } = model;
       const leastNs = lastStartBoundsNs(task);

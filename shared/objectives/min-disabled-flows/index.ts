@@ -16,7 +16,6 @@ export const minDisabledFlows: Objective = {
     isScalable: true,
     hasSpacings: false,
     mostPairsToProve: 1000,
-    isPolished: false,
     value: ({ task, flows }) => minus(constant(task.flows.length), sum(flows.map(({ isUsed }) => isUsed))),
   },
 };

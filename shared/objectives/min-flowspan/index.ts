@@ -15,7 +15,6 @@ export const minFlowspan: StrategyObjective = {
     isScalable: true,
     hasSpacings: false,
     mostPairsToProve: 1000,
-    isPolished: false,
     value: ({ program, flows }) => program.addMaximum(flows.map(({ start, route }) => sum([start, route.latencyNs]))),
   },
 };

@@ -12,7 +12,7 @@ export const minRescheduling: Objective = {
   value: (task, placement) => reschedulingOf(task, placement, task.homesNs.keys()),
   bounds: reschedulingBounds,
   search,
-  ilp: { isScalable: false, hasSpacings: false, mostPairsToProve: 2000, isPolished: true, value: blendedValue },
+  ilp: { isScalable: false, hasSpacings: false, mostPairsToProve: 2000, polishMsPerFrame: 0.03, value: blendedValue },
 };
 
 function blendedValue({ task, program, flows, settings }: ScheduleModel): Linear {
