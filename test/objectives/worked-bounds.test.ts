@@ -20,12 +20,12 @@ it("makes links behind a shared link wait their turn in the freeblock bound", as
   expect(await firstAndLastBound("max-freeblock", problemOf("a-s1-x s1-y s1-z", flows))).toEqual([11_000, 17_000]);
 });
 
-it("does not let the flowspan bound interrupt a frame", async () => {
-  // "far" is released at 1 µs and takes 4 µs. If it could interrupt the 4 µs of "long", both would end at 5 µs.
-  // As it is, "long" first ends "far" at 8 µs, and "far" first ends "long" at 6 µs.
+it("lets a frame with a long way to go interrupt another in the flowspan bound", async () => {
+  // "far" is released at 1 µs and takes 4 µs. Interrupting the 4 µs of "long", it ends at 5 µs, and so does "long".
+  // With whole frames the optimum is 6 µs.
   const flows = [along("far", "a-s1-s2-s3-b", { releaseNs: 1000 }), along("long", "a-s1", { wireBytes: 500 })];
   const problem = problemOf("a-s1-s2-s3-b", flows);
-  expect(await firstAndLastBound("min-flowspan", problem)).toEqual([5000, 6000]);
+  expect(await firstAndLastBound("min-flowspan", problem)).toEqual([5000, 5000]);
 });
 
 it("proves that new flows compete for the one gap that a fragmented link has left", async () => {
