@@ -15,14 +15,17 @@ export function shiftNs(task: Task, { startsNs }: Placement, flow: number): numb
 /** The blended value of those of `flows` that are placed. */
 export function reschedulingOf(task: Task, placement: Placement, flows: Iterable<number>): number {
   const { movedFlows, largestShift, totalShift } = task.weights;
-  let value = 0;
+  let count = 0;
+  let totalNs = 0;
   let largestNs = 0;
   for (const flow of flows) {
     const ns = placement.routes[flow] ? shiftNs(task, placement, flow) : 0;
-    if (ns > 0) value += movedFlows + totalShift * ns;
+    if (ns > 0) count++;
+    totalNs += ns;
     if (ns > largestNs) largestNs = ns;
   }
-  return value + largestShift * largestNs;
+  // Weights come last, so that a value past 2^53 rounds the same in whatever order the flows come.
+  return movedFlows * count + largestShift * largestNs + totalShift * totalNs;
 }
 
 /** Its cost is infinite where the strategy before it would lose. */
