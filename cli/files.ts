@@ -76,6 +76,16 @@ export async function readVerifiedSchedule(path: string): Promise<Schedule> {
   return schedule;
 }
 
+/** Also through links and other spellings. An output that cannot be looked at fails when it is written. */
+export function isSameFile(path: string, otherPath: string): boolean {
+  try {
+    const [one, other] = [path, otherPath].map((file) => statSync(file, { bigint: true }));
+    return one.dev === other.dev && one.ino === other.ino;
+  } catch {
+    return false;
+  }
+}
+
 /** Throws now what `writeFileAtomic` would throw after the work is done. */
 export function checkWritable(path: string): void {
   withPath(path, "written", () => {

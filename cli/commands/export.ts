@@ -1,11 +1,11 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { extname, join } from "node:path";
 import { type Command, InvalidArgumentError, Option, type OptionValues } from "commander";
 import type { ExportFile, ExportResult } from "../../shared/formats/export/index.ts";
 import { BASE_TIME_PATTERN, EXPORT_FORMATS } from "../../shared/formats/export/options.ts";
 import { InputError, inFile } from "../../shared/model/errors.ts";
 import { formatNs, listIds, quote } from "../../shared/model/text.ts";
-import { readVerifiedSchedule, writeFolder } from "../files.ts";
+import { isSameFile, readVerifiedSchedule, writeFolder } from "../files.ts";
 import { type ExportFlags, gateOptionsOf, withGateOptions } from "../gate-options.ts";
 import { counted, grouped, percent, printJson, printLines, table } from "../terminal.ts";
 
@@ -56,17 +56,6 @@ async function run(path: string, flags: OptionValues): Promise<void> {
   );
   if (!flags.json) printLines(summaryLines(result, folder));
   else printJson({ files: result.files.map(({ name, node }) => ({ name, node })), ports: result.ports, warnings });
-}
-
-function isSameFile(path: string, otherPath: string): boolean {
-  const [one, other] = [path, otherPath].map((file) => {
-    try {
-      return statSync(file, { bigint: true });
-    } catch {
-      return undefined;
-    }
-  });
-  return one !== undefined && one.ino === other?.ino && one.dev === other.dev;
 }
 
 function checkInputIsSpared(path: string, folder: string, files: readonly ExportFile[]): void {

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../shared/model/errors.ts";
-import { readVerifiedSchedule, writeFileAtomic } from "../files.ts";
+import { isSameFile, readVerifiedSchedule, writeFileAtomic } from "../files.ts";
 import { printLines } from "../terminal.ts";
 
 interface Flags {
@@ -23,20 +23,10 @@ export function registerReport(program: Command): void {
 
 async function run(path: string, { output, title = basename(path) }: Flags): Promise<void> {
   const schedule = await readVerifiedSchedule(path);
-  if (isSameFile(path, output)) {
+  if (isSameFile(path, output) && statSync(path).isFile()) {
     throw new InputError({ file: output, fault: "the report would replace its schedule", fix: "Name another file." });
   }
   const { renderReport } = await import("../../shared/report/index.ts");
   writeFileAtomic(output, await renderReport(schedule, { title }));
   printLines([`Wrote ${output}.`], process.stderr);
-}
-
-/** Also through links and other spellings. An output that cannot be looked at fails when it is written. */
-function isSameFile(input: string, output: string): boolean {
-  try {
-    const [a, b] = [input, output].map((path) => statSync(path, { bigint: true }));
-    return a.isFile() && a.dev === b.dev && a.ino === b.ino;
-  } catch {
-    return false;
-  }
 }
