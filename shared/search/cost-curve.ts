@@ -19,7 +19,6 @@ const FIELDS = 4;
 export class CostCurve {
   /** The result of `findCheapest`. */
   cheapestNs = 0;
-  cheapestCost = 0;
   /** The window of starts. */
   fromNs = 0;
   toNs = 0;
@@ -112,7 +111,6 @@ export class CostCurve {
           if (noisyCost < least) {
             least = noisyCost;
             this.cheapestNs = positionNs;
-            this.cheapestCost = cost;
           }
         }
         cost += corners[at + JUMP_AFTER];

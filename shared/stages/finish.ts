@@ -54,10 +54,11 @@ function scheduledFlow({ id, source, destinations, definition }: Flow, startNs: 
 
 /** A later stage can improve an earlier one's value by chance, so values are taken from the final placement. */
 function finalReport(round: Round, incumbent: Incumbent, name: ObjectiveName): StageReport {
+  const report = reportOf(incumbent, name);
+  if (report && report === incumbent.stages.at(-1)) return report;
   const objective = OBJECTIVES[name];
   const task = taskOf(round, incumbent, name);
-  const report = reportOf(incumbent, name) ?? openingReport(objective, task);
-  if (report === incumbent.stages.at(-1)) return report;
+  if (!report) return openingReport(objective, task);
   const value = objective.value(task, task.start);
   return { ...report, value, status: value === report.bound ? "optimal" : report.status };
 }

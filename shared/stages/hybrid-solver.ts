@@ -98,10 +98,11 @@ function proofMethod({ objective }: Attempt, task: Task): Method | undefined {
 }
 
 function polishingMs({ objective, contest, round }: Attempt, { start, flows, hyperperiodNs }: Task): number {
+  const { polishMsPerFrame } = objective.ilp;
+  if (!polishMsPerFrame) return 0;
   let frames = 0;
   forEachPlaced(start, (flow, { links }) => (frames += (links.length * hyperperiodNs) / flows[flow].periodNs));
-  const { polishMsPerFrame } = objective.ilp;
-  if (!polishMsPerFrame || frames > POLISH.mostFrames) return 0;
+  if (frames > POLISH.mostFrames) return 0;
   const neededMs = POLISH.baseMs + polishMsPerFrame * frames;
   return round.options.iterations || neededMs <= POLISH.mostShare * (contest.rules.deadlineMs - nowMs()) ? neededMs : 0;
 }

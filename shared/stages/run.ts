@@ -5,7 +5,7 @@ import { type Budget, nowMs } from "./budget.ts";
 import { finishSchedule } from "./finish.ts";
 import { initialIncumbent } from "./incumbent.ts";
 import { prepareRound } from "./round.ts";
-import { hasWork, runStage, STAGE_NAMES, stageSeconds } from "./table.ts";
+import { constructSeconds, hasWork, runStage, STAGE_NAMES, stageSeconds } from "./table.ts";
 
 /** Kept back to explain, verify and write the schedule. */
 const FINISH_SECONDS = 0.08;
@@ -27,12 +27,9 @@ export async function runRound(problem: Problem, options: PlanOptions, hooks: Ro
   for (const name of STAGE_NAMES) {
     if (!hasWork(name, round, incumbent)) continue;
     const leftSeconds = (deadlineMs - nowMs()) / 1000;
-    // No time is kept for a strategy while there are flows that first fit has not even tried.
-    const constructSeconds =
-      name === "admit" ? (options.stageLimits?.["min-disabled-flows"]?.timeLimitSeconds ?? Infinity) : 0;
     const budget = {
       seconds: stageSeconds(name, round, leftSeconds),
-      constructSeconds: Math.min(constructSeconds, leftSeconds),
+      constructSeconds: constructSeconds(name, round, leftSeconds),
       signal,
       onProgress,
     };

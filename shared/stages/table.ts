@@ -60,12 +60,18 @@ export function hasWork(name: StageName, round: Round, incumbent: Incumbent): bo
   return STAGES[name].isPlanned(round) && STAGES[name].hasWork(round, incumbent);
 }
 
+function ownSeconds(stage: Stage, round: Round): number | undefined {
+  const objective = stage.objective(round);
+  return objective && round.options.stageLimits?.[objective]?.timeLimitSeconds;
+}
+
+/** How long a stage's first answer may take. No time is kept for a strategy while first fit has flows left to try. */
+export function constructSeconds(name: StageName, round: Round, remainingSeconds: number): number {
+  return name === "admit" ? Math.min(remainingSeconds, ownSeconds(STAGES.admit, round) ?? Infinity) : 0;
+}
+
 /** The stage's own time limit, or else its share. What it does not use is there for the stages after it. */
 export function stageSeconds(name: StageName, round: Round, remainingSeconds: number): number {
-  const ownSeconds = (stage: Stage): number | undefined => {
-    const objective = stage.objective(round);
-    return objective && round.options.stageLimits?.[objective]?.timeLimitSeconds;
-  };
   const stage = STAGES[name];
   const later = STAGE_NAMES.slice(STAGE_NAMES.indexOf(name) + 1)
     .map((laterName) => STAGES[laterName])
@@ -73,10 +79,10 @@ export function stageSeconds(name: StageName, round: Round, remainingSeconds: nu
   const shareSeconds = (remainingSeconds * stage.claim) / later.reduce((sum, { claim }) => sum + claim, stage.claim);
   // Later stages that all have limits of their own need no more than these.
   const leftOverSeconds = later.reduce(
-    (left, laterStage) => left - (ownSeconds(laterStage) ?? Infinity),
+    (left, laterStage) => left - (ownSeconds(laterStage, round) ?? Infinity),
     remainingSeconds,
   );
-  return Math.max(0, Math.min(remainingSeconds, ownSeconds(stage) ?? Math.max(shareSeconds, leftOverSeconds)));
+  return Math.max(0, Math.min(remainingSeconds, ownSeconds(stage, round) ?? Math.max(shareSeconds, leftOverSeconds)));
 }
 
 /** A stage: from a round, an incumbent and a budget to an incumbent that is no worse in any objective so far. */

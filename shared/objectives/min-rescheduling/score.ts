@@ -54,10 +54,10 @@ export class ReschedulingScore implements Score {
   }
 
   rescore(): number {
-    const cost = this.partialCost();
     this.movedBefore = this.moved;
     this.moved = this.movedNow();
-    return this.kept && this.kept.score.rescore() > this.kept.mostCost ? Infinity : cost;
+    if (this.kept && this.kept.score.rescore() > this.kept.mostCost) return Infinity;
+    return reschedulingOf(this.workspace.task, this.workspace.timetable, this.moved);
   }
 
   undo(): void {
