@@ -6,8 +6,8 @@ import { InputError } from "../shared/model/errors.ts";
 import { parseChange } from "../shared/model/parse.ts";
 import type { ProblemLink } from "../shared/model/problem.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
-import { closestName } from "../shared/model/spelling.ts";
-import { listIds, quote } from "../shared/model/text.ts";
+import { closestName } from "../shared/support/spelling.ts";
+import { listIds, quote } from "../shared/support/text.ts";
 import { collect, parseNs, parseNumber } from "./values.ts";
 
 type List = "remove" | "retry" | "updateNodes" | "updateLinks" | "removeNodes" | "removeLinks";

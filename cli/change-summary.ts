@@ -1,7 +1,7 @@
 import type { Change } from "../shared/model/change.ts";
 import type { LinkReference, LinkUpdate, NodeUpdate } from "../shared/model/change-schema.ts";
 import { type Schedule, waitingFlows } from "../shared/model/schedule.ts";
-import { linkName, listIds, quote } from "../shared/model/text.ts";
+import { linkName, listIds, quote } from "../shared/support/text.ts";
 import { counted, firstLines } from "./terminal.ts";
 
 const MOST_IDS = 10;

@@ -1,8 +1,8 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import type { Contingency, Equipment } from "../shared/contingency/result.ts";
-import { fileStems } from "../shared/formats/export/node-files.ts";
-import { formatJson } from "../shared/formats/index.ts";
+import { fileStems } from "../shared/devices/export/node-files.ts";
+import type { Contingency, Equipment } from "../shared/engine/contingency/result.ts";
+import { formatJson } from "../shared/io/index.ts";
 import { cablesOf, referenceTo } from "../shared/model/cables.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { checkWritable, writeFileAtomic, writeFolder } from "./files.ts";

@@ -14,12 +14,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { type InputFile, readSchedule } from "../shared/formats/index.ts";
+import { type InputFile, readSchedule } from "../shared/io/index.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { checkFileSize } from "../shared/model/limits.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
-import { quote } from "../shared/model/text.ts";
-import { auditOwn } from "../shared/model/verified.ts";
+import { quote } from "../shared/support/text.ts";
+import { auditOwn } from "../shared/verify/verified.ts";
 
 /** Whole, or in pieces. */
 type Content = string | Uint8Array | Uint8Array[];

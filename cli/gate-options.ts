@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option, type OptionValues } from "commander";
-import { BASE_TIME_PATTERN, type ExportOptions, exportOptionsSchema } from "../shared/formats/export/options.ts";
+import { BASE_TIME_PATTERN, type ExportOptions, exportOptionsSchema } from "../shared/devices/export/options.ts";
 import { DEVICE_PROFILES, POLICING_MODES } from "../shared/model/device.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { parseWith } from "../shared/model/parse.ts";

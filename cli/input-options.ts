@@ -1,6 +1,6 @@
 import { type Command, Option, type OptionValues } from "commander";
-import { hasSettingOptions } from "../shared/formats/defaults.ts";
-import type { ReadOptions } from "../shared/formats/index.ts";
+import { hasSettingOptions } from "../shared/io/defaults.ts";
+import type { ReadOptions } from "../shared/io/index.ts";
 import { readInputFiles } from "./files.ts";
 import { printLines } from "./terminal.ts";
 import { parseCount, parseNs, parseNumber } from "./values.ts";

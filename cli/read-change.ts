@@ -1,5 +1,5 @@
 import { type Command, Option, type OptionValues } from "commander";
-import { readChange } from "../shared/formats/index.ts";
+import { readChange } from "../shared/io/index.ts";
 import { applyChange, type Change, type RoundProblem } from "../shared/model/change.ts";
 import { inFile } from "../shared/model/errors.ts";
 import { FORMAT_VERSION } from "../shared/model/fields.ts";

@@ -1,6 +1,6 @@
 import type { Command, OptionValues } from "commander";
-import { formatJson } from "../shared/formats/index.ts";
-import { formatAfter, type StoredSchedule } from "../shared/formats/json/append.ts";
+import { formatJson } from "../shared/io/index.ts";
+import { formatAfter, type StoredSchedule } from "../shared/io/json/append.ts";
 import { namesDevices } from "../shared/model/deployment.ts";
 import { inFile } from "../shared/model/errors.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../shared/model/options.ts";
@@ -44,7 +44,7 @@ export async function solveRound(
   options: PlanOptions,
   files: readonly string[],
 ): Promise<Schedule> {
-  const { runRound } = await import("../shared/stages/run.ts");
+  const { runRound } = await import("../shared/solver/stages/run.ts");
   try {
     return await supervise(({ signal, onProgress }) =>
       runRound(problem, options, { signal, onProgress, spentSeconds: spentSeconds() }),
@@ -68,7 +68,7 @@ export async function publish(schedule: Schedule, flags: RoundFlags, extras: Ext
 
 /** Whoever names devices should not learn only at the export that they cannot run the schedule well. */
 async function warnOfDeployment(schedule: Schedule): Promise<void> {
-  const { deploymentWarnings } = await import("../shared/gates/overview.ts");
+  const { deploymentWarnings } = await import("../shared/devices/gates/overview.ts");
   const warnings = deploymentWarnings(schedule);
   const note = 'note: such settings go under "deployment" in the problem, or are flags of export.';
   const namesSetting = warnings.some((warning) => warning.includes("`"));

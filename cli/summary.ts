@@ -7,7 +7,7 @@ import {
   type ScheduledFlow,
   type StageReport,
 } from "../shared/model/schedule.ts";
-import { formatNs, listIds, quote } from "../shared/model/text.ts";
+import { formatNs, listIds, quote } from "../shared/support/text.ts";
 import { counted, decimal, firstLines, grouped, percent, table } from "./terminal.ts";
 
 const MOST_REASONS = 5;

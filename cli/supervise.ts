@@ -1,6 +1,6 @@
+import type { Progress } from "../shared/engine/apply/planner.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../shared/model/options.ts";
 import { relativeGap } from "../shared/model/schedule.ts";
-import type { Progress } from "../shared/planner.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { StatusLine } from "./status-line.ts";
 import { decimal, percent } from "./terminal.ts";

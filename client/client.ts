@@ -18,11 +18,11 @@ import {
 } from "../functions/revisions.ts";
 import { readRecord } from "../functions/run-record.ts";
 import { createS3Client, mapInBatches, Store } from "../functions/store.ts";
-import { type InputFile, type ReadOptions, readSchedule } from "../shared/formats/index.ts";
+import { type InputFile, type ReadOptions, readSchedule } from "../shared/io/index.ts";
 import { InputError } from "../shared/model/errors.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
-import { quote } from "../shared/model/text.ts";
-import { requireValid } from "../shared/model/verified.ts";
+import { quote } from "../shared/support/text.ts";
+import { requireValid } from "../shared/verify/verified.ts";
 import { requestOfFiles } from "./files.ts";
 import type { ServiceOptions } from "./service.ts";
 import { findRun, findUploadTag, type RequestStatus, readStatus } from "./status.ts";

@@ -1,11 +1,5 @@
 import { isServiceDocument, readRequest, type ServiceRequest } from "../functions/contract/request.ts";
-import {
-  type InputFile,
-  type ReadOptions,
-  readJson,
-  readProblem,
-  readProblemOrChange,
-} from "../shared/formats/index.ts";
+import { type InputFile, type ReadOptions, readJson, readProblem, readProblemOrChange } from "../shared/io/index.ts";
 import { InputError } from "../shared/model/errors.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 

@@ -4,7 +4,7 @@ import { readIntake } from "../functions/intake.ts";
 import { listTickets } from "../functions/queue/tickets.ts";
 import { mapInBatches, type Store } from "../functions/store.ts";
 import { InputError } from "../shared/model/errors.ts";
-import { quote } from "../shared/model/text.ts";
+import { quote } from "../shared/support/text.ts";
 import { type IntakeOptions, pauseIntake, resumeIntake, storeOf } from "./service.ts";
 
 const DRAIN_POLL_MS = 1000;

@@ -7,7 +7,7 @@ import { listTickets } from "../functions/queue/tickets.ts";
 import { readRecord } from "../functions/run-record.ts";
 import { httpStatusOf, type Store } from "../functions/store.ts";
 import { InputError } from "../shared/model/errors.ts";
-import { quote } from "../shared/model/text.ts";
+import { quote } from "../shared/support/text.ts";
 
 export type RequestStatus =
   | {

@@ -4,9 +4,9 @@ import { namedKeys } from "../functions/contract/keys.ts";
 import { checkRequest, documentOf, type ServiceRequest } from "../functions/contract/request.ts";
 import type { RequestResult } from "../functions/contract/result.ts";
 import { encodeMetadata, httpStatusOf, type Store } from "../functions/store.ts";
-import { formatJson } from "../shared/formats/index.ts";
+import { formatJson } from "../shared/io/index.ts";
 import { InputError } from "../shared/model/errors.ts";
-import { quote } from "../shared/model/text.ts";
+import { quote } from "../shared/support/text.ts";
 import { findRequestKey, findUploadTag, readStatus } from "./status.ts";
 
 /** Sorts by time, as in `20250131T120000Z-3fa85f64`. */

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { RequestResult } from "../functions/contract/result.ts";
 import { httpStatusOf } from "../functions/store.ts";
 import { InputError } from "../shared/model/errors.ts";
-import { quote } from "../shared/model/text.ts";
+import { quote } from "../shared/support/text.ts";
 import type { RequestStatus } from "./status.ts";
 
 /** Polls come quickly at first, since most requests take seconds, and slow down to this. */

@@ -1,5 +1,5 @@
-import { bytesOf } from "../shared/formats/export/exporter.ts";
-import { formatJson } from "../shared/formats/json/write.ts";
+import { bytesOf } from "../shared/devices/export/exporter.ts";
+import { formatJson } from "../shared/io/json/write.ts";
 import { claimKey, REVISION_FILES, type RunName, revisionFolder, revisionKey } from "./contract/keys.ts";
 import type { Draft } from "./drafts.ts";
 import { countEffects, effectsOf } from "./effects.ts";

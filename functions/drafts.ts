@@ -1,4 +1,4 @@
-import type { ExportFile } from "../shared/formats/export/exporter.ts";
+import type { ExportFile } from "../shared/devices/export/exporter.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { draftKey, type RunName } from "./contract/keys.ts";
 import type { RevisionRequest } from "./contract/result.ts";

@@ -3,7 +3,7 @@ import { Code } from "aws-cdk-lib/aws-lambda";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import { AwsSolutionsChecks } from "cdk-nag";
-import { closestName } from "../shared/model/spelling.ts";
+import { closestName } from "../shared/support/spelling.ts";
 import type { TsnplanServiceProps } from "./service.ts";
 import { SETTING_NAMES } from "./settings.ts";
 import { TsnplanStack } from "./stack.ts";

@@ -26,7 +26,7 @@ export async function buildFunctions(folder: string): Promise<void> {
     entryPoints: {
       handlers: "functions/handlers.ts",
       "stage-thread": "functions/runtime/stage-thread.ts",
-      "solver-worker": "shared/stages/solver-worker.ts",
+      "solver-worker": "shared/solver/stages/solver-worker.ts",
     },
     // All chunks lie in one folder, so each finds the workers and the WASM beside itself.
     outdir: folder,

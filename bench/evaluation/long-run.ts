@@ -1,8 +1,8 @@
 import { FORMAT_VERSION } from "../../shared/model/fields.ts";
 import type { Strategy } from "../../shared/model/options.ts";
-import { Random } from "../../shared/model/random.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { formatNs } from "../../shared/model/text.ts";
+import { Random } from "../../shared/support/random.ts";
+import { formatNs } from "../../shared/support/text.ts";
 import { cross, type Lab } from "./lab/lab.ts";
 import { describeLimits, roundLimits } from "./lab/limits.ts";
 import { ADMITTED } from "./lab/measures.ts";

@@ -1,10 +1,10 @@
-import { buildModel } from "../../shared/ilp/build.ts";
-import type { ProgramSize } from "../../shared/ilp/program.ts";
 import { ILP_STRATEGIES, type ObjectiveName } from "../../shared/model/options.ts";
 import { runningProblem, type Schedule } from "../../shared/model/schedule.ts";
-import { candidatesOf, goalOf, OBJECTIVES } from "../../shared/objectives/index.ts";
-import { initialIncumbent, taskOf } from "../../shared/stages/incumbent.ts";
-import { prepareRound } from "../../shared/stages/round.ts";
+import { buildModel } from "../../shared/solver/ilp/build.ts";
+import type { ProgramSize } from "../../shared/solver/ilp/program.ts";
+import { candidatesOf, goalOf, OBJECTIVES } from "../../shared/solver/objectives/index.ts";
+import { initialIncumbent, taskOf } from "../../shared/solver/stages/incumbent.ts";
+import { prepareRound } from "../../shared/solver/stages/round.ts";
 import { cross, type Lab } from "./lab/lab.ts";
 import { ADMISSION_SECONDS, ADMITTED } from "./lab/measures.ts";
 import { describePlant, FACTORY, SOLVERS } from "./lab/scenarios.ts";

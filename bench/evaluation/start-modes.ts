@@ -1,4 +1,4 @@
-import { formatNs } from "../../shared/model/text.ts";
+import { formatNs } from "../../shared/support/text.ts";
 import { cross, type Lab } from "./lab/lab.ts";
 import { describeLimits, roundLimits } from "./lab/limits.ts";
 import { ADMISSION_SECONDS, ADMITTED } from "./lab/measures.ts";

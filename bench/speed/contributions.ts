@@ -1,15 +1,15 @@
 import { generate, type PlanOptions, type Problem, plan } from "../../shared/index.ts";
 import { applyChange } from "../../shared/model/change.ts";
 import type { ObjectiveName } from "../../shared/model/options.ts";
-import { Random } from "../../shared/model/random.ts";
-import { OBJECTIVES } from "../../shared/objectives/index.ts";
-import { Workspace } from "../../shared/search/workspace.ts";
-import { BestKnown } from "../../shared/stages/best-known.ts";
-import { nowMs } from "../../shared/stages/budget.ts";
-import { drive } from "../../shared/stages/drive.ts";
-import { type Incumbent, initialIncumbent, reportOf, taskOf } from "../../shared/stages/incumbent.ts";
-import { optimise } from "../../shared/stages/optimise.ts";
-import { prepareRound, type Round } from "../../shared/stages/round.ts";
+import { OBJECTIVES } from "../../shared/solver/objectives/index.ts";
+import { Workspace } from "../../shared/solver/search/workspace.ts";
+import { BestKnown } from "../../shared/solver/stages/best-known.ts";
+import { nowMs } from "../../shared/solver/stages/budget.ts";
+import { drive } from "../../shared/solver/stages/drive.ts";
+import { type Incumbent, initialIncumbent, reportOf, taskOf } from "../../shared/solver/stages/incumbent.ts";
+import { optimise } from "../../shared/solver/stages/optimise.ts";
+import { prepareRound, type Round } from "../../shared/solver/stages/round.ts";
+import { Random } from "../../shared/support/random.ts";
 import { markdownTable } from "../table.ts";
 
 const SEEDS = [1, 2, 3];

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { formatJson, type Problem, type Schedule } from "../../shared/index.ts";
-import { Random } from "../../shared/model/random.ts";
+import { Random } from "../../shared/support/random.ts";
 import { markdownTable, percent, quantile } from "../table.ts";
 
 const COMMAND = join(import.meta.dirname, "../../dist/cli.cjs");

@@ -1,5 +1,5 @@
 import { add, exportSchedule, type Problem, type ProblemFlow, plan, type Schedule } from "../../shared/index.ts";
-import { Random } from "../../shared/model/random.ts";
+import { Random } from "../../shared/support/random.ts";
 import { markdownTable, quantile } from "../table.ts";
 
 const MESH = { switches: 25, cables: 50, firstFlows: 500, rounds: 20, added: 200, ended: 100, seed: 1 };

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { add, formatJson, generate, type Schedule } from "../../shared/index.ts";
 import { ILP_STRATEGIES } from "../../shared/model/options.ts";
-import { verifySchedule } from "../../shared/model/verify/index.ts";
+import { verifySchedule } from "../../shared/verify/index.ts";
 import { markdownTable, percent } from "../table.ts";
 
 const COMMAND = join(import.meta.dirname, "../../dist/cli.cjs");

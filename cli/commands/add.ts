@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { readSchedule } from "../../shared/formats/index.ts";
+import { readSchedule } from "../../shared/io/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
-import { auditOwn } from "../../shared/model/verified.ts";
+import { auditOwn } from "../../shared/verify/verified.ts";
 import { networkLines, removalLines, removalsOf } from "../change-summary.ts";
 import { checkWritable, readInputFiles } from "../files.ts";
 import { withInputOptions } from "../input-options.ts";
@@ -43,7 +43,7 @@ async function run(schedulePath: string, inputs: string[], flags: RoundFlags): P
   const files = changeFiles(inputs, flags);
   checkWritable(flags.output, files);
   const { change, toProblem } = await readGivenChange(schedule, inputs, flags);
-  const { tryOneQuickRound } = await import("../../shared/live/quick-rounds.ts");
+  const { tryOneQuickRound } = await import("../../shared/engine/apply/quick-rounds.ts");
   const next =
     tryOneQuickRound(schedule, audit, change, options) ??
     (await solveRound(toProblem(), options, files.length > 0 ? files : [schedulePath]));

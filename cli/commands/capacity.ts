@@ -1,8 +1,8 @@
 import { type Command, Option, type OptionValues } from "commander";
-import type { Capacity, FlowTemplate } from "../../shared/advice/capacity.ts";
+import type { Capacity, FlowTemplate } from "../../shared/engine/advice/capacity.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { listIds, quote } from "../../shared/model/text.ts";
+import { listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { describeMoves } from "../summary.ts";
@@ -50,7 +50,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   const options = planOptionsOf(flags);
   const schedule = await readVerifiedSchedule(path);
   const template = templateOf(flags, schedule);
-  const { capacity } = await import("../../shared/advice/capacity.ts");
+  const { capacity } = await import("../../shared/engine/advice/capacity.ts");
   const answer = await supervise(({ signal, show }) => {
     show("placing flows");
     // Only under the default limit does a search that has stalled end early.

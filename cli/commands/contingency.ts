@@ -1,6 +1,6 @@
 import type { Command, OptionValues } from "commander";
-import type { Contingency, Equipment, Failure } from "../../shared/contingency/result.ts";
-import { listIds, quote } from "../../shared/model/text.ts";
+import type { Contingency, Equipment, Failure } from "../../shared/engine/contingency/result.ts";
+import { listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { reasonLines } from "../summary.ts";
@@ -40,7 +40,7 @@ export function registerContingency(program: Command): void {
 async function run(path: string, flags: Flags): Promise<void> {
   const options = planOptionsOf(flags);
   const schedule = await readVerifiedSchedule(path);
-  const { tryFailures } = await import("../../shared/contingency/index.ts");
+  const { tryFailures } = await import("../../shared/engine/contingency/index.ts");
   const { FallbackFolder } = await import("../fallback-folder.ts");
   const folder = flags.output === undefined ? undefined : new FallbackFolder(flags.output, schedule, path);
   const found = await supervise(({ signal, show }) =>

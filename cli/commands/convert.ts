@@ -1,5 +1,5 @@
 import { type Command, Option, type OptionValues } from "commander";
-import { formatJson, type InputFile, readJson, readProblem } from "../../shared/formats/index.ts";
+import { formatJson, type InputFile, readJson, readProblem } from "../../shared/io/index.ts";
 import { InputError, inFile } from "../../shared/model/errors.ts";
 import { documentKind } from "../../shared/model/parse.ts";
 import type { Problem } from "../../shared/model/problem.ts";
@@ -41,7 +41,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const { output, format = formatOfOutput(output) ?? "json", placements } = flags;
   const spared = [...inputs, flags.startConfig];
   if (format !== "csv") checkWritable(output, spared);
-  const { toProblem, toTables, toWorkbook } = await import("../../shared/formats/plant.ts");
+  const { toProblem, toTables, toWorkbook } = await import("../../shared/io/plant.ts");
   const options = readOptionsOf(flags);
   // As a problem, a schedule combines with further files and flags like any other input.
   const files = readInputFiles(inputs).map((file) => {

@@ -1,7 +1,7 @@
 import { type Command, Option, type OptionValues } from "commander";
-import type { DeviceChange, EquipmentChange, ScheduleDiff } from "../../shared/diff/index.ts";
-import { EXPORT_FORMATS } from "../../shared/formats/export/options.ts";
-import { formatNs } from "../../shared/model/text.ts";
+import type { DeviceChange, EquipmentChange, ScheduleDiff } from "../../shared/devices/diff/index.ts";
+import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
+import { formatNs } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { errorInFlags, gateOptionsOf, inFlags, printWarnings, withGateOptions } from "../gate-options.ts";
 import { counted, printJson, printLines } from "../terminal.ts";
@@ -23,7 +23,7 @@ export function registerDiff(program: Command): void {
 
 async function run(oldPath: string, newPath: string, flags: OptionValues): Promise<void> {
   const options = { ...gateOptionsOf(flags), format: flags.format };
-  const { diffSchedules } = await import("../../shared/diff/index.ts");
+  const { diffSchedules } = await import("../../shared/devices/diff/index.ts");
   const [before, after] = [await readVerifiedSchedule(oldPath), await readVerifiedSchedule(newPath)];
   const found = await diffSchedules(before, after, options).catch((error: unknown) => {
     throw errorInFlags(error);

@@ -1,11 +1,11 @@
 import { readdirSync } from "node:fs";
 import { extname, join } from "node:path";
 import { type Command, Option, type OptionValues } from "commander";
-import { bytesOf } from "../../shared/formats/export/exporter.ts";
-import type { ExportFile, ExportResult } from "../../shared/formats/export/index.ts";
-import { EXPORT_FORMATS } from "../../shared/formats/export/options.ts";
+import { bytesOf } from "../../shared/devices/export/exporter.ts";
+import type { ExportFile, ExportResult } from "../../shared/devices/export/index.ts";
+import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
 import { inFile } from "../../shared/model/errors.ts";
-import { formatNs, listIds } from "../../shared/model/text.ts";
+import { formatNs, listIds } from "../../shared/support/text.ts";
 import { isSameFile, readVerifiedSchedule, writeFolder } from "../files.ts";
 import { errorInFlags, gateOptionsOf, inFlags, printWarnings, timeFlags, withGateOptions } from "../gate-options.ts";
 import { counted, grouped, percent, printJson, printLines, table } from "../terminal.ts";
@@ -31,7 +31,7 @@ export function registerExport(program: Command): void {
 async function run(path: string, flags: OptionValues): Promise<void> {
   const options = gateOptionsOf(flags, timeFlags());
   const folder: string = flags.output;
-  const { exportSchedule } = await import("../../shared/formats/export/index.ts");
+  const { exportSchedule } = await import("../../shared/devices/export/index.ts");
   const schedule = await readVerifiedSchedule(path);
   const running = flags.from === undefined ? undefined : await readVerifiedSchedule(flags.from);
   const result = await exportSchedule(schedule, flags.format, options, running).catch((error: unknown) => {

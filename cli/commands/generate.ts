@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import { formatJson } from "../../shared/formats/index.ts";
 import type { GenerateOptions } from "../../shared/generate/options.ts";
+import { formatJson } from "../../shared/io/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
-import { formatNs } from "../../shared/model/text.ts";
+import { formatNs } from "../../shared/support/text.ts";
 import { checkWritable, writeFileAtomic } from "../files.ts";
 import { counted, percent, printLines } from "../terminal.ts";
 import { parseCount, parseCounts, parseNs, parseShare } from "../values.ts";

@@ -3,7 +3,7 @@ import { applyChange } from "../../shared/model/change.ts";
 import { FORMAT_VERSION } from "../../shared/model/fields.ts";
 import { STRATEGIES } from "../../shared/model/options.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { verifySchedule } from "../../shared/model/verify/index.ts";
+import { verifySchedule } from "../../shared/verify/index.ts";
 import { checkWritable, readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { publish, type RoundFlags, solveRound, withScheduleOutput } from "../round.ts";

@@ -39,15 +39,14 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   if (format === "json") {
     throw new InputError({ file: output, fault: "init writes tables", fix: "Write a workbook, and convert that." });
   }
-  const { STARTER_SHEETS } = await import("../../shared/formats/starter.ts");
-  const { tableFilesOf } = await import("../../shared/formats/plant.ts");
+  const { STARTER_SHEETS } = await import("../../shared/io/starter.ts");
+  const { tableFilesOf } = await import("../../shared/io/plant.ts");
   const tables = format === "csv" ? await tableFilesOf(STARTER_SHEETS) : undefined;
   const paths = tables?.map(({ name }) => join(output, name)) ?? [output];
   const taken = flags.force ? undefined : paths.find((file) => existsSync(file));
   if (taken) throw new InputError({ file: taken, fault: "it exists", fix: "Give another name, or add --force." });
   if (tables) writeFolder(output, tables);
-  else
-    writeFileAtomic(output, await (await import("../../shared/formats/workbook/write.ts")).workbookOf(STARTER_SHEETS));
+  else writeFileAtomic(output, await (await import("../../shared/io/workbook/write.ts")).workbookOf(STARTER_SHEETS));
   const words = paths.map((file) => (/^[\w./\\:-]+$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`));
   printLines([`Wrote ${output}. Edit it, or plan it as it is:`, `  tsnplan plan ${words.join(" ")} -o schedule.json`]);
 }

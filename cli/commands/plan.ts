@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { readProblem } from "../../shared/formats/index.ts";
+import { readProblem } from "../../shared/io/index.ts";
 import { checkWritable, readInputFiles } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";

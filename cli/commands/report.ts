@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
-import { readJsonWith, readSchedule } from "../../shared/formats/index.ts";
+import { readJsonWith, readSchedule } from "../../shared/io/index.ts";
 import { inFile } from "../../shared/model/errors.ts";
 import { parseWith } from "../../shared/model/parse.ts";
 import { checkWritable, readInputFiles, readVerifiedSchedule, writeFileAtomic } from "../files.ts";
@@ -37,7 +37,7 @@ async function run(path: string, { output, title = basename(path), contingency, 
   checkWritable(output, [path, contingency, previous]);
   const schedule = await readVerifiedSchedule(path);
   const { renderReport } = await import("../../shared/report/index.ts");
-  const { contingencySchema } = await import("../../shared/contingency/result.ts");
+  const { contingencySchema } = await import("../../shared/engine/contingency/result.ts");
   const [analysis, before] = [contingency, previous].map((file) =>
     file === undefined ? file : readInputFiles([file])[0],
   );

@@ -1,9 +1,15 @@
 import { type Command, Option, type OptionValues } from "commander";
-import { EXPORT_FORMATS } from "../../shared/formats/export/options.ts";
+import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
+import type {
+  CutCable,
+  DropReason,
+  SimulatedFlow,
+  SimulateOptions,
+  Simulation,
+} from "../../shared/devices/simulate/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { formatNs } from "../../shared/model/text.ts";
-import type { CutCable, DropReason, SimulatedFlow, SimulateOptions, Simulation } from "../../shared/simulate/index.ts";
+import { formatNs } from "../../shared/support/text.ts";
 import { changeWithFlags } from "../change-flags.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
 import { readVerifiedSchedule } from "../files.ts";
@@ -64,7 +70,7 @@ async function run(path: string, flags: OptionValues): Promise<void> {
   const settings = gateOptionsOf(flags);
   const schedule = await readVerifiedSchedule(path);
   const from = flags.from === undefined ? undefined : await readVerifiedSchedule(flags.from);
-  const { simulate } = await import("../../shared/simulate/index.ts");
+  const { simulate } = await import("../../shared/devices/simulate/index.ts");
   const found = await simulate(schedule, { ...settings, ...scenarioOf(flags, schedule), from }).catch(
     (error: unknown) => {
       throw errorInFlags(error, ownFlags());

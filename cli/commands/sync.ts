@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { Command, OptionValues } from "commander";
-import { formatJson, readProblem } from "../../shared/formats/index.ts";
+import { formatJson, readProblem } from "../../shared/io/index.ts";
 import { applyChange, type Change, type RoundProblem } from "../../shared/model/change.ts";
 import { InputError, inFile } from "../../shared/model/errors.ts";
 import { changeLines, removalsOf } from "../change-summary.ts";
@@ -48,14 +48,14 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
   const schedule = await readVerifiedSchedule(schedulePath);
   const readOptions = { ...readOptionsOf(flags), running: schedule };
   const plant = await readProblem(readInputFiles(inputs), readOptions);
-  const { changeToPlant } = await import("../../shared/sync/index.ts");
+  const { changeToPlant } = await import("../../shared/engine/sync/index.ts");
   const notes: string[] = [];
   let change: Change;
   let problem: RoundProblem;
   try {
     change = changeToPlant(schedule, plant, { retryAll: flags.retryAll, onWarning: (note) => notes.push(note) });
     problem = applyChange(schedule, change);
-    if (output === undefined) (await import("../../shared/stages/round.ts")).prepareRound(problem, options);
+    if (output === undefined) (await import("../../shared/solver/stages/round.ts")).prepareRound(problem, options);
   } catch (error) {
     throw inFile(error, inputs.join(", "));
   }

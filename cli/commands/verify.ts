@@ -1,11 +1,11 @@
 import { type Command, Option, type OptionValues } from "commander";
-import { readProblem, readSchedule } from "../../shared/formats/index.ts";
+import { readProblem, readSchedule } from "../../shared/io/index.ts";
 import { InputError, VerificationError } from "../../shared/model/errors.ts";
 import type { RoundProblem } from "../../shared/model/past.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { listIds } from "../../shared/model/text.ts";
-import { verifySchedule } from "../../shared/model/verify/index.ts";
-import { problemBetween, vanishedIds } from "../../shared/model/verify/succession.ts";
+import { listIds } from "../../shared/support/text.ts";
+import { verifySchedule } from "../../shared/verify/index.ts";
+import { problemBetween, vanishedIds } from "../../shared/verify/succession.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
 import { readInputFiles, readVerifiedSchedule } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";

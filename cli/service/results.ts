@@ -1,6 +1,6 @@
 import type { RequestStatus, TsnplanClient } from "../../client/index.ts";
 import type { RequestResult } from "../../functions/contract/result.ts";
-import { listIds } from "../../shared/model/text.ts";
+import { listIds } from "../../shared/support/text.ts";
 import { networkLines, removalLines } from "../change-summary.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
 import { inFlags } from "../gate-options.ts";

@@ -1,7 +1,7 @@
 // What submit, approve and rollback share: a name, a sender, exports, and waiting for the result.
 import { Command, InvalidArgumentError, type OptionValues } from "commander";
 import type { ServiceRequest, TsnplanClient } from "../../client/index.ts";
-import { EXPORT_FORMATS, type ExportFormat } from "../../shared/formats/export/options.ts";
+import { EXPORT_FORMATS, type ExportFormat } from "../../shared/devices/export/options.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import { gateOptionsOf, timeFlags, withGateOptions } from "../gate-options.ts";
 import { printJson, printLines } from "../terminal.ts";

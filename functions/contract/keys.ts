@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { InputError } from "../../shared/model/errors.ts";
-import { quote } from "../../shared/model/text.ts";
+import { quote } from "../../shared/support/text.ts";
 
 /** The bucket's top-level folders. Only `requests` starts the workflow, and no function may write there. */
 export const FOLDERS = {

@@ -4,8 +4,8 @@ import {
   type ExportOptions,
   exportFormatSchema,
   exportOptionsSchema,
-} from "../../shared/formats/export/options.ts";
-import { type InputFile, readJsonWith, readProblemOrChange } from "../../shared/formats/index.ts";
+} from "../../shared/devices/export/options.ts";
+import { type InputFile, readJsonWith, readProblemOrChange } from "../../shared/io/index.ts";
 import { type Change, changeSchema } from "../../shared/model/change.ts";
 import { InputError, inFile } from "../../shared/model/errors.ts";
 import { countSchema, FORMAT_VERSION, positiveCountSchema } from "../../shared/model/fields.ts";

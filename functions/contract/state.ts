@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import type { StageName } from "../../shared/stages/table.ts";
+import type { StageName } from "../../shared/solver/stages/table.ts";
 import { type Run, runOf } from "./keys.ts";
 import type { Outcome, RequestError, Sender, Usage, Warning } from "./result.ts";
 

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from "node:worker_threads";
-import type { Incumbent } from "../../shared/stages/incumbent.ts";
-import { prepareRound } from "../../shared/stages/round.ts";
-import { runStage, type StageName } from "../../shared/stages/table.ts";
+import type { Incumbent } from "../../shared/solver/stages/incumbent.ts";
+import { prepareRound } from "../../shared/solver/stages/round.ts";
+import { runStage, type StageName } from "../../shared/solver/stages/table.ts";
 import type { Attempt } from "../steps/scratch.ts";
 import type { Checkpoint } from "./supervisor.ts";
 

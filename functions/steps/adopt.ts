@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { formatJson } from "../../shared/formats/index.ts";
+import { formatJson } from "../../shared/io/index.ts";
 import { withoutPlace, withoutRoutes } from "../../shared/model/past.ts";
 import { type Move, networkOf, type Schedule, type ScheduledFlow, waitingFlows } from "../../shared/model/schedule.ts";
-import { linkName, listIds, quote } from "../../shared/model/text.ts";
-import { verified } from "../../shared/model/verified.ts";
+import { linkName, listIds, quote } from "../../shared/support/text.ts";
+import { verified } from "../../shared/verify/verified.ts";
 import { draftKey, isChangesOnly, namedKeys, revisionKey } from "../contract/keys.ts";
 import type { AdoptedBody, Approval, ExportRequest } from "../contract/request.ts";
 import type { Effects, RequestResult, RevisionRequest, Warning } from "../contract/result.ts";

@@ -1,10 +1,10 @@
+import { changeToPlant } from "../../shared/engine/sync/index.ts";
 import { applyChange, type Change, type RoundProblem } from "../../shared/model/change.ts";
 import { inFile } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { quote } from "../../shared/model/text.ts";
-import { type Incumbent, initialIncumbent, rebaseIncumbent } from "../../shared/stages/incumbent.ts";
-import { prepareRound, type Round } from "../../shared/stages/round.ts";
-import { changeToPlant } from "../../shared/sync/index.ts";
+import { type Incumbent, initialIncumbent, rebaseIncumbent } from "../../shared/solver/stages/incumbent.ts";
+import { prepareRound, type Round } from "../../shared/solver/stages/round.ts";
+import { quote } from "../../shared/support/text.ts";
 import { draftKey } from "../contract/keys.ts";
 import {
   documentOf,

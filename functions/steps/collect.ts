@@ -1,6 +1,6 @@
-import type { Incumbent } from "../../shared/stages/incumbent.ts";
-import type { Round } from "../../shared/stages/round.ts";
-import { bestIncumbent, hasWork, markStageFailed, type StageName } from "../../shared/stages/table.ts";
+import type { Incumbent } from "../../shared/solver/stages/incumbent.ts";
+import type { Round } from "../../shared/solver/stages/round.ts";
+import { bestIncumbent, hasWork, markStageFailed, type StageName } from "../../shared/solver/stages/table.ts";
 import { cancellationKey } from "../contract/keys.ts";
 import type { RunState, StageJob, StageUnderWay, WorkerReport } from "../contract/state.ts";
 import { addUsage } from "../cost.ts";

@@ -1,7 +1,7 @@
 import { DEFAULT_TIME_LIMIT_SECONDS } from "../../shared/model/options.ts";
-import type { Incumbent } from "../../shared/stages/incumbent.ts";
-import type { Round } from "../../shared/stages/round.ts";
-import { constructSeconds, hasWork, STAGE_NAMES, stageSeconds } from "../../shared/stages/table.ts";
+import type { Incumbent } from "../../shared/solver/stages/incumbent.ts";
+import type { Round } from "../../shared/solver/stages/round.ts";
+import { constructSeconds, hasWork, STAGE_NAMES, stageSeconds } from "../../shared/solver/stages/table.ts";
 import { cancellationKey, scratchKey } from "../contract/keys.ts";
 import type { RunState, StageJob, StageUnderWay } from "../contract/state.ts";
 import { Refusal } from "./refusal.ts";

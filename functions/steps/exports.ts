@@ -25,7 +25,7 @@ async function draftExport(
   base: Schedule | undefined,
 ): Promise<DraftExport> {
   const { format, ...options } = request;
-  const { exportSchedule } = await import("../../shared/formats/export/index.ts");
+  const { exportSchedule } = await import("../../shared/devices/export/index.ts");
   try {
     const { files, warnings } = await exportSchedule(schedule, format, options, base);
     return { format, files, warnings: warnings.map((warning) => shorten(warning)) };

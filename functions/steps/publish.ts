@@ -1,5 +1,5 @@
-import { formatJson } from "../../shared/formats/index.ts";
-import { finishSchedule } from "../../shared/stages/finish.ts";
+import { formatJson } from "../../shared/io/index.ts";
+import { finishSchedule } from "../../shared/solver/stages/finish.ts";
 import { claimRevision, publishRevision } from "../commit.ts";
 import { cancellationKey } from "../contract/keys.ts";
 import type { RunState } from "../contract/state.ts";

@@ -1,7 +1,7 @@
 import type { RoundProblem } from "../../shared/model/change.ts";
 import type { PlanOptions } from "../../shared/model/options.ts";
-import type { Incumbent } from "../../shared/stages/incumbent.ts";
-import { prepareRound, type Round } from "../../shared/stages/round.ts";
+import type { Incumbent } from "../../shared/solver/stages/incumbent.ts";
+import { prepareRound, type Round } from "../../shared/solver/stages/round.ts";
 import { type Run, scratchKey } from "../contract/keys.ts";
 import type { ParsedRequest, RequestFlags } from "../contract/request.ts";
 import type { RunState } from "../contract/state.ts";

@@ -1,4 +1,4 @@
-import type { StageName } from "../../shared/stages/table.ts";
+import type { StageName } from "../../shared/solver/stages/table.ts";
 import type { StageJob, WorkerReport } from "../contract/state.ts";
 import type { Invocation } from "../runtime/invocation.ts";
 import type { StageTask } from "../runtime/stage-thread.ts";

@@ -1,5 +1,5 @@
-import { quote } from "../../shared/model/text.ts";
-import { initialIncumbent } from "../../shared/stages/incumbent.ts";
+import { initialIncumbent } from "../../shared/solver/stages/incumbent.ts";
+import { quote } from "../../shared/support/text.ts";
 import { cancellationKeys, isChangesOnly, isFolder, NAME_RULE } from "../contract/keys.ts";
 import { kindOf, readRequest } from "../contract/request.ts";
 import { originOf, type Received, type RunState, runOfEvent } from "../contract/state.ts";

@@ -1,8 +1,8 @@
-import { lcm, roundUp } from "../model/arithmetic.ts";
 import { InputError } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
-import type { Random } from "../model/random.ts";
-import { formatNs } from "../model/text.ts";
+import { lcm, roundUp } from "../support/arithmetic.ts";
+import type { Random } from "../support/random.ts";
+import { formatNs } from "../support/text.ts";
 import { FRAME_NS, latencyNs, linkKey, Timetable } from "./timetable.ts";
 import { type Host, shortestPath } from "./topology.ts";
 

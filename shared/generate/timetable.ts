@@ -1,7 +1,7 @@
-import { roundDown } from "../model/arithmetic.ts";
 import { LIMITS } from "../model/limits.ts";
-import type { Random } from "../model/random.ts";
 import { bytesToNs } from "../model/timing.ts";
+import { roundDown } from "../support/arithmetic.ts";
+import type { Random } from "../support/random.ts";
 
 /** Gigabit Ethernet with 40 m cables and small frames. */
 export const DEFAULTS = { rateMbps: 1000, propagationNs: 200, processingNs: 2000, wireBytes: 100 } as const;

@@ -1,5 +1,5 @@
 import type { ProblemLink, ProblemNode } from "../model/problem.ts";
-import type { Random } from "../model/random.ts";
+import type { Random } from "../support/random.ts";
 
 const SWITCHES_PER_CELL = 9;
 

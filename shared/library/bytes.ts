@@ -1,4 +1,4 @@
-import * as exporter from "../formats/export/exporter.ts";
+import * as exporter from "../devices/export/exporter.ts";
 import { checkObject, checkText } from "../model/arguments.ts";
 
 /** An exported file's content as it is to be written. */

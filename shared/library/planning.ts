@@ -1,25 +1,25 @@
 // The public calls that plan or verify. Each checks all its arguments.
 
 import * as z from "zod/mini";
-import * as capacityAdvice from "../advice/capacity.ts";
-import * as explainAdvice from "../advice/explain.ts";
-import * as improveAdvice from "../advice/improve.ts";
-import type { ExplainOptions } from "../advice/trials.ts";
-import { type ContingencyOptions, tryFailures } from "../contingency/index.ts";
-import type { Contingency } from "../contingency/result.ts";
-import { tryOneQuickRound } from "../live/quick-rounds.ts";
+import * as capacityAdvice from "../engine/advice/capacity.ts";
+import * as explainAdvice from "../engine/advice/explain.ts";
+import * as improveAdvice from "../engine/advice/improve.ts";
+import type { ExplainOptions } from "../engine/advice/trials.ts";
+import * as planner from "../engine/apply/planner.ts";
+import { tryOneQuickRound } from "../engine/apply/quick-rounds.ts";
+import { type ContingencyOptions, tryFailures } from "../engine/contingency/index.ts";
+import type { Contingency } from "../engine/contingency/result.ts";
+import { changeToPlant, type SyncOptions } from "../engine/sync/index.ts";
 import { checkHooks, checkObject, checkText } from "../model/arguments.ts";
 import { applyChange, type Change } from "../model/change.ts";
 import { parseChange, parseOptions, parseProblem, parseSchedule, parseWith } from "../model/parse.ts";
 import type { Problem } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
-import { auditOwn, verified } from "../model/verified.ts";
-import { type Verdict, verifySchedule } from "../model/verify/index.ts";
-import { problemBetween } from "../model/verify/succession.ts";
-import * as planner from "../planner.ts";
-import { nowMs } from "../stages/budget.ts";
-import { runRound } from "../stages/run.ts";
-import { changeToPlant, type SyncOptions } from "../sync/index.ts";
+import { nowMs } from "../solver/stages/budget.ts";
+import { runRound } from "../solver/stages/run.ts";
+import { type Verdict, verifySchedule } from "../verify/index.ts";
+import { problemBetween } from "../verify/succession.ts";
+import { auditOwn, verified } from "../verify/verified.ts";
 
 const syncOptionsSchema = z.strictObject({ retryAll: z.optional(z.boolean()), onWarning: z.optional(z.any()) });
 

@@ -1,9 +1,9 @@
+import { closestName } from "../support/spelling.ts";
+import { linkName, quote } from "../support/text.ts";
 import type { Change, LinkReference, LinkUpdate } from "./change-schema.ts";
 import { InputError } from "./errors.ts";
 import { withLinkIds } from "./link-ids.ts";
 import type { Problem, ProblemLink } from "./problem.ts";
-import { closestName } from "./spelling.ts";
-import { linkName, quote } from "./text.ts";
 
 type NetworkDocument = Omit<Problem, "flows">;
 

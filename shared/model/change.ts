@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { quote } from "../support/text.ts";
 import { type ChangedNetwork, changeNetwork } from "./change-network.ts";
 import type { Change } from "./change-schema.ts";
 import { InputError } from "./errors.ts";
@@ -8,7 +9,6 @@ import { findLink, type Network, reachableFrom, resolveNetwork } from "./network
 import { type Past, type RoundProblem, withoutPlace, withoutRoutes } from "./past.ts";
 import type { Hop, Problem, ProblemFlow } from "./problem.ts";
 import { networkOf, type Schedule, type ScheduledFlow, waitingFlows } from "./schedule.ts";
-import { quote } from "./text.ts";
 
 export { type Change, changeSchema } from "./change-schema.ts";
 export type { Past, RoundProblem };

@@ -1,4 +1,4 @@
-import { quote } from "./text.ts";
+import { quote } from "../support/text.ts";
 
 export interface InputFault {
   /** What is wrong, with the offending value. */

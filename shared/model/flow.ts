@@ -1,7 +1,7 @@
+import { linkName, quote } from "../support/text.ts";
 import { InputError } from "./errors.ts";
 import { findLink, findNode, type Link, missingValue, type Network, type Node } from "./network.ts";
 import type { Hop, Problem, ProblemFlow } from "./problem.ts";
-import { linkName, quote } from "./text.ts";
 
 const MIN_PAYLOAD_BYTES = 46;
 /** Preamble, header, VLAN tag, checksum and inter-frame gap. */

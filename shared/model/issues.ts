@@ -1,9 +1,9 @@
 import type * as z from "zod/mini";
+import { closestName } from "../support/spelling.ts";
+import { linkName, quote } from "../support/text.ts";
 import { InputError, type InputFault } from "./errors.ts";
 import { childOf, type FoundIssue, isRecord, type Path } from "./first-issue.ts";
 import { pastLimit } from "./limits.ts";
-import { closestName } from "./spelling.ts";
-import { linkName, quote } from "./text.ts";
 
 type Issue = z.core.$ZodIssue;
 type Advice = Pick<InputFault, "fault" | "fix">;

@@ -1,7 +1,7 @@
+import { linkName, quote } from "../support/text.ts";
 import { InputError } from "./errors.ts";
 import { parallelLinks } from "./link-ids.ts";
 import type { Hop, Problem, ProblemLink, ProblemNode } from "./problem.ts";
-import { linkName, quote } from "./text.ts";
 
 export interface Node {
   readonly index: number;

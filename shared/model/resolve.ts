@@ -1,4 +1,4 @@
-import { lcm } from "./arithmetic.ts";
+import { lcm } from "../support/arithmetic.ts";
 import { type Flow, resolveFlows } from "./flow.ts";
 import { LIMITS } from "./limits.ts";
 import { type Network, resolveNetwork } from "./network.ts";

@@ -1,4 +1,4 @@
-import { roundDown, roundUp } from "./arithmetic.ts";
+import { roundDown, roundUp } from "../support/arithmetic.ts";
 import type { Flow } from "./flow.ts";
 import { type Link, missingValue, type Network, nameOf } from "./network.ts";
 

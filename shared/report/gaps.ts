@@ -1,5 +1,5 @@
-import { lcm, mod } from "../model/arithmetic.ts";
 import { bytesToNs } from "../model/timing.ts";
+import { lcm, mod } from "../support/arithmetic.ts";
 import type { ReportData } from "./data.ts";
 import { type Slot, slotsByLink } from "./slots.ts";
 

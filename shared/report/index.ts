@@ -1,9 +1,9 @@
 import * as z from "zod/mini";
-import { type Contingency, contingencySchema } from "../contingency/result.ts";
+import { type Contingency, contingencySchema } from "../engine/contingency/result.ts";
 import { parseSchedule, parseWith } from "../model/parse.ts";
 import { resolveSchedule } from "../model/resolve.ts";
 import type { Schedule } from "../model/schedule.ts";
-import { verified } from "../model/verified.ts";
+import { verified } from "../verify/verified.ts";
 
 /** What a report shows beside the schedule. */
 export interface ReportOptions {

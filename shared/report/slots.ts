@@ -1,4 +1,4 @@
-import { mod } from "../model/arithmetic.ts";
+import { mod } from "../support/arithmetic.ts";
 import type { ReportData, ReportFlow } from "./data.ts";
 
 /** A flow's transmission on one link, which repeats every period. */

@@ -1,5 +1,5 @@
 import type { RejectionReason } from "../model/schedule.ts";
-import { formatNs } from "../model/text.ts";
+import { formatNs } from "../support/text.ts";
 import type { ReportChange, ReportData, ReportFlow, ReportRejection, Risk } from "./data.ts";
 
 const RIGHT_TO_LEFT = /[\p{Script=Arabic}\p{Script=Hebrew}\p{Bidi_Control}]/u;

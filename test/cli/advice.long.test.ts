@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { crowded } from "../advice/cases.ts";
+import { crowded } from "../engine/advice/cases.ts";
 import { workspace } from "./run.ts";
 
 const QUICK = "--iterations 2000 --threads 1 --time-limit 10000";

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { EXPORT_FORMATS } from "../../shared/formats/export/options.ts";
-import { HOSTILE_IDS, hostileSchedule, oneLink, scheduleOf } from "../gates/schedules.ts";
+import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
+import { HOSTILE_IDS, hostileSchedule, oneLink, scheduleOf } from "../devices/gates/schedules.ts";
 import { workspace } from "./run.ts";
 
 const through = (switchId, startNs = 20_000) => scheduleOf([{ id: "f", path: ["a", switchId, "b"], startNs }]);

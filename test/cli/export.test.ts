@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { scheduleOf } from "../gates/schedules.ts";
+import { scheduleOf } from "../devices/gates/schedules.ts";
 import { workspace } from "./run.ts";
 
 const through = (switchId, startNs = 20_000) => scheduleOf([{ id: "f", path: ["a", switchId, "b"], startNs }]);

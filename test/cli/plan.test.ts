@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { chmodSync, lstatSync, mkdirSync, statSync, symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { generate, verify } from "../../shared/index.ts";
-import { crowded, oneLink } from "../advice/cases.ts";
+import { crowded, oneLink } from "../engine/advice/cases.ts";
 import { COMMAND, workspace } from "./run.ts";
 
 const QUICK = "--iterations 2000 --threads 1 --time-limit 10000";

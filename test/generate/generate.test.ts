@@ -4,7 +4,7 @@ import { generate } from "../../shared/generate/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import { parseChange, parseProblem, parseSchedule } from "../../shared/model/parse.ts";
 import { resolveProblem } from "../../shared/model/resolve.ts";
-import { verifySchedule } from "../../shared/model/verify/index.ts";
+import { verifySchedule } from "../../shared/verify/index.ts";
 
 const countOf = ({ nodes }, kind) => nodes.filter((node) => node.kind === kind).length;
 

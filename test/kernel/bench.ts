@@ -1,8 +1,8 @@
 // Wires a schedule's network up inside one kernel, loads its exported scripts, and sends its frames as streams.csv says.
-import { diffSchedules } from "../../shared/diff/index.ts";
-import { exportSchedule } from "../../shared/formats/export/index.ts";
+import { diffSchedules } from "../../shared/devices/diff/index.ts";
+import { exportSchedule } from "../../shared/devices/export/index.ts";
 import { resolveSchedule } from "../../shared/model/resolve.ts";
-import { rowsOf } from "../gates/exported.ts";
+import { rowsOf } from "../devices/gates/exported.ts";
 
 /** A dummy interface counts as 10 Mbit/s. */
 const NS_PER_BYTE = 800;

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
-import { formatAfter } from "../../shared/formats/json/append.ts";
-import { parseJson } from "../../shared/formats/json/read.ts";
-import { parseJsonWithRoutes } from "../../shared/formats/json/routes.ts";
-import { formatJson } from "../../shared/formats/json/write.ts";
+import { formatAfter } from "../../shared/io/json/append.ts";
+import { parseJson } from "../../shared/io/json/read.ts";
+import { parseJsonWithRoutes } from "../../shared/io/json/routes.ts";
+import { formatJson } from "../../shared/io/json/write.ts";
 import { parseOwnSchedule, parseSchedule } from "../../shared/model/parse.ts";
-import { verified } from "../../shared/model/verified.ts";
+import { verified } from "../../shared/verify/verified.ts";
 import { over, rejection, ring, via } from "./schedules.ts";
 
 const flows = Array.from({ length: 5000 }, (_, at) => over(`f${at}`, at % 3 ? "astc" : "bsutd", 4000 * at));

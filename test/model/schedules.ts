@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { verifySchedule } from "../../shared/model/verify/index.ts";
+import { verifySchedule } from "../../shared/verify/index.ts";
 
 export const hops = (...path) => path.slice(1).map((to, k) => [path[k], to]);
 export const flowOn = (id, path, startNs, rest = {}) => ({

@@ -6,8 +6,8 @@ import { createS3Client, Store } from "../../functions/store.ts";
 import { LocalCloud } from "../../scripts/local-cloud/cloud.ts";
 import { BUCKET } from "../../scripts/local-cloud/deployment.ts";
 import { useEnvironment } from "../../scripts/local-cloud/loopback.ts";
-import { verifySchedule } from "../../shared/model/verify/index.ts";
-import { plan } from "../../shared/planner.ts";
+import { plan } from "../../shared/engine/apply/planner.ts";
+import { verifySchedule } from "../../shared/verify/index.ts";
 import { COMMAND } from "../cli/run.ts";
 import { builtDeployment } from "./deployment.ts";
 

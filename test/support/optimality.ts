@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { RequiredFlowsError } from "../../shared/model/errors.ts";
-import { OBJECTIVES } from "../../shared/objectives/index.ts";
-import { finishSchedule } from "../../shared/stages/finish.ts";
-import { initialIncumbent, taskOf } from "../../shared/stages/incumbent.ts";
-import { prepareRound } from "../../shared/stages/round.ts";
-import { hasWork, runStage, STAGE_NAMES } from "../../shared/stages/table.ts";
+import { OBJECTIVES } from "../../shared/solver/objectives/index.ts";
+import { finishSchedule } from "../../shared/solver/stages/finish.ts";
+import { initialIncumbent, taskOf } from "../../shared/solver/stages/incumbent.ts";
+import { prepareRound } from "../../shared/solver/stages/round.ts";
+import { hasWork, runStage, STAGE_NAMES } from "../../shared/solver/stages/table.ts";
 import { allowedRuns, bestValues, fewestRejections, fitTogether, signOf } from "./brute-force.ts";
 import { Rules } from "./rules.ts";
 

@@ -1,5 +1,5 @@
 // Problems over the whole model whose times are so short that every start can be tried. At 8,000 Mbit/s a byte takes 1 ns.
-import { Random } from "../../shared/model/random.ts";
+import { Random } from "../../shared/support/random.ts";
 import { Rules } from "./rules.ts";
 
 const PERIOD_SETS = [[12], [16], [20], [10, 20], [8, 16], [12, 18], [12, 16, 24]];

@@ -1,6 +1,6 @@
 import { findLink, hopOf } from "../../shared/model/network.ts";
-import { initialIncumbent, taskOf } from "../../shared/stages/incumbent.ts";
-import { prepareRound } from "../../shared/stages/round.ts";
+import { initialIncumbent, taskOf } from "../../shared/solver/stages/incumbent.ts";
+import { prepareRound } from "../../shared/solver/stages/round.ts";
 import { allowedRuns } from "./brute-force.ts";
 
 /** An objective's task. After admission it starts from a valid and poor placement: each flow at a random free place. */

@@ -5,9 +5,9 @@ import { tmpdir, userInfo } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { exportSchedule } from "../../shared/formats/export/index.ts";
-import { gateTableOf, interfacesOf } from "../gates/exported.ts";
-import { ringSchedule, scheduleOf } from "../gates/schedules.ts";
+import { exportSchedule } from "../../shared/devices/export/index.ts";
+import { gateTableOf, interfacesOf } from "../devices/gates/exported.ts";
+import { ringSchedule, scheduleOf } from "../devices/gates/schedules.ts";
 import { moduleFiles, moduleFolder, withDeviceLeaves, yanglint } from "./yang-modules.ts";
 
 const END_OF_HELLO = "]]>]]>";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { exportSchedule } from "../../shared/formats/export/index.ts";
+import { exportSchedule } from "../../shared/devices/export/index.ts";
 import { generate } from "../../shared/generate/index.ts";
 import { cell, defaults, failures, hostile, oneLink, repaired } from "../report/schedules.ts";
 import { kindAt, lowestContrast, painted, press, textsOf, timelinePoint, useReportBrowser } from "./report-browser.ts";

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { exportSchedule } from "../../shared/formats/export/index.ts";
-import { burstFreeArbitrary, oneLink } from "../gates/schedules.ts";
+import { exportSchedule } from "../../shared/devices/export/index.ts";
+import { burstFreeArbitrary, oneLink } from "../devices/gates/schedules.ts";
 
 /** What tc says to a well-formed command on a kernel without taprio. */
 const NO_TAPRIO = "2 Error: Specified qdisc kind is unknown.";

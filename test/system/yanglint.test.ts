@@ -1,8 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { exportSchedule } from "../../shared/formats/export/index.ts";
-import { interfacesOf } from "../gates/exported.ts";
-import { burstFreeArbitrary, HOSTILE_IDS, hostileSchedule, ringSchedule, scheduleOf } from "../gates/schedules.ts";
+import { exportSchedule } from "../../shared/devices/export/index.ts";
+import { interfacesOf } from "../devices/gates/exported.ts";
+import {
+  burstFreeArbitrary,
+  HOSTILE_IDS,
+  hostileSchedule,
+  ringSchedule,
+  scheduleOf,
+} from "../devices/gates/schedules.ts";
 import { dataOf, withDeviceLeaves, yanglint } from "./yang-modules.ts";
 
 const asConfig = (file, listMax = 30) =>

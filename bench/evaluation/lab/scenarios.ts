@@ -1,6 +1,6 @@
 import { generate } from "../../../shared/generate/index.ts";
 import type { Problem } from "../../../shared/model/problem.ts";
-import { formatNs } from "../../../shared/model/text.ts";
+import { formatNs } from "../../../shared/support/text.ts";
 
 export const SOLVERS = ["hybrid", "ilp"] as const;
 export type Solver = (typeof SOLVERS)[number];

@@ -1,15 +1,15 @@
 // The child process in which trials run, one at a time and on one thread.
-import { improve } from "../../../shared/advice/improve.ts";
+import { improve } from "../../../shared/engine/advice/improve.ts";
+import { add, plan } from "../../../shared/engine/apply/planner.ts";
 import { generate } from "../../../shared/generate/index.ts";
 import type { Change } from "../../../shared/model/change.ts";
 import type { PlanOptions, Strategy } from "../../../shared/model/options.ts";
 import type { Problem } from "../../../shared/model/problem.ts";
 import type { Schedule } from "../../../shared/model/schedule.ts";
-import { add, plan } from "../../../shared/planner.ts";
-import { nowMs } from "../../../shared/stages/budget.ts";
-import { initialIncumbent } from "../../../shared/stages/incumbent.ts";
-import { prepareRound } from "../../../shared/stages/round.ts";
-import { runOnThread } from "../../../shared/stages/threads.ts";
+import { nowMs } from "../../../shared/solver/stages/budget.ts";
+import { initialIncumbent } from "../../../shared/solver/stages/incumbent.ts";
+import { prepareRound } from "../../../shared/solver/stages/round.ts";
+import { runOnThread } from "../../../shared/solver/stages/threads.ts";
 
 export type Trial = { options: PlanOptions } & (
   | { problem: Problem }

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import { type FlowEvent, flowEventsOf } from "../../formats/revision.ts";
-import { FLOW_COLUMNS } from "../../formats/table/plant-columns.ts";
-import { writeTree } from "../../formats/table/route-columns.ts";
+import { type FlowEvent, flowEventsOf } from "../../io/revision.ts";
+import { FLOW_COLUMNS } from "../../io/table/plant-columns.ts";
+import { writeTree } from "../../io/table/route-columns.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import { type Schedule, type ScheduledFlow, waitingFlows } from "../../model/schedule.ts";
-import { formatNs } from "../../model/text.ts";
+import { formatNs } from "../../support/text.ts";
 import type { ReportChange, ReportFlow } from "../data.ts";
 import { KIND_ORDER, shiftText } from "../wording.ts";
 

@@ -1,8 +1,8 @@
-import type { Contingency, Equipment, Failure } from "../../contingency/result.ts";
+import type { Contingency, Equipment, Failure } from "../../engine/contingency/result.ts";
 import { InputError } from "../../model/errors.ts";
 import { findLink, type Network } from "../../model/network.ts";
 import type { ResolvedSchedule } from "../../model/resolve.ts";
-import { linkName, quote } from "../../model/text.ts";
+import { linkName, quote } from "../../support/text.ts";
 import type { Place, ReportFailure, Risk } from "../data.ts";
 
 function misfit(what: string): InputError {

@@ -1,6 +1,6 @@
-import type { Contingency } from "../../contingency/result.ts";
-import { flowEventsOf } from "../../formats/revision.ts";
-import { portOverview } from "../../gates/overview.ts";
+import { portOverview } from "../../devices/gates/overview.ts";
+import type { Contingency } from "../../engine/contingency/result.ts";
+import { flowEventsOf } from "../../io/revision.ts";
 import { cablesOf } from "../../model/cables.ts";
 import { findLink, type Network } from "../../model/network.ts";
 import { withoutRoutes } from "../../model/past.ts";

@@ -1,4 +1,4 @@
-import { Random } from "../../model/random.ts";
+import { Random } from "../../support/random.ts";
 import type { Point } from "../data.ts";
 
 /** Each node's neighbours, by index. */

@@ -1,4 +1,4 @@
-import { formatNs } from "../../model/text.ts";
+import { formatNs } from "../../support/text.ts";
 import { isRunning, type Place, type ReportFailure, type ReportFlow, type ReportRejection, treesOf } from "../data.ts";
 import {
   capitalised,

@@ -1,4 +1,4 @@
-import { formatNs } from "../../model/text.ts";
+import { formatNs } from "../../support/text.ts";
 import { type AnyFlow, limitShareOf, type ReportFlow, type ReportPort, RISKS } from "../data.ts";
 import {
   cableLabel,

@@ -1,4 +1,4 @@
-import { formatNs } from "../../model/text.ts";
+import { formatNs } from "../../support/text.ts";
 import type { ReportData } from "../data.ts";
 import type { GapBin, GapDistribution } from "../gaps.ts";
 import { html, type Markup } from "../markup.ts";

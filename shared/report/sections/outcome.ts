@@ -1,4 +1,4 @@
-import { formatNs } from "../../model/text.ts";
+import { formatNs } from "../../support/text.ts";
 import { type AnyFlow, limitShareOf, type ReportData } from "../data.ts";
 import { type Content, html, type Markup } from "../markup.ts";
 import { cableLabel, capitalised, countOf, firstOf, formatCount, formatShare, linkLabel } from "../wording.ts";

@@ -1,6 +1,6 @@
 import type { ObjectiveName } from "../../model/options.ts";
 import { relativeGap, type Schedule, type StageReport, type StageStatus } from "../../model/schedule.ts";
-import { formatNs } from "../../model/text.ts";
+import { formatNs } from "../../support/text.ts";
 import type { ReportData } from "../data.ts";
 import { html, type Markup } from "../markup.ts";
 import { slotsByLink } from "../slots.ts";

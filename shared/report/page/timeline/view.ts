@@ -1,5 +1,5 @@
-import { mod } from "../../../model/arithmetic.ts";
-import { formatNs } from "../../../model/text.ts";
+import { mod } from "../../../support/arithmetic.ts";
+import { formatNs } from "../../../support/text.ts";
 import type { Point } from "../../data.ts";
 import { adjacentTransmission, transmissionNear } from "../../slots.ts";
 import { linkLabel } from "../../wording.ts";

@@ -1,0 +1,56 @@
+import { isDeepStrictEqual } from "node:util";
+import { compareEquipment } from "../../model/compare/equipment.ts";
+import type { Schedule } from "../../model/schedule.ts";
+import { linkName } from "../../support/text.ts";
+
+/** What happened to one node or link, or to the network's settings. */
+export interface EquipmentChange {
+  /** What it is. */
+  kind: "node" | "link" | "settings";
+  /** A node's id, or a link's ends and id. */
+  name: string;
+  /** What happened to it. One that goes down or up can have changed too. */
+  change: "added" | "removed" | "down" | "up" | "changed";
+  /** The fields that changed, other than `down`. */
+  fields: string[];
+}
+
+const SETTINGS = ["cycleNs", "defaults", "marginNs", "gridNs", "wrap", "waitQueues", "deployment"] as const;
+
+interface Item {
+  readonly id?: string | null | undefined;
+  readonly from?: string | undefined;
+  readonly to?: string | undefined;
+  readonly down?: boolean | null | undefined;
+}
+
+export function diffEquipment(before: Schedule, after: Schedule): EquipmentChange[] {
+  const stated = <T extends Item>(items: readonly T[]): T[] =>
+    items.map((item) => ({ ...item, down: item.down ?? false }));
+  const wanted = { nodes: stated(after.nodes), links: stated(after.links) };
+  const { lists } = compareEquipment(before, wanted, after.defaults ?? {});
+  const nameOf = ({ id, from, to }: Item): string =>
+    from !== undefined && to !== undefined ? linkName(from, to, id ?? undefined) : (id ?? "");
+  const whole = (kind: "node" | "link", change: "added" | "removed", items: readonly Item[]): EquipmentChange[] =>
+    items.map((item) => ({ kind, name: nameOf(item), change, fields: [] }));
+  const updates = (kind: "node" | "link", items: readonly Item[]): EquipmentChange[] =>
+    items.flatMap((item): EquipmentChange | [] => {
+      const fields = Object.keys(item).filter((field) => !["id", "from", "to", "down"].includes(field));
+      if (item.down !== undefined) return { kind, name: nameOf(item), change: item.down ? "down" : "up", fields };
+      return fields.length > 0 ? { kind, name: nameOf(item), change: "changed", fields } : [];
+    });
+  const fields = SETTINGS.filter((field) => !isDeepStrictEqual(before[field] || undefined, after[field] || undefined));
+  return [
+    ...whole("node", "added", lists.nodes),
+    ...whole(
+      "node",
+      "removed",
+      lists.removeNodes.map((id) => ({ id })),
+    ),
+    ...updates("node", lists.updateNodes),
+    ...whole("link", "added", lists.links),
+    ...whole("link", "removed", lists.removeLinks),
+    ...updates("link", lists.updateLinks),
+    ...(fields.length > 0 ? [{ kind: "settings" as const, name: "", change: "changed" as const, fields }] : []),
+  ];
+}

@@ -1,0 +1,81 @@
+import * as z from "zod/mini";
+import { type Deployment, deploymentSchema } from "../../model/deployment.ts";
+import { parseWith } from "../../model/parse.ts";
+import type { Schedule } from "../../model/schedule.ts";
+import { verified } from "../../verify/verified.ts";
+import { loadExporter } from "../export/exporters.ts";
+import { type ExportFormat, exportFormatSchema } from "../export/options.ts";
+import { HoldError } from "../gates/check.ts";
+import { type Configuration, configurationOf } from "../gates/configuration.ts";
+import { lacksRate } from "../gates/limits.ts";
+import { type Site, siteOf, withSettings } from "../gates/site.ts";
+import { commonMultiple } from "../gates/timebase.ts";
+import { type DeviceChange, type DeviceChanges, diffDevices } from "./devices.ts";
+import { diffEquipment, type EquipmentChange } from "./equipment.ts";
+import { diffFlows, type FlowChanges } from "./flows.ts";
+import { planSwitchOver, type Skip, type SwitchOver } from "./switch-over.ts";
+
+export type { DeviceChange, EquipmentChange, Skip, SwitchOver };
+
+/** The settings that the schedules are exported with, since limits decide which windows merge. */
+export interface DiffOptions extends Deployment {
+  /** The format that they are exported in, which has limits of its own. */
+  format?: ExportFormat | undefined;
+}
+
+export const diffOptionsSchema = z.extend(deploymentSchema, { format: z.optional(exportFormatSchema) });
+
+/** What changes from one schedule to another. */
+export interface ScheduleDiff extends FlowChanges, DeviceChanges {
+  /** The nodes, links and settings that differ. */
+  equipment: EquipmentChange[];
+  /** A new base time must be the old one plus a multiple of this. Digits, as it may pass 2^53. */
+  switchOverStepNs: string;
+  /** What to do so that no frame is delayed. */
+  switchOver: SwitchOver;
+  /** What to read before the switch-over. */
+  warnings: string[];
+}
+
+/** What changes from one schedule to another. Throws a `VerificationError` if either is not valid. */
+export async function diffSchedules(
+  oldSchedule: Schedule,
+  newSchedule: Schedule,
+  options: DiffOptions = {},
+): Promise<ScheduleDiff> {
+  const { format, ...settings } = parseWith(diffOptionsSchema, options);
+  const target = format && (await loadExporter(format));
+  let sites = [oldSchedule, newSchedule].map((schedule) => siteOf(verified(schedule), settings, target));
+  const warnings: string[] = [];
+  if (sites.some(lacksRate)) {
+    sites = sites.map((site) => withSettings(site, { ...site.settings, guardBandBytes: 0 }));
+    warnings.push("Links have no rate, so gate lists are compared without guard bands. Give one with `rateMbps`.");
+  }
+  const [before, after] = configurationsOf(sites, warnings);
+  const changes = diffDevices(before, after);
+  const switchOver = planSwitchOver(before, after, changes.devices);
+  const repeatsNs = [before, after].flatMap(({ site, lists }) => [
+    ...site.flows.map(({ periodNs }) => periodNs),
+    ...lists.filter(({ transmissions }) => transmissions.length > 0).map(({ cycleNs }) => cycleNs),
+  ]);
+  return {
+    ...diffFlows(before.site, after.site),
+    equipment: diffEquipment(before.site.schedule, after.site.schedule),
+    ...changes,
+    switchOverStepNs: String(commonMultiple(repeatsNs)),
+    switchOver: switchOver.steps,
+    warnings: [...warnings, ...switchOver.warnings],
+  };
+}
+
+function configurationsOf(sites: readonly Site[], warnings: string[]): Configuration[] {
+  try {
+    return sites.map(configurationOf);
+  } catch (error) {
+    if (!(error instanceof HoldError)) throw error;
+    warnings.push(`Gate lists are compared as if no frame waited, since they cannot be exported: ${error.message}`);
+    const unheld = (site: Site): Site =>
+      withSettings({ ...site, target: { ...site.target, ignoresHolds: true } }, site.settings);
+    return sites.map(unheld).map(configurationOf);
+  }
+}

@@ -1,0 +1,227 @@
+// How to get from one configuration to the next with no frame delayed. Both lists of a port serve a flow that stays
+// as it is at every instant, so it is safe whenever they change. The others stop, or skip the frames at risk.
+
+import { nameOf } from "../../model/network.ts";
+import { formatNs, listIds } from "../../support/text.ts";
+import { type Configuration, portKey } from "../gates/configuration.ts";
+import type { GateList } from "../gates/lists.ts";
+import { Openings } from "../gates/openings.ts";
+import { gateOf, leadNs, windowNs } from "../gates/port.ts";
+import { commonMultiple, takesList } from "../gates/timebase.ts";
+import { startsIn, type Transmission } from "../gates/transmissions.ts";
+import { changedSettings, type DeviceChange, forwardingKey, type Setting } from "./devices.ts";
+
+/** A flow that sends nothing in the periods that start in this time around the switch-over. */
+export interface Skip {
+  /** The flow's id. */
+  id: string;
+  /** From this long before the switch-over, included. */
+  beforeNs: number;
+  /** Up to this long after it. */
+  afterNs: number;
+}
+
+/** The steps of a switch-over, in their order. */
+export interface SwitchOver {
+  /** It takes place at the base time plus a multiple of this. Digits, like all such times. */
+  stepNs: string;
+  /** Flows to stop before any device is configured. */
+  stopFirst: string[];
+  /** How long their last frames take to leave the network. */
+  drainNs: number;
+  /** Ports whose running list must be deleted before they take the new one. */
+  restart: { node: string; port: string }[];
+  /** Flows that take their new times at the switch-over. */
+  shift: string[];
+  /** Frames to leave out. */
+  skip: Skip[];
+  /** Flows to start after the switch-over, new ones and those that were stopped for it. */
+  startLater: string[];
+  /** They start with their first period that begins this long after the switch-over, or later. */
+  startAfterNs: number;
+}
+
+/** Nobody waits longer for an instant that suits all ports and flows. */
+const LONGEST_STEP_NS = 3_600_000_000_000n;
+
+interface PortPair {
+  readonly old: GateList;
+  readonly fresh: GateList;
+  readonly isChanged: boolean;
+}
+
+export function planSwitchOver(
+  before: Configuration,
+  after: Configuration,
+  devices: readonly DeviceChange[],
+): { steps: SwitchOver; warnings: string[] } {
+  const [oldIds, newIds] = [before, after].map(({ site }) => new Set(site.flows.map(({ id }) => id)));
+  const differing = (settingsOf: (one: Configuration) => Setting[]): Set<string> =>
+    new Set([...changedSettings(settingsOf(before), settingsOf(after)).values()].flat());
+  const paused = differing(pathSettings);
+  const retimed = differing(timingSettings);
+  const pairs = pairPorts(before, after, devices);
+  const restarted = pairs.filter(mustRestart);
+  for (const pair of pairs) {
+    const [isRestarted, isEarly] = [restarted.includes(pair), takesList(pair.fresh.hardware) !== undefined];
+    for (const { flow } of pair.old.transmissions)
+      if (isRestarted || (isEarly && retimed.has(flow.id))) paused.add(flow.id);
+  }
+
+  const cycles = pairs
+    .filter(({ fresh, isChanged }) => isChanged && !takesList(fresh.hardware))
+    .flatMap(({ old, fresh }) => [old, fresh].filter(({ transmissions }) => transmissions.length > 0))
+    .map(({ cycleNs }) => cycleNs);
+  const periods = [...before.site.flows, ...after.site.flows].filter(({ id }) => retimed.has(id) && !paused.has(id));
+  let stepNs = commonMultiple([...cycles, ...periods.map(({ periodNs }) => periodNs)]);
+  if (stepNs > LONGEST_STEP_NS) {
+    for (const id of retimed) paused.add(id);
+    stepNs = commonMultiple(cycles);
+  }
+  const isStaggered = stepNs > LONGEST_STEP_NS;
+  const shifted = new Set([...retimed].filter((id) => !paused.has(id)));
+  const { skips, unguarded } = findSkips(before, pairs, shifted, paused);
+  const stopFirst = [...oldIds].filter((id) => paused.has(id));
+  const drainNs = most(before.lists, ({ transmissions, marginNs }) =>
+    most(transmissions, ({ flow, startNs, lengthNs }) =>
+      paused.has(flow.id) ? startNs + lengthNs + marginNs - (flow.definition.startNs ?? 0) : 0,
+    ),
+  );
+  // A port that is not in step changes within a cycle, and the last best-effort frame of the old list must end.
+  const startAfterNs = most(after.lists, ({ link, cycleNs, hardware, guardBandNs, fullFrameNs, marginNs }) => {
+    const isLate = (isStaggered || takesList(hardware)) && devices.some(({ id }) => id === link.from.id);
+    return (isLate ? cycleNs : 0) + Math.max(guardBandNs, fullFrameNs) + 2 * marginNs;
+  });
+  const startLater = [...newIds].filter((id) => paused.has(id));
+  const steps = {
+    stepNs: String(isStaggered ? 1n : stepNs),
+    stopFirst,
+    drainNs,
+    restart: restarted.map(({ fresh: { link } }) => ({ node: link.from.id, port: link.port })),
+    shift: [...shifted],
+    skip: [...skips.values()],
+    startLater,
+    startAfterNs: startLater.length > 0 ? startAfterNs : 0,
+  };
+  const warnings = [
+    unguarded.size > 0 &&
+      `On ${listIds([...unguarded])}, a best-effort frame from the last old cycle can delay a running flow in the ` +
+        "first new one. Skip its frame, pause best-effort traffic there for the switch-over, " +
+        "or export every schedule with `guardCycleEnd`.",
+    before.site.network.wrap &&
+      stopFirst.length > 0 &&
+      `Frames of ${listIds(stopFirst)} are still under way when their period ends, and would take other flows' ` +
+        `windows. Stop them at least ${formatNs(drainNs)} before you configure a device.`,
+    isStaggered &&
+      pairs.some(({ fresh }) => fresh.hardware.runsIn === "kernel") &&
+      "The ports' cycles have no common start within an hour, and the kernel skips the entry in which it changes lists. " +
+        "Frames in that entry can be late. Export both schedules with one `gateCycleNs`.",
+  ];
+  return { steps, warnings: warnings.filter((warning) => warning !== false) };
+}
+
+/** What a device cannot change at a given time: forwarding, addresses, and the equipment itself. */
+function pathSettings(configuration: Configuration): Setting[] {
+  return configuration.tables.rules.map((rule) => {
+    const { from, to, port, rateMbps, propagationNs } = rule.inbound;
+    const equipment = [from.id, port, rateMbps, propagationNs, to.processingNs, to.spreadNs, to.cutThroughBytes];
+    return [to.id, rule.stream.flow.id, JSON.stringify([equipment, forwardingKey(configuration, rule)])];
+  });
+}
+
+function timingSettings({ lists }: Configuration): Setting[] {
+  return lists.flatMap(({ link, transmissions }) =>
+    transmissions.map(
+      ({ flow, startNs, lengthNs }): Setting => [
+        link.from.id,
+        flow.id,
+        `${startNs} ${lengthNs} ${flow.periodNs} ${flow.frames} ${link.port}`,
+      ],
+    ),
+  );
+}
+
+/** All ports of the nodes that are configured: a node's file has them all. */
+function pairPorts(before: Configuration, after: Configuration, devices: readonly DeviceChange[]): PortPair[] {
+  const changedPorts = new Map(devices.map(({ id, ports }) => [id, ports]));
+  const oldLists = new Map(before.lists.map((list) => [portKey(list), list]));
+  return after.lists.flatMap((fresh) => {
+    const [old, changed] = [oldLists.get(portKey(fresh)), changedPorts.get(fresh.link.from.id)];
+    return old && changed ? { old, fresh, isChanged: changed.includes(fresh.link.port) } : [];
+  });
+}
+
+function mustRestart({ old, fresh }: PortPair): boolean {
+  const { runsIn, classes } = fresh.hardware;
+  if (runsIn !== old.hardware.runsIn || (runsIn && String(classes.classOf) !== String(old.hardware.classes.classOf)))
+    return true;
+  const launchOf = (list: GateList): unknown => list.hasLaunchTime && list.marginNs;
+  if (runsIn === "kernel" && launchOf(old) !== launchOf(fresh)) return true;
+  const takes = takesList(fresh.hardware);
+  return takes === "by-restart" || (takes === "at-once" && fresh.cycleNs !== old.cycleNs);
+}
+
+function findSkips(
+  before: Configuration,
+  pairs: readonly PortPair[],
+  shifted: ReadonlySet<string>,
+  paused: ReadonlySet<string>,
+): { skips: Map<string, Skip>; unguarded: Set<string> } {
+  const skips = new Map<string, Skip>();
+  const skip = (id: string, beforeNs: number, afterNs: number): void => {
+    const known = skips.get(id) ?? { beforeNs, afterNs };
+    skips.set(id, { id, beforeNs: Math.max(beforeNs, known.beforeNs), afterNs: Math.max(afterNs, known.afterNs) });
+  };
+  for (const list of before.lists) {
+    for (const transmission of list.transmissions) {
+      const { id, periodNs } = transmission.flow;
+      const reachNs = transmission.startNs + windowNs(transmission, list);
+      if (shifted.has(id) && reachNs > periodNs) skip(id, reachNs - 1, 0);
+    }
+  }
+  const unguarded = new Set<string>();
+  for (const { old, fresh } of pairs) {
+    const busyNs = bestEffortOverhangNs(old);
+    for (const transmission of fresh.transmissions) {
+      const { flow, startNs, queuedNs } = transmission;
+      if (!shifted.has(flow.id)) continue;
+      const errorNs = fresh.link.from === flow.source ? 0 : fresh.marginNs;
+      const isUnguarded = startNs - Math.min(errorNs, leadNs(transmission, fresh)) < busyNs && busyNs > 0;
+      if (isUnguarded) unguarded.add(nameOf(fresh.link));
+      if (isUnguarded || startNs - queuedNs < errorNs)
+        skip(flow.id, 0, Math.max(1, busyNs + errorNs - startNs + queuedNs));
+    }
+    for (const transmission of old.hardware.runsIn === "kernel" ? old.transmissions : []) {
+      const { flow, startNs } = transmission;
+      if (paused.has(flow.id) || !needsLastEntry(transmission, old, fresh.entries[0].states)) continue;
+      skip(flow.id, startNs + windowNs(transmission, old) + old.entries[old.entries.length - 1].intervalNs, 0);
+    }
+  }
+  return { skips, unguarded };
+}
+
+/** How far into the first new cycle a best-effort frame that the old list let start can reach. */
+function bestEffortOverhangNs({ entries, hardware, guardBandNs, fullFrameNs }: GateList): number {
+  const [, closesNs] = new Openings(entries, hardware.classes.bestEffortGates).before(0);
+  return Math.max(0, Math.min(closesNs + guardBandNs, Math.max(guardBandNs, fullFrameNs)));
+}
+
+/** The kernel puts the first entry of the new list in the place of the last of the old. */
+function needsLastEntry(transmission: Transmission, old: GateList, firstStates: number): boolean {
+  const { cycleNs, entries, marginNs, hardware } = old;
+  const { lengthNs, frameNs, queuedNs } = transmission;
+  const fromNs = cycleNs - entries[entries.length - 1].intervalNs;
+  const isOpen = (firstStates & gateOf(transmission, hardware)) !== 0;
+  const isServed = isOpen && !(firstStates & hardware.classes.bestEffortGates);
+  return [...startsIn(transmission, cycleNs)].some((phaseNs) =>
+    [phaseNs, phaseNs + cycleNs].some((startNs) => {
+      const isHeld = queuedNs > 0 && startNs > fromNs && startNs - queuedNs - marginNs < cycleNs;
+      const isSent = startNs < cycleNs && startNs + lengthNs - frameNs + marginNs >= fromNs;
+      return (isHeld && isOpen) || (isSent && !isServed);
+    }),
+  );
+}
+
+function most<T>(items: readonly T[], valueOf: (item: T) => number): number {
+  return items.reduce((greatest, item) => Math.max(greatest, valueOf(item)), 0);
+}

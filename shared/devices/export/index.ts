@@ -1,0 +1,133 @@
+import type { Deployment } from "../../model/deployment.ts";
+import { InputError } from "../../model/errors.ts";
+import { parseWith } from "../../model/parse.ts";
+import type { Schedule } from "../../model/schedule.ts";
+import { formatNs, listIds } from "../../support/text.ts";
+import { verified } from "../../verify/verified.ts";
+import { HoldError } from "../gates/check.ts";
+import { lacksRate } from "../gates/limits.ts";
+import { buildGateLists, type GateList } from "../gates/lists.ts";
+import { type Site, siteOf } from "../gates/site.ts";
+import { buildStreamTables } from "../gates/streams.ts";
+import { type PortSummary, summarizePort } from "../gates/summary.ts";
+import { commonMultiple, type Timebase } from "../gates/timebase.ts";
+import { controlClassWarnings, listWarnings, NO_MARGIN } from "../gates/warnings.ts";
+import type { ExportedConfiguration, Exporter, ExportFile } from "./exporter.ts";
+import { loadExporter } from "./exporters.ts";
+import { type ExportFormat, type ExportOptions, exportFormatSchema, exportOptionsSchema } from "./options.ts";
+
+export type { ExportFile, ExportFormat, ExportOptions, PortSummary };
+
+/** A schedule as device configuration. */
+export interface ExportResult {
+  /** What to write to a folder, or send to the devices. */
+  files: ExportFile[];
+  /** Each egress port that the export has a gate list for. */
+  ports: PortSummary[];
+  /** What to read before the files go to a device. */
+  warnings: string[];
+}
+
+/**
+ * Turns a schedule into device configuration. Given the schedule that is `running`, NETCONF edits also remove its streams.
+ * Throws a `VerificationError` if a schedule is not valid, and an `InputError` if a device's limits cannot be met.
+ */
+export async function exportSchedule(
+  schedule: Schedule,
+  format: ExportFormat,
+  options: ExportOptions = {},
+  running?: Schedule,
+): Promise<ExportResult> {
+  const exporter = await loadExporter(parseWith(exportFormatSchema, format));
+  const { baseTimeNs = 0, switchAtNs = baseTimeNs, ...settings } = parseWith(exportOptionsSchema, options);
+  const timebase = { baseTimeNs: BigInt(baseTimeNs), switchAtNs: BigInt(switchAtNs) };
+  if (timebase.switchAtNs < timebase.baseTimeNs) {
+    throw new InputError({ fault: "the switch-over is before the base time", fix: "Give a later `switchAtNs`." });
+  }
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(message);
+  const configuration = configure(schedule, exporter, settings, warn);
+  const { site, lists } = configuration;
+  warnings.push(...outcomeWarnings(site.schedule), ...listWarnings(site, lists), ...phaseWarnings(site, timebase));
+  if (!exporter.isForReading) warnings.push(...controlClassWarnings(site, lists), ...streamWarnings(site));
+  const old = running === undefined ? undefined : configure(running, exporter, settings, () => {});
+  const files = await exporter.write({ ...configuration, timebase, running: old, warn });
+  if (files.length === 0) warn("The network has no node that this format configures, so there are no files.");
+  // Talkers must know their priorities as soon as there is more than one, or more than one route.
+  const talkersNeedMore = site.network.waitQueues > 0 || site.timedFlows.some(({ route }) => route.trees.length > 1);
+  if (!exporter.isForReading && (configuration.tables || talkersNeedMore)) {
+    const { streamsFile } = await import("./csv.ts");
+    files.push(streamsFile(site, lists, configuration.tables ?? buildStreamTables(site, lists)));
+  }
+  return { files, ports: lists.map(summarizePort), warnings };
+}
+
+function configure(
+  schedule: Schedule,
+  exporter: Exporter,
+  settings: Deployment,
+  warn: (text: string) => void,
+): ExportedConfiguration {
+  const site = siteOf(verified(schedule), settings, exporter);
+  const lists = listsFor(site, exporter, warn);
+  return { site, lists, tables: site.settings.streams ? buildStreamTables(site, lists) : undefined };
+}
+
+function listsFor(
+  site: Site,
+  { covers = () => true, listsAreOptional }: Exporter,
+  warn: (text: string) => void,
+): GateList[] {
+  if (listsAreOptional && lacksRate(site)) {
+    warn("There are no gate lists, because links have no rate to size guard bands by. Give one with `rateMbps`.");
+    return [];
+  }
+  try {
+    return buildGateLists(site, site.network.nodes.filter(covers));
+  } catch (error) {
+    if (!listsAreOptional || !(error instanceof HoldError)) throw error;
+    warn(`There are no gate lists: ${error.message}`);
+    return [];
+  }
+}
+
+function outcomeWarnings({ rejected, lost = [], lostListeners = [], degraded = [], pending = [] }: Schedule): string[] {
+  const ids = (flows: readonly { id: string }[]): string[] => flows.map(({ id }) => id);
+  const parts: [string, string[]][] = [
+    ["rejected", ids(rejected.filter(({ kept }) => !kept))],
+    ["rejected the update of", ids(rejected.filter(({ kept }) => kept))],
+    ["lost", ids(lost)],
+    ["lost listeners of", ids(lostListeners)],
+    ["lacks routes for", degraded],
+    ["still lacks", ids(pending)],
+  ];
+  const said = parts.filter(([, flows]) => flows.length > 0).map(([verb, flows]) => `${verb} ${listIds(flows)}`);
+  return said.length > 0 ? [`The schedule ${said.join("; ")}. The export has only what runs.`] : [];
+}
+
+function phaseWarnings({ flows }: Site, { baseTimeNs, switchAtNs }: Timebase): string[] {
+  const hyperperiodNs = commonMultiple(flows.map(({ periodNs }) => periodNs));
+  const phaseNs = baseTimeNs % hyperperiodNs;
+  if (phaseNs === 0n || switchAtNs !== baseTimeNs) return [];
+  const samePhase = "All devices and talkers must count from the same phase.";
+  if (hyperperiodNs > Number.MAX_SAFE_INTEGER) {
+    return [`${samePhase} To change a running network, keep its base time and give \`switchAtNs\`.`];
+  }
+  return [
+    `The base time is no multiple of the hyperperiod of ${formatNs(Number(hyperperiodNs))}; the next one is ` +
+      `${baseTimeNs - phaseNs + hyperperiodNs}. ${samePhase}`,
+  ];
+}
+
+function streamWarnings({ settings, network, timedFlows, priorities }: Site): string[] {
+  if (settings.streams) return network.marginNs === 0 && timedFlows.length > 0 ? [NO_MARGIN] : [];
+  const astray = timedFlows.filter(({ flow, route }) => {
+    const { priority = priorities[route.queue] } = flow.definition;
+    return priority !== priorities[route.queue];
+  });
+  if (astray.length === 0) return [];
+  return [
+    `The priority of ${listIds(astray.map(({ flow }) => flow.id))} does not select the queue that the gates open. ` +
+      "Export with `streams`, whose stream gates correct that, or leave the priority out.",
+  ];
+}

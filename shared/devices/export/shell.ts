@@ -1,0 +1,26 @@
+import { InputError } from "../../model/errors.ts";
+import { quote } from "../../support/text.ts";
+
+const MAX_INTERFACE_NAME_BYTES = 15;
+
+export function isInterfaceName(name: string): boolean {
+  return Buffer.byteLength(name) <= MAX_INTERFACE_NAME_BYTES && !/[\s/:]|^\.\.?$/.test(name);
+}
+
+/** A name as one word of a command, whatever is in it. */
+export function word(name: string): string {
+  if (name.includes("\0")) {
+    const fault = "its name has a NUL, which no command can carry";
+    throw new InputError({ place: `port ${quote(name)}`, fault, fix: "Name it with fromPort or toPort." });
+  }
+  return /^[\w.-]+$/.test(name) ? name : `'${name.replaceAll("'", `'\\''`)}'`;
+}
+
+/** An id on one line of a comment. */
+export function remark(id: string): string {
+  return quote(id).replace(/[\p{Cc}\u2028\u2029]/gu, "?");
+}
+
+export function lines(all: readonly string[]): string {
+  return all.map((line) => `${line}\n`).join("");
+}

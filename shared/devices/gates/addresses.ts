@@ -1,0 +1,71 @@
+import { createHash } from "node:crypto";
+import { flowError } from "../../model/flow.ts";
+import type { TimedFlow } from "../../model/resolve.ts";
+import { quote } from "../../support/text.ts";
+import type { Site } from "./site.ts";
+
+const DEFAULT_VLAN = 100;
+const LAST_VLAN = 4094;
+
+/** A flow as the devices know it. */
+export interface Stream extends TimedFlow {
+  /** Lower case, with colons. */
+  readonly mac: string;
+  /** Of its first route. Each further route has the next. */
+  readonly vlan: number;
+  /** What its VLAN tag says. */
+  readonly tagPriority: number;
+  /** What picks its queue. */
+  readonly priority: number;
+}
+
+export function streamOf(timed: TimedFlow, site: Site): Stream {
+  const priority = site.priorities[timed.route.queue];
+  const { id, destinationMac, vlan = defaultVlan(site), priority: tagPriority = priority } = timed.flow.definition;
+  const mac = destinationMac?.toLowerCase().replaceAll("-", ":") ?? macOf(id);
+  return { ...timed, mac, vlan, tagPriority, priority };
+}
+
+export function defaultVlan({ settings }: Site): number {
+  return settings.vlan ?? DEFAULT_VLAN;
+}
+
+export function isGroupAddress(mac: string): boolean {
+  return (Number.parseInt(mac.slice(0, 2), 16) & 1) === 1;
+}
+
+/** A locally administered group address. It depends on the id alone, so no other flow's coming or going changes it. */
+function macOf(id: string): string {
+  const bytes = createHash("sha256").update(id, "utf16le").digest().subarray(0, 6);
+  bytes[0] = (bytes[0] & 0xf0) | 0x03;
+  // IPv6 has 33:33.
+  if (bytes[0] === 0x33) bytes[0] = 0x03;
+  return bytes.toString("hex").replace(/..(?!$)/g, "$&:");
+}
+
+/** Throws an `InputError` unless a bridge can tell all streams apart, and forward each. */
+export function checkAddresses(streams: readonly Stream[]): void {
+  const owners = new Map<string, string>();
+  for (const { flow, route, mac, vlan } of streams) {
+    const refuse = (fault: string, fix: string): never => {
+      throw flowError(flow.id, fault, fix);
+    };
+    if (/^(01:80:c2:00:00:0.|(ff:){5}ff|(00:){5}00)$/.test(mac)) {
+      refuse(`its destinationMac ${mac} is reserved`, "Give it another, or none.");
+    }
+    if (!isGroupAddress(mac) && (flow.destinations.length > 1 || route.trees.length > 1)) {
+      refuse(`it has several listeners or routes, and ${mac} is one station's address`, "Give it a multicast address.");
+    }
+    if (vlan + route.trees.length - 1 > LAST_VLAN) {
+      refuse(`its ${route.trees.length} routes need a VLAN each from ${vlan}`, "Give it a lower vlan.");
+    }
+    for (const index of route.trees.keys()) {
+      const address = `${mac} in VLAN ${vlan + index}`;
+      const owner = owners.get(address);
+      if (owner !== undefined) {
+        refuse(`flow ${quote(owner)} has the same address, ${address}`, "Give one another destinationMac or vlan.");
+      }
+      owners.set(address, flow.id);
+    }
+  }
+}

@@ -1,0 +1,107 @@
+import { InputError } from "../../model/errors.ts";
+import type { Node } from "../../model/network.ts";
+import { roundDown } from "../../support/arithmetic.ts";
+import { quote } from "../../support/text.ts";
+import { findHoldFault, type GateList, kernelRefusesLaunch, verifyGateLists } from "./check.ts";
+import { chooseCycle, MAX_EXPORTED_ENTRIES } from "./cycles.ts";
+import { countEntries, entriesOf } from "./entries.ts";
+import { worthOf } from "./gaps.ts";
+import { attempt } from "./limits.ts";
+import { fewestEntries, keepGaps, type PortGaps, shareEntries } from "./merge.ts";
+import { type Port, portOf } from "./port.ts";
+import type { Site } from "./site.ts";
+import { type Transmission, transmissionsByLink } from "./transmissions.ts";
+
+export type { GateList };
+
+/** Of a port without scheduled frames, where the schedule has no `cycleNs`. */
+const IDLE_CYCLE_NS = 100_000;
+
+/**
+ * The checked gate lists of the ports of `nodes`. A port that is down has none, as some drivers take none then.
+ * Throws an `InputError` if a device's limits cannot be met.
+ */
+export function buildGateLists(site: Site, nodes: readonly Node[] = site.network.nodes): GateList[] {
+  const byLink = transmissionsByLink(site);
+  const budget = { entries: MAX_EXPORTED_ENTRIES };
+  return nodes.flatMap((node) => nodeLists(site, node, byLink, budget));
+}
+
+export function nodeLists(
+  site: Site,
+  node: Node,
+  byLink: readonly (readonly Transmission[])[],
+  budget = { entries: MAX_EXPORTED_ENTRIES },
+): GateList[] {
+  const build = (mayLaunch: (index: number) => boolean): GateList[] => {
+    const ports = node.outgoing.map((link, index) => portOf(site, link, byLink[link.index], mayLaunch(index)));
+    const idle = ports.filter(({ transmissions }) => transmissions.length === 0).map((port) => idleList(site, port));
+    const busy = ports.filter(({ transmissions }) => transmissions.length > 0);
+    return [...idle, ...busyLists(busy, idle, budget)].sort((a, b) => a.link.index - b.link.index);
+  };
+  const first = build(() => true);
+  const refused = first.map(
+    (list) => list.hasLaunchTime && list.hardware.runsIn === "kernel" && kernelRefusesLaunch(list),
+  );
+  const lists = refused.includes(true) ? build((index) => !refused[index]) : first;
+  verifyGateLists(lists);
+  return lists;
+}
+
+function busyLists(ports: readonly Port[], idle: readonly GateList[], budget: { entries: number }): GateList[] {
+  const total = ports.reduce((least, { maxTotalEntries }) => Math.min(least, maxTotalEntries), Infinity);
+  const kept =
+    total === Infinity
+      ? ports.map((port) => chooseCycle(port, port.maxEntries)).map((port) => within(port, port.cycle.maxEntries))
+      : shareTable(ports, idle, total);
+  return kept.map(({ gaps, cycle }) => {
+    budget.entries -= countEntries(gaps, cycle);
+    if (budget.entries < 0) {
+      const fault = `the gate lists have more than ${MAX_EXPORTED_ENTRIES} entries`;
+      throw new InputError({ fault, fix: "Give the devices' limit with `maxEntries`." });
+    }
+    const entries = entriesOf(gaps, cycle);
+    const holdFault = total < Infinity && cycle.hasHolds && findHoldFault(cycle, entries);
+    if (holdFault) throw holdFault;
+    return { ...cycle, entries };
+  });
+}
+
+function within(port: PortGaps, maxEntries: number): PortGaps {
+  return { cycle: port.cycle, gaps: keepGaps(port, maxEntries) };
+}
+
+/** For a node with one table. Each port takes the cycle that suits its even share of it, or the whole, if that is better. */
+function shareTable(ports: readonly Port[], idle: readonly GateList[], total: number): PortGaps[] {
+  const left = idle.reduce((rest, { entries }) => rest - entries.length, total);
+  const unshared = ports.map((port) => chooseCycle(port, port.maxEntries));
+  const cyclesFor = (share: number): PortGaps[] =>
+    ports.map((port, index) => {
+      const cycle = attempt(() => chooseCycle(port, Math.min(port.maxEntries, share)));
+      return cycle instanceof InputError ? unshared[index] : cycle;
+    });
+  const choices = [cyclesFor(left), cyclesFor(Math.floor(left / ports.length))];
+  const neededBy = (choice: PortGaps[]): number => choice.reduce((sum, port) => sum + fewestEntries(port), 0);
+  const shared = choices
+    .filter((choice) => neededBy(choice) <= left)
+    .map((choice) => shareEntries(choice, left).map((share, index) => within(choice[index], share)));
+  const worth = (choice: PortGaps[]): number => choice.reduce((sum, { gaps, cycle }) => sum + worthOf(gaps, cycle), 0);
+  if (shared.length > 0) return shared.reduce((best, choice) => (worth(choice) > worth(best) ? choice : best));
+  const needed = total - left + Math.min(...choices.map(neededBy));
+  throw new InputError({
+    place: `node ${quote(ports[0].link.from.id)}`,
+    fault: `its ${ports.length + idle.length} ports need ${needed} gate list entries together, and the limit is ${total}`,
+    fix: `Allow at least ${needed} entries, or use a device that has them.`,
+  });
+}
+
+/** It does not depend on the flows, so an idle port's list stays the same from round to round. */
+function idleList({ schedule }: Site, port: Port): GateList {
+  const { gateCycleNs, classes } = port.hardware;
+  const wantedNs = Math.min(gateCycleNs ?? schedule.cycleNs ?? IDLE_CYCLE_NS, port.maxCycleNs);
+  // A cycle that the user has fixed is worth several entries, since some devices cannot change theirs.
+  const pieces = gateCycleNs === undefined ? 1 : Math.max(1, Math.ceil(wantedNs / port.maxIntervalNs));
+  const cycleNs = Math.max(roundDown(Math.min(wantedNs, pieces * port.maxIntervalNs), port.tickNs), port.minIntervalNs);
+  const cycle = { ...port, cycleNs, standingGates: 0, windowGates: classes.bestEffortGates };
+  return { ...cycle, entries: entriesOf([], { ...cycle, hardware: { ...port.hardware, runsIn: undefined } }) };
+}

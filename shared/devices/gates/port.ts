@@ -1,0 +1,71 @@
+import type { Link } from "../../model/network.ts";
+import { type PortLimits, portLimits } from "./limits.ts";
+import type { Hardware, Site } from "./site.ts";
+import type { Transmission } from "./transmissions.ts";
+
+/** An egress port: its frames, and all that its list must respect. */
+export interface Port extends PortLimits {
+  readonly link: Link;
+  readonly hardware: Hardware;
+  readonly transmissions: readonly Transmission[];
+  readonly marginNs: number;
+  readonly guardCycleEnd: boolean;
+  /** Time after each window in which a backlog drains. */
+  readonly spareNs: number;
+  /** Launch times place its frames, and drop late ones. */
+  readonly hasLaunchTime: boolean;
+  /** Gates that never close, because launch times or the device leave no choice. */
+  readonly standingGates: number;
+  /** The gates that are open in every window: those of classes in which no frame is held here. */
+  readonly windowGates: number;
+  readonly hasHolds: boolean;
+}
+
+/** A port, with a cycle to try or to keep. */
+export interface Cycle extends Port {
+  readonly cycleNs: number;
+}
+
+export function portOf(site: Site, link: Link, transmissions: readonly Transmission[], mayLaunch = true): Port {
+  const hardware = site.hardwareOf(link.from);
+  const { scheduledGates } = hardware.classes;
+  const hasLaunchTime = hardware.hasLaunchTime && mayLaunch;
+  const isProtected = link.from.isSwitch ? hardware.policing !== "none" : hasLaunchTime;
+  const { streams, guardCycleEnd = false, spareFrames = streams && !isProtected ? 1 : 0 } = site.settings;
+  const gatesOf = (some: readonly Transmission[]): number =>
+    some.reduce((gates, transmission) => gates | gateOf(transmission, hardware), 0);
+  const heldGates = gatesOf(transmissions.filter(({ queuedNs }) => queuedNs > 0));
+  return {
+    ...portLimits(site, link, transmissions.length === 0),
+    link,
+    hardware,
+    transmissions,
+    marginNs: site.network.marginNs,
+    guardCycleEnd,
+    // Any frame may be the one at the head of the queue, and blocks it until a window has room.
+    spareNs: spareFrames * transmissions.reduce((most, { frameNs }) => Math.max(most, frameNs), 0),
+    hasLaunchTime,
+    standingGates: hasLaunchTime || hardware.profile?.opensOnce ? scheduledGates : 0,
+    windowGates: gatesOf(transmissions) & ~heldGates,
+    hasHolds: heldGates !== 0,
+  };
+}
+
+export function gateOf({ priority }: Transmission, { classes }: Hardware): number {
+  return 1 << classes.classOf[priority];
+}
+
+/** For how long a gate must stay open for the port to start a frame. */
+export function neededNs({ hardware, lookaheadNs }: Port, frameNs: number): number {
+  return Math.max(hardware.overrunsGate ? 1 : frameNs, lookaheadNs);
+}
+
+/** How long before its start a transmission's window opens. A held frame leaves when its gate opens, so not early. */
+export function leadNs({ queuedNs }: Transmission, { marginNs }: Port): number {
+  return queuedNs > 0 ? 0 : marginNs;
+}
+
+/** How long after its start a transmission's window closes, without spare time. */
+export function windowNs({ lengthNs, frameNs }: Transmission, { lookaheadNs, marginNs }: Port): number {
+  return lengthNs + Math.max(0, lookaheadNs - frameNs) + marginNs;
+}

@@ -1,0 +1,69 @@
+import type { DeviceProfile, DeviceSettings } from "../../model/device.ts";
+
+/** A device as its Linux driver has it. */
+export interface Profile {
+  /** What a user could also say, and can overrule. */
+  readonly settings: DeviceSettings;
+  /** More of the same, where it depends on the link's rate. */
+  readonly atRate?: (rateMbps: number) => DeviceSettings;
+  /** What its guard band needs beyond the longest best-effort frame. */
+  readonly extraGuardBytes?: number;
+  /** It drops frames that do not fit their class's shortest opening, and takes the piece at time 0 for one. */
+  readonly sizesByShortestOpening?: true;
+  /** Each gate opens once in a cycle, and not across its end. */
+  readonly opensOnce?: true;
+  /** How a running port takes a new list, if not at the base time. */
+  readonly takesList?: "at-once" | "by-restart";
+  /** A private flag of its driver that is on by default, and must be off. */
+  readonly forbiddenFlag?: string;
+  /** What whoever loads a list must know. */
+  readonly needs: string;
+}
+
+/** A full frame as these switches count it, with room for their own latency. */
+const STATIC_GUARD_BYTES = 1560;
+/** Their drivers have no launch times, and no stream gates that work like the kernel's own. */
+const GATES_ONLY = { policing: "none", launchTime: false } as const;
+
+export const PROFILES: Record<DeviceProfile, Profile> = {
+  ls1028a: {
+    settings: { ...GATES_ONLY, maxEntries: 63, maxCycleNs: 1e9 },
+    // An opening passes full frames if it is longer than 1,550 bytes and 35 ns.
+    atRate: (rateMbps) => ({ lookaheadBytes: Math.max(STATIC_GUARD_BYTES, Math.ceil(1550 + (36 * rateMbps) / 8000)) }),
+    sizesByShortestOpening: true,
+    needs: "An ls1028a refuses a list while an earlier one waits for its base time.",
+  },
+  am65: {
+    settings: { ...GATES_ONLY, maxEntries: 64, overrunsGate: true },
+    atRate: (rateMbps) => {
+      // An entry holds a 14-bit count of bytes, or of half bytes below 1 Gbit/s.
+      const tickNs = Math.ceil((rateMbps < 1000 ? 4000 : 8000) / rateMbps);
+      return { tickNs, minIntervalNs: 16 * tickNs, maxIntervalNs: (2 ** 14 - 1) * tickNs };
+    },
+    extraGuardBytes: 272,
+    takesList: "at-once",
+    forbiddenFlag: "p0-rx-ptype-rrobin",
+    needs:
+      "An am65 needs p0-rx-ptype-rrobin off, which takes its ports down once. A new list takes effect in the next " +
+      "cycle, and one with another cycle only after the old one is deleted.",
+  },
+  lan966x: {
+    settings: {
+      ...GATES_ONLY,
+      // Half of the table of 256: the old lists stay in it until the new ones take over.
+      maxTotalEntries: 128,
+      minIntervalNs: 1000,
+      maxCycleNs: 1e9 - 1,
+      lookaheadBytes: STATIC_GUARD_BYTES,
+    },
+    needs: "A lan966x keeps old and new lists in one table: let the base time pass before you load further ones.",
+  },
+  i225: {
+    settings: { queues: 4, maxCycleNs: 1e9, policing: "none", launchTime: true },
+    opensOnce: true,
+    takesList: "by-restart",
+    needs:
+      "An i225 takes a list only after the old one is deleted, and at once. Its talkers must give each scheduled " +
+      "frame a launch time.",
+  },
+};

@@ -1,0 +1,114 @@
+import type { Deployment } from "../../model/deployment.ts";
+import type { DeviceSettings, Policing } from "../../model/device.ts";
+import type { Node } from "../../model/network.ts";
+import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
+import type { Schedule } from "../../model/schedule.ts";
+import { type Classes, classesOf, queuePriorities } from "./classes.ts";
+import { PROFILES, type Profile } from "./profiles.ts";
+
+/** What a file format means for the configuration that it carries. */
+export interface Target {
+  /** What it can carry, as the limits of one more device. */
+  readonly limits?: (rateMbps: () => number) => DeviceSettings;
+  /** It configures Linux, which has no 802.1CB, and does the rest with timers unless it is offloaded. */
+  readonly isLinux?: boolean;
+  /** Its lists are only compared, so they need not hold frames. */
+  readonly ignoresHolds?: boolean;
+}
+
+/** A node's hardware, with all settings applied. Its limits depend on the port: see `portLimits`. */
+export interface Hardware {
+  readonly node: Node;
+  readonly profile: Profile | undefined;
+  readonly classes: Classes;
+  /** Linux hands the lists to the hardware, or runs them with timers. Neither, in other formats. */
+  readonly runsIn: "hardware" | "kernel" | undefined;
+  readonly overrunsGate: boolean;
+  readonly gateCycleNs: number | undefined;
+  /** As exported: `none` unless the whole configuration is. */
+  readonly policing: Policing;
+  readonly hasLaunchTime: boolean;
+  /** It is left without policing or launch times, because the margin is too small for the kernel's timers. */
+  readonly lacksMargin: boolean;
+  readonly bridgeName: string;
+  readonly componentName: string;
+}
+
+/** A schedule, and all that decides how it is exported. */
+export interface Site extends ResolvedSchedule {
+  readonly schedule: Schedule;
+  readonly settings: Deployment;
+  readonly target: Target;
+  /** By queue. */
+  readonly priorities: readonly number[];
+  readonly hardwareOf: (node: Node) => Hardware;
+}
+
+/** With less, the kernel's timers would drop frames that are on time. */
+export const KERNEL_MARGIN_NS = 100_000;
+
+/** `schedule` must have passed the verifier. `options` replace the settings that it carries. */
+export function siteOf(schedule: Schedule, options: Deployment = {}, target: Target = {}): Site {
+  const settings = { ...schedule.deployment, ...definedFields(options) };
+  return withSettings({ ...resolveSchedule(schedule), schedule, target }, settings);
+}
+
+export function withSettings(base: ResolvedSchedule & Pick<Site, "schedule" | "target">, settings: Deployment): Site {
+  const known = new Map<Node, Hardware>();
+  const hardwareOf = (node: Node): Hardware => {
+    const hardware = known.get(node) ?? resolveHardware(node, site);
+    known.set(node, hardware);
+    return hardware;
+  };
+  const site = { ...base, settings, priorities: queuePriorities(settings, base.network.waitQueues), hardwareOf };
+  return site;
+}
+
+/** The node's own settings and those for all nodes, each over its profile. */
+export function deviceLayers(node: Node, settings: Deployment, rateMbps?: () => number): DeviceSettings[] {
+  const own = node.definition.device ?? {};
+  const over = (device: DeviceSettings, profile: Profile | undefined): DeviceSettings => ({
+    ...profile?.settings,
+    ...(rateMbps && profile?.atRate?.(rateMbps())),
+    ...definedFields(device),
+  });
+  const profile = profileOf(node, settings);
+  return own.profile ? [over(own, profile), settings] : [own, over(settings, profile)];
+}
+
+function profileOf(node: Node, settings: Deployment): Profile | undefined {
+  const name = node.definition.device?.profile ?? settings.profile;
+  return name && PROFILES[name];
+}
+
+function resolveHardware(node: Node, { settings, target, priorities, network }: Site): Hardware {
+  const [own, common] = deviceLayers(node, settings);
+  const device = { ...common, ...definedFields(own) };
+  const profile = profileOf(node, settings);
+  const isOffloaded = settings.offload ?? profile !== undefined;
+  const runsIn = target.isLinux ? (isOffloaded ? "hardware" : "kernel") : undefined;
+  const isUnsaid = (node.isSwitch ? device.policing : device.launchTime) === undefined;
+  const { streams = false } = settings;
+  const lacksMargin = streams && isUnsaid && runsIn === "kernel" && network.marginNs < KERNEL_MARGIN_NS;
+  const policing = device.policing ?? (node.cutThroughBytes === undefined ? "frame-end" : "frame-start");
+  const needsLaunchTime = streams || (profile?.opensOnce === true && runsIn !== "kernel");
+  const queues = Math.min(own.queues ?? 8, common.queues ?? 8);
+  const { bridgeName = "br0", componentName = bridgeName } = device;
+  return {
+    node,
+    profile,
+    classes: classesOf(node, priorities, queues, device.priorityMap),
+    runsIn,
+    overrunsGate: device.overrunsGate ?? false,
+    gateCycleNs: device.gateCycleNs,
+    policing: node.isSwitch && streams && !lacksMargin ? policing : "none",
+    hasLaunchTime: !node.isSwitch && needsLaunchTime && !lacksMargin && device.launchTime !== false,
+    lacksMargin,
+    bridgeName,
+    componentName,
+  };
+}
+
+function definedFields<T extends object>(fields: T): Partial<T> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<T>;
+}

@@ -1,0 +1,70 @@
+import { InputError } from "../../model/errors.ts";
+import { parseWith } from "../../model/parse.ts";
+import type { Schedule } from "../../model/schedule.ts";
+import { listIds } from "../../support/text.ts";
+import { verified } from "../../verify/verified.ts";
+import { loadExporter } from "../export/exporters.ts";
+import { configurationOf } from "../gates/configuration.ts";
+import { siteOf } from "../gates/site.ts";
+import type { DropReason } from "./network.ts";
+import {
+  type CutCable,
+  type LateFrame,
+  type LostFrame,
+  type SimulateOptions,
+  simulateOptionsSchema,
+} from "./options.ts";
+import type { Drop, SimulatedFlow } from "./outcome.ts";
+import { runConfigurations } from "./run.ts";
+
+export type { CutCable, Drop, DropReason, LateFrame, LostFrame, SimulatedFlow, SimulateOptions };
+
+/** What happened to the frames. */
+export interface Simulation {
+  /** No frame was late or lost, other than those that a fault hit directly. */
+  passed: boolean;
+  /** For how long the talkers sent. */
+  durationNs: number;
+  /** Every flow, those of the schedule before a switch-over included. */
+  flows: SimulatedFlow[];
+  /** Ids of the flows with a late or lost frame. */
+  disturbed: string[];
+  /** Where frames ended. */
+  drops: Drop[];
+  /** What the run did not cover, and what would have protected the flows. */
+  warnings: string[];
+}
+
+/**
+ * Runs the configuration that `exportSchedule` gives with the same settings, frame by frame.
+ * Throws a `VerificationError` if a schedule is not valid, and an `InputError` if it cannot be exported.
+ */
+export async function simulate(schedule: Schedule, options: SimulateOptions = {}): Promise<Simulation> {
+  const checked = parseWith(simulateOptionsSchema, options);
+  const { format, late, babble, from, abrupt } = checked;
+  if (abrupt && from === undefined) {
+    throw new InputError({
+      fault: "`abrupt` has no effect without a switch-over",
+      fix: "Give the running schedule as `from`.",
+    });
+  }
+  const target = format && (await loadExporter(format));
+  const schedules = from === undefined ? [schedule] : [from, schedule];
+  const configurations = schedules.map((one) => configurationOf(siteOf(verified(one), checked, target)));
+  const outcome = runConfigurations(configurations, checked);
+  const disturbed = outcome.flows.filter((flow) => flow.late + flow.lost > 0).map(({ id }) => id);
+  const unseen = outcome.flows.filter(({ frames }) => frames === 0).map(({ id }) => id);
+  const isUnprotected = Boolean(late?.length || babble?.length) && !configurations[0].site.settings.streams;
+  const warnings = [
+    unseen.length > 0 && `No frame of ${listIds(unseen)} was due in this time. Give a longer \`durationNs\`.`,
+    disturbed.length > 0 &&
+      isUnprotected &&
+      "Gate lists alone do not protect flows from a faulty talker. `streams` adds launch times and policing.",
+  ];
+  return {
+    passed: disturbed.length === 0,
+    ...outcome,
+    disturbed,
+    warnings: warnings.filter((warning) => warning !== false),
+  };
+}

@@ -1,0 +1,90 @@
+import { roundUp } from "../../support/arithmetic.ts";
+import { diffDevices } from "../diff/devices.ts";
+import { planSwitchOver, type SwitchOver } from "../diff/switch-over.ts";
+import type { Stream } from "../gates/addresses.ts";
+import type { Configuration } from "../gates/configuration.ts";
+import { takesList } from "../gates/timebase.ts";
+import { type Conditions, SimulatedNetwork } from "./network.ts";
+import type { SimulateOptions } from "./options.ts";
+import { type Drop, judge, type SimulatedFlow } from "./outcome.ts";
+import { conditionsOf, scenarioOf } from "./scenario.ts";
+import { type Stage, startBabbling, startTalkers } from "./talkers.ts";
+
+export interface Outcome {
+  readonly durationNs: number;
+  readonly flows: SimulatedFlow[];
+  readonly drops: Drop[];
+}
+
+/** Runs one configuration, or switches over from the first of two to the second. `onSend` sees every transmission. */
+export function runConfigurations(
+  configurations: readonly Configuration[],
+  options: SimulateOptions,
+  onSend?: Conditions["onSend"],
+): Outcome {
+  const sites = configurations.map(({ site }) => site);
+  const { durationNs, faultsFrom } = scenarioOf(sites, options);
+  const drops = new Map<string, Drop>();
+  const conditions: Conditions = {
+    ...conditionsOf(sites, options),
+    onSend,
+    onDrop: ({ flow }, node, reason) => {
+      const key = JSON.stringify([flow.id, node, reason]);
+      drops.set(key, { flow: flow.id, node, reason, frames: (drops.get(key)?.frames ?? 0) + 1 });
+    },
+  };
+  const [first, second] = [configurations[0], configurations.at(1)];
+  const devices = second ? diffDevices(first, second).devices : [];
+  const steps = second && planSwitchOver(first, second, devices).steps;
+  const switchNs = steps ? roundUp(Math.ceil(durationNs / 2), Number(steps.stepNs)) : Infinity;
+  const fromNs = steps ? switchNs - Math.ceil(durationNs / 2) : 0;
+  const toNs = fromNs + durationNs;
+  const network = new SimulatedNetwork(conditions);
+  const stage: Stage = { network, conditions, faults: faultsFrom(fromNs), due: [] };
+  let ways = network.load(first);
+  if (second && steps) {
+    const loadNs = options.abrupt ? switchNs : switchNs - Math.ceil(durationNs / 8);
+    const [sendsOld, sendsNew] = talkersOf(options.abrupt ? undefined : steps, loadNs, switchNs);
+    startTalkers(stage, first, ways, { fromNs, toNs, sends: sendsOld });
+    const configured = new Set(devices.map(({ id }) => id));
+    ways = network.load(second, {
+      loadNs,
+      switchNs,
+      takesOver: ({ link, hardware }) =>
+        !configured.has(link.from.id) ? "never" : takesList(hardware) ? "at-once" : "on-time",
+    });
+    startTalkers(stage, second, ways, { fromNs: switchNs, toNs, sends: sendsNew });
+  } else {
+    startTalkers(stage, first, ways, { fromNs, toNs, sends: () => true });
+  }
+  startBabbling(stage, second ?? first, ways);
+  network.run(toNs + graceNs(configurations));
+  const marginNs = Math.max(...sites.map(({ network }) => network.marginNs));
+  return { durationNs, flows: judge(sites, stage.due, marginNs), drops: [...drops.values()] };
+}
+
+type Sends = (stream: Stream, periodStartNs: number) => boolean;
+
+/** In which periods talkers send by the old configuration and by the new, if they follow `steps`. */
+function talkersOf(steps: SwitchOver | undefined, loadNs: number, switchNs: number): [Sends, Sends] {
+  if (!steps) return [(_, periodStartNs) => periodStartNs < switchNs, () => true];
+  const [stopped, started] = [new Set(steps.stopFirst), new Set(steps.startLater)];
+  const skips = new Map(steps.skip.map((skip) => [skip.id, skip]));
+  return [
+    ({ flow: { id }, startNs }, periodStartNs) =>
+      stopped.has(id)
+        ? periodStartNs + startNs + steps.drainNs <= loadNs
+        : periodStartNs < switchNs - (skips.get(id)?.beforeNs ?? 0),
+    ({ flow: { id } }, periodStartNs) =>
+      periodStartNs >= switchNs + (started.has(id) ? steps.startAfterNs : (skips.get(id)?.afterNs ?? 0)),
+  ];
+}
+
+/** How long after the talkers' last frame the run goes on, so that a late frame is told from a lost one. */
+function graceNs(configurations: readonly Configuration[]): number {
+  const timedFlows = configurations.flatMap(({ site }) => site.timedFlows);
+  const marginNs = configurations[0].site.network.marginNs;
+  return (
+    timedFlows.reduce((most, { flow, route }) => Math.max(most, route.latencyNs + 8 * flow.periodNs), 0) + 2 * marginNs
+  );
+}

@@ -1,0 +1,198 @@
+import { applyChange, type Change } from "../../model/change.ts";
+import { InputError, VerificationError } from "../../model/errors.ts";
+import type { Flow } from "../../model/flow.ts";
+import { LIMITS } from "../../model/limits.ts";
+import type { PlanOptions } from "../../model/options.ts";
+import type { Problem, ProblemFlow } from "../../model/problem.ts";
+import { networkOf, type Schedule, type ScheduledFlow, type StageReport, waitingFlows } from "../../model/schedule.ts";
+import { nowMs } from "../../solver/stages/budget.ts";
+import { requestOf } from "../../solver/stages/finish.ts";
+import type { Audit } from "../../verify/audit.ts";
+import { Board } from "./board.ts";
+
+/** More flows than this gain from a round's choice of their order, and repay its cost. */
+const MOST_FLOWS_ASKED = 200;
+const QUICK_FIELDS: ReadonlySet<string> = new Set(["$schema", "version", "add", "update", "remove", "ignoreMissing"]);
+
+/** What a quick round did. It rejects, loses and moves nothing. */
+export interface QuickRound {
+  /** The flows that are new or updated. */
+  readonly flows: ScheduledFlow[];
+  readonly added: string[];
+  readonly updated: string[];
+  readonly rerouted: string[];
+  /** The running flows that it stopped. */
+  readonly removed: string[];
+}
+
+/**
+ * Rounds on a verified schedule that cost time by their change alone: a few flows are removed, or are added or updated
+ * and fit into free time. Each is verified before it counts. Whatever else a change needs is left to a full round.
+ */
+export class QuickRounds {
+  private readonly plant: Omit<Problem, "flows">;
+  private readonly audit: Audit;
+  private readonly pending: Map<string, ProblemFlow>;
+  private board: Board | undefined;
+  /** Put together only when it is asked for. */
+  private latest: Schedule | (() => Schedule);
+
+  /** `audit` is the schedule's, has passed it, and is ours from now on. */
+  constructor(schedule: Schedule, audit: Audit) {
+    this.latest = schedule;
+    this.plant = networkOf(schedule);
+    this.audit = audit;
+    this.pending = new Map(waitingFlows(schedule).map((flow) => [flow.id, flow]));
+  }
+
+  get flows(): ReadonlyMap<string, ScheduledFlow> {
+    return this.audit.flows;
+  }
+
+  /** Makes the first rounds as quick as the later ones. */
+  prepare(): void {
+    this.audit.prepare();
+    if (this.flows.size > 0) this.boardFor([]).loadAll();
+  }
+
+  /** Undefined if the change needs a full round. Then nothing has changed, nor has it if this throws. */
+  try(change: Change, options: PlanOptions): QuickRound | undefined {
+    if (!isQuick(change, options)) return undefined;
+    const beganMs = nowMs();
+    const ids = new Set([
+      ...(change.remove ?? []),
+      ...[change.add ?? [], change.update ?? []].flat().map(({ id }) => id),
+    ]);
+    const named = [...ids].flatMap((id) => this.flows.get(id) ?? []);
+    const demand = applyChange(this.partOfSchedule(named, ids), change);
+    const { replaced = [], readded = [] } = demand.past ?? {};
+    const askedIds = new Set(demand.flows.map(({ id }) => id));
+    const replacedIds = new Set(replaced.map(({ id }) => id));
+    const removed = named.filter(({ id }) => !replacedIds.has(id));
+    const count = this.flows.size - named.length + demand.flows.length;
+    const isPlain = askedIds.size === demand.flows.length && demand.flows.every(({ startNs }) => startNs === undefined);
+    // With no flow left running, a round has a strategy.
+    if (!isPlain || removed.length === this.flows.size || count > LIMITS.flows) return undefined;
+
+    const board = this.boardFor(demand.flows);
+    const asked = board.resolve(demand.flows);
+    if (asked.some((flow) => replacedIds.has(flow.id) && !keepsItsWay(flow, this.flows.get(flow.id)))) return undefined;
+    if (!asked.every(takesRouteAsGiven)) return undefined;
+    // Until the verifier has agreed, the board is ahead of the network.
+    this.board = undefined;
+    const placed = board.exchange(removed, replaced, asked);
+    if (!placed) {
+      this.board = board;
+      return undefined;
+    }
+    const added = [...askedIds].filter((id) => !replacedIds.has(id) || readded.includes(id));
+    const round = { ...placed, added, updated: [...replacedIds], removed: removed.map(({ id }) => id) };
+    const faults = this.audit.amend({ removed: round.removed, demand, answer: { ...round, rejected: [], moved: [] } });
+    if (faults.length > 0) throw new VerificationError(faults);
+    this.board = board;
+    for (const id of ids) this.pending.delete(id);
+    const seconds = Math.round(nowMs() - beganMs) / 1000;
+    this.latest = () => this.scheduleAfter(round, options, seconds);
+    return round;
+  }
+
+  /** The whole schedule, as the latest round leaves it. It shares its flows with this object. */
+  schedule(): Schedule {
+    if (typeof this.latest === "function") this.latest = this.latest();
+    return this.latest;
+  }
+
+  private scheduleAfter({ added, updated, rerouted }: QuickRound, options: PlanOptions, seconds: number): Schedule {
+    const flows = [...this.flows.values()];
+    const degraded = flows.filter(({ extraRoutes, redundancy = 1 }) => 1 + (extraRoutes?.length ?? 0) < redundancy);
+    const rare = { updated, rerouted, degraded: degraded.map(({ id }) => id), pending: [...this.pending.values()] };
+    return {
+      ...this.plant,
+      flows,
+      rejected: [],
+      moved: [],
+      added,
+      ...Object.fromEntries(Object.entries(rare).filter(([, list]) => list.length > 0)),
+      request: requestOf(options),
+      stages: stagesOf(flows, options, seconds),
+    };
+  }
+
+  /** What `applyChange` needs to see of the schedule for a change that names only these flows, and no equipment. */
+  private partOfSchedule(flows: ScheduledFlow[], ids: ReadonlySet<string>): Schedule {
+    const pending = [...ids].flatMap((id) => this.pending.get(id) ?? []);
+    return { ...this.plant, nodes: [], links: [], flows, pending, rejected: [], moved: [], stages: [] };
+  }
+
+  private boardFor(coming: readonly ProblemFlow[]): Board {
+    if (!this.board?.canTake(coming)) this.board = new Board(this.plant, this.audit, coming);
+    return this.board;
+  }
+}
+
+function isQuick(change: Change, { strategy = "none", solver, select }: PlanOptions): boolean {
+  const saysNothing = (value: unknown): boolean => !value || (Array.isArray(value) && value.length === 0);
+  return (
+    strategy === "none" &&
+    solver !== "ilp" &&
+    select !== "critical-links" &&
+    (change.add?.length ?? 0) + (change.update?.length ?? 0) <= MOST_FLOWS_ASKED &&
+    Object.entries(change).every(([field, value]) => QUICK_FIELDS.has(field) || saysNothing(value))
+  );
+}
+
+/** A full round knows what to make of a given route that is down, and of several that share a cable. */
+function takesRouteAsGiven({ givenTrees }: Flow): boolean {
+  return givenTrees.length <= 1 && !givenTrees[0]?.some(({ isDown }) => isDown);
+}
+
+/** A full round knows how to keep part of a tree, one of several routes, or waits. */
+function keepsItsWay({ source, destinations, redundancy }: Flow, ran: ScheduledFlow | undefined): boolean {
+  return (
+    ran?.source === source.id &&
+    redundancy === 1 &&
+    !(ran.queue || ran.extraRoutes || ran.unreachable) &&
+    ran.destinations.length === destinations.length &&
+    destinations.every(({ id }) => ran.destinations.includes(id))
+  );
+}
+
+/** Nothing is left out and nothing moves, so both stages are at their bound. */
+function stagesOf(flows: readonly ScheduledFlow[], { maxShiftNs }: PlanOptions, seconds: number): StageReport[] {
+  const transmissions = flows.reduce(
+    (sum, { route, extraRoutes }) => sum + route.length + (extraRoutes?.flat().length ?? 0),
+    0,
+  );
+  const admission: StageReport = {
+    objective: "min-disabled-flows",
+    value: 0,
+    bound: 0,
+    status: "optimal",
+    seconds,
+    model: { flows: flows.length, transmissions },
+    peakMemoryBytes: 1024 * process.resourceUsage().maxRSS,
+  };
+  const mayMove = maxShiftNs !== 0 && flows.some((flow) => flow.maxShiftNs ?? maxShiftNs);
+  return mayMove ? [admission, { ...admission, objective: "min-rescheduling", seconds: 0 }] : [admission];
+}
+
+/** Below this, a full round takes no longer than a quick one takes to set up. */
+const LEAST_FLOWS_FOR_ONE_ROUND = 1000;
+
+/** The next schedule, if it is a large one and a quick round settles the change. The audit is spent then. */
+export function tryOneQuickRound(
+  schedule: Schedule,
+  audit: Audit,
+  change: Change,
+  options: PlanOptions,
+): Schedule | undefined {
+  if (schedule.flows.length < LEAST_FLOWS_FOR_ONE_ROUND) return undefined;
+  const rounds = new QuickRounds(schedule, audit);
+  try {
+    return rounds.try(change, options) && rounds.schedule();
+  } catch (error) {
+    // The full round finds the same fault, and its caller knows which file or flag to name.
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Change } from "../../model/change.ts";
+import { changeNetwork } from "../../model/change-network.ts";
+import { compareEquipment } from "../../model/compare/equipment.ts";
+import { FORMAT_VERSION } from "../../model/fields.ts";
+import { withLinkIds } from "../../model/link-ids.ts";
+import { resolveNetwork } from "../../model/network.ts";
+import type { Problem } from "../../model/problem.ts";
+import { networkOf, type Schedule } from "../../model/schedule.ts";
+import { listIds } from "../../support/text.ts";
+import { compareFlows } from "./flows.ts";
+import { compareSettings } from "./settings.ts";
+
+export interface SyncOptions {
+  /** Try the pending flows again even if nothing else changes. Default: false. */
+  retryAll?: boolean | undefined;
+  /** Told where the schedule stays as it is although the plant reads otherwise, such as a link that stays down. */
+  onWarning?: ((message: string) => void) | undefined;
+}
+
+/**
+ * The change that makes a schedule the `plant`, which is the whole network as it should be. Both must have the right
+ * shape. Without a difference, the change has nothing but its version. Throws an `InputError`.
+ */
+export function changeToPlant(schedule: Schedule, plant: Problem, options: SyncOptions = {}): Change {
+  const { retryAll = false, onWarning } = options;
+  const before = networkOf(schedule);
+  const master = { ...networkOf(plant), links: withLinkIds(plant.links) };
+  const { settings, isSpellingOnly } = compareSettings(before, master);
+  const defaults = settings.defaults ?? before.defaults ?? {};
+  // A node or link that is listed twice must not pass for one.
+  resolveNetwork({ ...master, defaults });
+  const equipment = compareEquipment(before, master, defaults);
+  const networkChange: Change = {
+    version: FORMAT_VERSION,
+    ...(Object.keys(settings).length > 0 && { settings }),
+    ...withoutEmpty(equipment.lists),
+  };
+  const flows = compareFlows(schedule, plant.flows, changeNetwork(before, networkChange));
+
+  for (const item of equipment.stillDown)
+    onWarning?.(`${item} stays down, since the plant does not say "down": false.`);
+  if (flows.elsewhere.length > 0) {
+    onWarning?.(`the starts given for ${listIds(flows.elsewhere)} are passed over: the schedule says where they run.`);
+  }
+  if (flows.stranded.length > 0) {
+    onWarning?.(
+      `the routes given for ${listIds(flows.stranded)} are passed over: they name links that the plant lacks.`,
+    );
+  }
+  const flowLists = withoutEmpty(flows.lists);
+  if (isSpellingOnly && equipment.isSpellingOnly && Object.keys(flowLists).length === 0) {
+    return { version: FORMAT_VERSION, ...(retryAll && { retryAll }) };
+  }
+  const retry = [...flows.stillPending];
+  return { ...networkChange, ...flowLists, ...(retryAll ? { retryAll } : withoutEmpty({ retry })) };
+}
+
+function withoutEmpty<Lists extends Record<string, unknown[]>>(lists: Lists): Partial<Lists> {
+  return Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)) as Partial<Lists>;
+}

@@ -1,0 +1,46 @@
+import type { Change } from "../../model/change.ts";
+import { differingFields, stated } from "../../model/compare/fields.ts";
+import { type Problem, settingsFields } from "../../model/problem.ts";
+
+type Settings = Omit<Problem, "version" | "nodes" | "links" | "flows">;
+type Defaults = NonNullable<Problem["defaults"]>;
+
+const UNSTATED = { marginNs: 0, gridNs: 1, wrap: false, waitQueues: 0 };
+
+export interface SettingsDifference {
+  readonly settings: NonNullable<Change["settings"]>;
+  /** The master only brings defaults that the schedule does without. */
+  readonly isSpellingOnly: boolean;
+}
+
+/** What the master states replaces the schedule's. The rest is kept, since not every format can state it. */
+export function compareSettings(running: Settings, master: Settings): SettingsDifference {
+  const wanted: Settings = { ...running, ...stated(master) };
+  if (master.defaults) wanted.defaults = mergedDefaults(running.defaults ?? {}, stated(master.defaults));
+  if (master.deployment) wanted.deployment = { ...running.deployment, ...stated(master.deployment) };
+  const ignored = Object.keys(wanted).filter((field) => !(field in settingsFields));
+  const fields = differingFields(running, wanted, { ...UNSTATED, defaults: {}, deployment: {} }, ignored);
+  const onlyAdds = (field: string): boolean =>
+    field === "defaults"
+      ? Object.entries(stated(running.defaults ?? {})).every(
+          ([name, value]) => value === Reflect.get(wanted.defaults ?? {}, name),
+        )
+      : field === "cycleNs" && running.cycleNs === undefined;
+  return {
+    settings: Object.fromEntries(fields.map((field) => [field, Reflect.get(wanted, field)])),
+    isSpellingOnly: fields.every(onlyAdds),
+  };
+}
+
+/** A size in any form replaces the old one. */
+function mergedDefaults(running: Defaults, master: Defaults): Defaults {
+  const { wireBytes: _wire, payloadBytes: _payload, transmissionNs: _transmission, ...withoutSize } = running;
+  return { ...(sizeOf(master) === undefined ? running : withoutSize), ...master };
+}
+
+/** The size that an item states, in a form that can be compared. */
+export function sizeOf({ wireBytes, payloadBytes, transmissionNs }: Defaults = {}): string | undefined {
+  return (wireBytes ?? payloadBytes ?? transmissionNs) === undefined
+    ? undefined
+    : `${wireBytes} ${payloadBytes} ${transmissionNs}`;
+}

@@ -1,0 +1,115 @@
+import { distance } from "fastest-levenshtein";
+import { show } from "../../model/issues.ts";
+import { quote } from "../../support/text.ts";
+import { type Column, type Columns, plainName } from "./columns.ts";
+import { NUMBER } from "./units.ts";
+
+export interface Match {
+  readonly key: string;
+  readonly column: Column<unknown>;
+  /** Stands for the unit in the heading, if there is one. */
+  readonly exponent: number | undefined;
+}
+
+export interface Advice {
+  readonly fault: string;
+  readonly fix: string;
+}
+
+const HOW_TO_SKIP = "Put # before a name to skip its column.";
+
+/** Headings that may mean something, so that they must be neither passed over nor guessed at. */
+const DOUBTFUL: readonly { heading: RegExp; unless: readonly string[]; fault: string; fix: string }[] = [
+  {
+    heading: /^(max)?(frame|packet)?(size|length|bytes)(in)?(b|bytes?)?$/,
+    unless: ["payloadBytes", "wireBytes", "transmissionNs"],
+    fault: "does not say which bytes it counts",
+    fix: 'Name it "payload", or "wire bytes" if it counts from preamble through inter-frame gap.',
+  },
+  {
+    heading: /^offset/,
+    unless: ["releaseNs", "startNs"],
+    fault: "may be an earliest start or a running flow's start",
+    fix: 'Name it "release" or "start".',
+  },
+  {
+    heading: /latenc|deadline|maxdelay|delaylimit/,
+    unless: ["maxLatencyNs", "deadlineNs"],
+    fault: "may be a limit",
+    fix: 'Name it "max latency" or "deadline".',
+  },
+  {
+    heading: /redundan|frer|replica/,
+    unless: ["redundancy"],
+    fault: "may ask for several routes",
+    fix: 'Name it "redundancy", and give their number.',
+  },
+];
+
+export function isNoteHeading(heading: string): boolean {
+  return heading.startsWith("#") || /^(comment|note|description|remark)s?$/.test(plainName(heading));
+}
+
+const plainNamesByColumn = new WeakMap<Column<unknown>, string[]>();
+
+function plainNamesOf(column: Column<unknown>): string[] {
+  const names = plainNamesByColumn.get(column) ?? column.names.map(plainName);
+  plainNamesByColumn.set(column, names);
+  return names;
+}
+
+/** The columns that a header cell can name, as in `Period`, `periodNs`, `period_us` or `Period [ms]`. */
+export function matchingColumns(columns: Columns, heading: string): Match[] {
+  const plain = plainName(heading);
+  return Object.entries(columns).flatMap(([key, column]): Match[] => {
+    for (const name of plainNamesOf(column)) {
+      if (plain === name) return [{ key, column, exponent: undefined }];
+      if (!column.quantity || !plain.startsWith(name)) continue;
+      const unit = plain.slice(name.length).replace(/^in/, "");
+      // "periods" is a plural, and MB/s is not Mbit/s.
+      const isNoUnit = (unit === "s" && /\p{L}s$/iu.test(heading)) || /[kKMG]B(\/s|ps)/.test(heading);
+      const exponent = isNoUnit ? undefined : column.quantity.exponentOf(unit.replace(/^([kmg])bs$/, "$1bps"));
+      if (exponent !== undefined) return [{ key, column, exponent }];
+    }
+    return [];
+  });
+}
+
+export function matchColumn(columns: Columns, heading: string): Match | undefined {
+  return matchingColumns(columns, heading)[0];
+}
+
+/** One slip, or two in a long name. The first letter is seldom wrong, and tells `date` from `rate`. */
+function isSlipOf(typed: string, name: string): boolean {
+  if (typed[0] !== name[0]) return false;
+  const slips = distance(typed, name);
+  const isSwap = slips === 2 && typed.split("").sort().join() === name.split("").sort().join();
+  return isSwap || slips <= (name.length > 7 ? 2 : 1);
+}
+
+/** How to write a name that is no column's, if it looks like one of those that are not `taken`. */
+export function spellingAdvice(heading: string, columns: Columns, taken: ReadonlySet<string>): string | undefined {
+  const plain = plainName(heading);
+  const stem = plainName(heading.replace(/\s*[([].*$/, "").replace(/([\s_]([nuµμm]?s|m)|Ns|Mbps|Bytes)$/, ""));
+  for (const [key, column] of Object.entries(columns)) {
+    const { names, quantity } = column;
+    for (const [index, name] of plainNamesOf(column).entries()) {
+      const hasOddUnit = stem === name || (plain.startsWith(name) && plain.length <= name.length + 3);
+      if (taken.has(key) || (index > 0 && name.length < 5) || key === "label") continue;
+      if (quantity && quantity !== NUMBER && hasOddUnit) return `${quote(names[index])} takes ${quantity.units}.`;
+      if (isSlipOf(stem, name) || isSlipOf(plain, name)) return `Did you mean ${quote(names[index])}?`;
+    }
+  }
+  return undefined;
+}
+
+/** Why a column that is not known cannot be passed over, if there is a reason. */
+export function doubtAbout(heading: string, columns: Columns, taken: ReadonlySet<string>): Advice | undefined {
+  const spelling = spellingAdvice(heading, columns, taken);
+  if (spelling) return { fault: `unknown column ${show(heading)}`, fix: `${spelling} ${HOW_TO_SKIP}` };
+  const doubt = DOUBTFUL.find(
+    (one) =>
+      one.heading.test(plainName(heading)) && one.unless[0] in columns && !one.unless.some((key) => taken.has(key)),
+  );
+  return doubt && { fault: `the column ${show(heading)} ${doubt.fault}`, fix: `${doubt.fix} ${HOW_TO_SKIP}` };
+}

@@ -1,0 +1,72 @@
+import { deploymentSchema } from "../../model/deployment.ts";
+import { show } from "../../model/issues.ts";
+import { networkFields } from "../../model/problem.ts";
+import { closestName } from "../../support/spelling.ts";
+import { quote } from "../../support/text.ts";
+import type { Content, Settings } from "../input.ts";
+import type { Column, Columns } from "./columns.ts";
+import { matchColumn, spellingAdvice } from "./headings.ts";
+import { FLOW_COLUMNS, LINK_COLUMNS } from "./plant-columns.ts";
+import { columnsOf } from "./schema-columns.ts";
+import { addFault, readCell, readRows, type Table } from "./table.ts";
+import { NUMBER } from "./units.ts";
+
+const text = (...names: string[]): Column<string> => ({ names, read: (cell) => cell });
+
+export const SETTINGS_TABLE_COLUMNS = {
+  setting: text("setting", "parameter", "option", "name", "key"),
+  value: { ...text("value"), quantity: NUMBER },
+  unit: text("unit"),
+};
+
+const { cycleNs, marginNs, gridNs, wrap, waitQueues } = networkFields;
+const { rateMbps, propagationNs, processingNs } = LINK_COLUMNS;
+const { payloadBytes, wireBytes, transmissionNs } = FLOW_COLUMNS;
+const DEFAULTS: Columns = { rateMbps, propagationNs, processingNs, payloadBytes, wireBytes, transmissionNs };
+
+/** By the path of the field that each one sets. */
+export const SETTINGS: Columns = Object.fromEntries([
+  ...Object.entries(columnsOf({ cycleNs, marginNs, gridNs, wrap, waitQueues }, { cycleNs: ["default period"] })),
+  ...Object.entries(DEFAULTS).map(([field, column]) => [
+    `defaults.${field}`,
+    { ...column, names: [`default ${column.names[0]}`, ...column.names] },
+  ]),
+  ...Object.entries(columnsOf(deploymentSchema.shape)).map(([field, column]) => [
+    `deployment.${field}`,
+    { ...column, names: [...(field in DEFAULTS ? [] : column.names), `deployment ${column.names[0]}`] },
+  ]),
+]);
+
+/** One row per setting. A name that is not known is a fault, since every row is meant to set something. */
+export function readSettingsTable(table: Table): Content {
+  const { header, reading } = table;
+  const indexOf = (key: string): number =>
+    header.cells.findIndex((heading) => matchColumn(SETTINGS_TABLE_COLUMNS, heading)?.key === key);
+  const [nameIndex, valueIndex] = [indexOf("setting"), indexOf("value")];
+  const settings: Record<string, unknown> = {};
+  const taken = new Set<string>();
+  for (const [{ setting, value, unit }, row] of readRows(table, SETTINGS_TABLE_COLUMNS, ["setting"]).rowOf) {
+    if (value === undefined) continue;
+    const heading = unit === undefined ? setting : `${setting} (${unit})`;
+    const match = matchColumn(SETTINGS, heading);
+    if (!match) {
+      addFault(table, row, { fault: `unknown setting ${show(heading)}`, fix: adviceFor(heading) }, nameIndex);
+    } else if (taken.has(match.key)) {
+      addFault(table, row, { fault: `${show(setting)} is set twice`, fix: "Keep one row." }, nameIndex);
+    } else {
+      const [group, field] = match.key.split(".");
+      const read = readCell(table, row, valueIndex, match);
+      settings[group] = field === undefined ? read : { ...(settings[group] as object), [field]: read };
+      taken.add(match.key);
+    }
+  }
+  if ([header, ...table.rows].some((row) => reading.faults.hasRow(row))) reading.faults.loseNetwork();
+  return { format: "settings table", settings: settings as Settings };
+}
+
+function adviceFor(heading: string): string {
+  const names = Object.values(SETTINGS).map((column) => column.names[0]);
+  const meant = closestName(heading, names);
+  const guess = meant ? `Did you mean ${quote(meant)}?` : `The settings are ${names.join(", ")}.`;
+  return spellingAdvice(heading, SETTINGS, new Set()) ?? guess;
+}

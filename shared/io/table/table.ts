@@ -1,0 +1,181 @@
+import { InputError } from "../../model/errors.ts";
+import { show } from "../../model/issues.ts";
+import { pastLimit } from "../../model/limits.ts";
+import { listIds, quote } from "../../support/text.ts";
+import type { Reading } from "../input.ts";
+import type { Columns } from "./columns.ts";
+import { type Advice, doubtAbout, isNoteHeading, type Match, matchingColumns } from "./headings.ts";
+import { checkNoSpreadsheetError } from "./names.ts";
+import { placeOf, type Row } from "./rows.ts";
+import type { Notation } from "./units.ts";
+
+/** A row's values by column. Those in `Needed` are always there. */
+export type Values<C extends Columns, Needed extends keyof C> = {
+  [Key in keyof C]?: ReturnType<C[Key]["read"]>;
+} & { [Key in Needed]: NonNullable<ReturnType<C[Key]["read"]>> };
+
+export interface Table {
+  readonly header: Row;
+  readonly rows: readonly Row[];
+  readonly reading: Reading;
+  readonly decimalMark?: Notation["decimalMark"];
+}
+
+const CELL_FAULTS: Readonly<Record<string, Advice>> = {
+  date: { fault: "is a date or a time of day", fix: "Format the cell as text or as a number, and type it again." },
+  uncomputed: {
+    fault: "is a formula without a stored value",
+    fix: "Open the workbook in a spreadsheet program, and save it.",
+  },
+};
+/** Most cells of a column repeat, and reading one anew takes far longer than looking it up. */
+const MOST_REMEMBERED_CELLS = 10_000;
+
+/** Notes a fault of a row, or of the cell at `index`. */
+export function addFault({ header, reading }: Table, row: Row, { fault, fix }: Advice, index?: number): void {
+  const heading = index === undefined || row === header ? undefined : header.cells[index];
+  const place = placeOf(row, row === header && row.sheet === undefined ? undefined : index, heading);
+  const kind = heading === undefined ? undefined : `${heading} ${fix}`;
+  reading.faults.add(new InputError({ file: reading.file, place, fault, fix }), row, kind);
+}
+
+/** The value of a filled cell, or `undefined` after its fault is noted. */
+export function readCell(table: Table, row: Row, index: number, { column, exponent }: Match): unknown {
+  const [cell, kind] = [row.cells[index], row.kinds?.[index]];
+  try {
+    const advice = kind && CELL_FAULTS[kind];
+    if (advice) throw new InputError({ ...advice, fault: `${show(cell)} ${advice.fault}` });
+    checkNoSpreadsheetError(cell);
+    return column.read(cell, { exponent, decimalMark: kind === "number" ? () => "." : table.decimalMark });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    addFault(table, row, error, index);
+    return undefined;
+  }
+}
+
+export function checkRowCount(rows: readonly Row[], most: number): void {
+  if (rows.length > most) throw new InputError({ place: placeOf(rows[most]), ...pastLimit("rows", most) });
+}
+
+/**
+ * Reads every row, and notes each fault. A row with a faulty cell is kept without it, so that its names can still be
+ * checked, unless the cell is `needed`. `isWhole` tells whether all rows were kept.
+ */
+export function readRows<C extends Columns, Needed extends keyof C & string>(
+  table: Table,
+  columns: C,
+  needed: readonly Needed[],
+  alsoInHeader: readonly (keyof C & string)[] = [],
+): { rowOf: Map<Values<C, Needed>, Row>; isWhole: boolean } {
+  const { header, rows, reading } = table;
+  const rowOf = new Map<Values<C, Needed>, Row>();
+  const matches = matchHeader(table, columns);
+  const absent = [...needed, ...alsoInHeader].filter((key) => !matches.some((match) => match?.key === key));
+  for (const key of reading.faults.hasRow(header) ? [] : absent) {
+    addFault(table, header, { fault: `the column ${quote(columns[key].names[0])} is missing`, fix: "Add it." });
+  }
+  if (absent.length > 0) return { rowOf, isWhole: false };
+  // In the order of `columns`, so that the file's own order does not show in the result.
+  const read = Object.keys(columns).flatMap((key) =>
+    matches.flatMap((match, index) => (match?.key === key ? { match, index, known: new Map<string, unknown>() } : [])),
+  );
+  warnOfSpills(table, matches);
+  // In a workbook, a row may hold nothing but a note beside the table.
+  const filled = rows.filter(({ sheet, cells }) => sheet === undefined || read.some(({ index }) => cells[index]));
+  for (const row of filled) {
+    if (row.cells.length > header.cells.length && row.sheet === undefined) {
+      const fault = `it has ${row.cells.length} cells, and the header has ${header.cells.length}`;
+      const fix = "Put quotes around a cell that holds a list or a decimal comma, or name the column.";
+      addFault(table, row, { fault, fix });
+      continue;
+    }
+    const record: Record<string, unknown> = {};
+    for (const { match, index, known } of read) {
+      const cell = row.cells[index];
+      if (!cell) continue;
+      const isText = !row.kinds?.[index];
+      const value = (isText ? known.get(cell) : undefined) ?? readCell(table, row, index, match);
+      if (isText && known.size < MOST_REMEMBERED_CELLS && typeof value !== "object") known.set(cell, value);
+      if (value !== undefined) record[match.key] = value;
+    }
+    if (hasValues(table, row, record, columns, needed)) rowOf.set(record as Values<C, Needed>, row);
+  }
+  return { rowOf, isWhole: rowOf.size === filled.length && !reading.faults.hasRow(header) };
+}
+
+/** Notes a fault unless the row has a value for each of `keys`. */
+export function hasValues(table: Table, row: Row, record: object, columns: Columns, keys: readonly string[]): boolean {
+  const empty = keys.find((key) => !(key in record));
+  if (empty && !table.reading.faults.hasRow(row)) {
+    const fault = `the row that starts with ${show(row.cells.find(Boolean))} has no ${quote(columns[empty].names[0])}`;
+    addFault(table, row, { fault, fix: "Fill it in, or delete the row." });
+  }
+  return empty === undefined;
+}
+
+/** A comma without quotes pushes a second listener, or a number's decimals, into the note beside it. */
+function warnOfSpills({ header, rows, reading }: Table, matches: readonly (Match | undefined)[]): void {
+  if (header.sheet !== undefined) return;
+  matches.forEach((match, index) => {
+    const before = matches[index - 1];
+    if (match || !before) return;
+    const isList = before.key === "destinations";
+    const names = new Set(isList ? rows.flatMap(({ cells }) => cells.filter((_, at) => matches[at])) : []);
+    const spilt = rows.find(({ cells }) =>
+      isList
+        ? cells[index] && names.has(cells[index])
+        : before.column.quantity && /^\d+$/.test(cells[index - 1]) && /^\d+( ?\p{L}{1,2})?$/u.test(cells[index] ?? ""),
+    );
+    if (!spilt) return;
+    const advice = "If it belongs to the cell before it, put quotes around both.";
+    reading.warn(`${placeOf(spilt)}: ${show(spilt.cells[index])} is read as a note. ${advice}`);
+  });
+}
+
+/** Per header cell, its column. No filled cell is passed over in silence, unless its column is marked as a note. */
+function matchHeader(table: Table, columns: Columns): (Match | undefined)[] {
+  const { header, reading } = table;
+  // A # before the first name may mark the whole line as the header.
+  const candidates = header.cells.map((heading, index) =>
+    isNoteHeading(heading) && index > 0 ? [] : matchingColumns(columns, heading),
+  );
+  const matches = candidates.map((): Match | undefined => undefined);
+  // A name with two meanings takes the one that the other headings leave free.
+  for (const index of [...candidates.keys()].sort((a, b) => candidates[a].length - candidates[b].length)) {
+    const holderOf = ({ key }: Match): number => matches.findIndex((match) => match?.key === key);
+    matches[index] = candidates[index].find((match) => holderOf(match) < 0);
+    if (matches[index] || candidates[index].length === 0) continue;
+    const names = [holderOf(candidates[index][0]), index].map((at) => show(header.cells[at]));
+    addFault(table, header, { fault: `the columns ${names.join(" and ")} mean the same`, fix: "Keep one of them." });
+  }
+  const taken = new Set(matches.flatMap((match) => match?.key ?? []));
+  const unused = header.cells.filter((heading, index) => {
+    if (heading === "" || candidates[index].length > 0 || isNoteHeading(heading)) return false;
+    const doubt = doubtAbout(heading, columns, taken);
+    if (doubt) addFault(table, header, doubt, index);
+    return !doubt;
+  });
+  if (unused.length > 0) {
+    const noun = unused.length > 1 ? "columns" : "column";
+    reading.warn(`${placeOf(header)}: passed over the ${noun} ${listIds(unused, 20)}. A # before a name marks a note.`);
+  }
+  checkUnnamedColumns(table);
+  return matches;
+}
+
+/** In text they are a sign of cells that slipped. In a workbook, cells cannot slip, and people jot things beside a table. */
+function checkUnnamedColumns(table: Table): void {
+  const { header, rows, reading } = table;
+  const isNumbered = header.cells[0] === "" && rows.every((row) => /^\d+$/.test(row.cells[0]));
+  const isText = header.sheet === undefined;
+  const isStray = (cell: string, index: number): boolean =>
+    cell !== "" && (header.cells[index] ?? (isText ? "too long" : "")) === "" && !(index === 0 && isNumbered);
+  if (isText && !header.cells.includes("")) return;
+  const row = rows.find(({ cells }) => cells.some(isStray));
+  if (!row) return;
+  const index = row.cells.findIndex(isStray);
+  const fault = `${show(row.cells[index])} is in a column without a name`;
+  if (isText) addFault(table, row, { fault, fix: "Name the column." });
+  else reading.warn(`${placeOf(row, index)}: ${fault}. Such cells are passed over.`);
+}

@@ -1,0 +1,169 @@
+import type { Route } from "../../../model/route.ts";
+import { isUsable } from "../../routing/obstruction.ts";
+import { addLoad } from "../../routing/router.ts";
+import { isPlaced, placedFlows, routeOf } from "../../search/placement.ts";
+import { Placer } from "../../search/placer.ts";
+import { canRestack } from "../../search/restack.ts";
+import { isFallback, mayWait, type Task } from "../../search/task.ts";
+import type { Steps, Workspace } from "../../search/workspace.ts";
+import { currentCost } from "./cost.ts";
+
+/** Best fit gives way to first fit while the time spent passes this head start plus this share of the work done. */
+const PACE = { headStart: 0.15, share: 0.45 };
+
+interface Entry {
+  readonly flow: number;
+  readonly route: Route;
+  /** Higher ranks have all their tries before lower ones. */
+  readonly rank: number;
+  readonly periodNs: number;
+  readonly slackNs: number;
+}
+
+/** Each unplaced flow with a route that balances the load, or with none if it has no usable route. */
+export function* balancedRoutes(
+  task: Task,
+  loads = new Float64Array(task.network.links.length),
+): Generator<[flow: number, route: Route | undefined]> {
+  const { network, flows, router, start, formerPlaces } = task;
+  for (const flow of flows) {
+    const route = start.routes[flow.index] ?? router.givenRoute(flow);
+    if (route) addLoad(loads, network, flow, route);
+  }
+  for (const flow of flows) {
+    if (isPlaced(start, flow.index)) continue;
+    const former = formerPlaces.get(flow.index)?.route;
+    const route = former && isUsable(network, flow, former) ? former : router.balancedRoute(flow, loads);
+    if (route && !flow.isRouted) addLoad(loads, network, flow, route);
+    yield [flow.index, route];
+  }
+}
+
+/** Gives every unplaced flow a try, however late it is. No placed flow moves. */
+export function* construct(workspace: Workspace): Steps {
+  const { task } = workspace;
+  const loads = new Float64Array(task.network.links.length);
+  const entries: Entry[] = [];
+  for (const [flow, route] of balancedRoutes(task, loads)) {
+    if (route && !isFallback(task, flow)) {
+      const rank = Number(task.formerPlaces.has(flow));
+      entries.push({
+        flow,
+        route,
+        rank,
+        periodNs: task.flows[flow].periodNs,
+        slackNs: route.latestNs - route.earliestNs,
+      });
+    }
+    yield;
+  }
+  // Short periods go first, so in an empty network best fit keeps room only for later rounds, and first fit admits more.
+  const isEmpty = placedFlows(task.start).length === 0;
+  yield* new Pass(workspace, loads, isEmpty).run(entries);
+  const placeAgain = (ranked: Entry[], isFirstFit: boolean): Steps => {
+    for (const { flow } of ranked) workspace.remove(flow);
+    return new Pass(workspace, loads, isFirstFit).run(ranked);
+  };
+  if (entries.every(({ flow }) => isPlaced(workspace.timetable, flow))) {
+    if (isEmpty && canRestack(task) && workspace.progress < PACE.headStart) yield* placeAgain(entries, false);
+    return;
+  }
+  // Where all fit, the hardest first is the best order. Where not, the most important first may be.
+  const byImportance = entries.map((entry) => ({ ...entry, rank: task.leaveOutCosts[entry.flow] }));
+  if (byImportance.some(({ rank }) => rank !== byImportance[0].rank)) yield* placeAgain(byImportance, isEmpty);
+}
+
+class Pass {
+  private readonly workspace: Workspace;
+  private readonly placer: Placer;
+  private readonly isFirstFit: boolean;
+
+  constructor(workspace: Workspace, loads: Float64Array, isFirstFit: boolean) {
+    this.isFirstFit = isFirstFit;
+    this.workspace = workspace;
+    this.placer = new Placer(workspace, loads);
+  }
+
+  /** Updates go in with their fallbacks out of the way, since one may need the room of another. */
+  *run(entries: Entry[]): Steps {
+    const { workspace, placer } = this;
+    const { task, timetable } = workspace;
+    const fallbacks = entries.map(({ flow }) => task.twins[flow]).filter((twin) => twin >= 0);
+    for (const fallback of fallbacks) workspace.remove(fallback);
+    entries.sort((a, b) => b.rank - a.rank || a.periodNs - b.periodNs || a.slackNs - b.slackNs);
+    const isValidThroughout = workspace.changed.length === 0;
+    let done = 0;
+    for (const rank of runsOf(entries, ({ rank: own }) => own)) {
+      for (const { flow, route } of rank) placer.placeAsBefore(flow, route);
+      for (const group of runsOf(rank, ({ periodNs }) => periodNs)) {
+        for (const { flow, route } of group) {
+          placer.isHurried =
+            this.isFirstFit || workspace.progress > PACE.headStart + (PACE.share * done++) / entries.length;
+          if (!isPlaced(timetable, flow)) placer.placeOn(flow, route);
+          if (isValidThroughout) workspace.commit(currentCost(workspace));
+          yield;
+        }
+        for (const { flow } of group) {
+          if (isPlaced(timetable, flow) || !this.deservesMore(flow)) continue;
+          if (placer.placeAnywhere(flow) && isValidThroughout) workspace.commit(currentCost(workspace));
+          yield;
+        }
+      }
+    }
+    this.restore(fallbacks);
+    const cost = currentCost(workspace);
+    if (cost <= workspace.committedCost) workspace.commit(cost, true);
+    else workspace.rollBack();
+  }
+
+  private deservesMore(flow: number): boolean {
+    const { task, progress } = this.workspace;
+    return task.formerPlaces.has(flow) || (progress < 1 && (!task.flows[flow].isRouted || mayWait(task, flow)));
+  }
+
+  /** Puts back the old definition of each update that is out, in place of whatever has taken its room. */
+  private restore(fallbacks: readonly number[]): void {
+    const { workspace, placer } = this;
+    const { task, timetable, obstacles } = workspace;
+    const isMissed = (fallback: number): boolean =>
+      !isPlaced(timetable, fallback) && !isPlaced(timetable, task.twins[fallback]);
+    const running = fallbacks.filter((fallback) => isPlaced(task.start, fallback));
+    const evicted: number[] = [];
+    for (let missed = running.filter(isMissed); missed.length > 0; missed = running.filter(isMissed)) {
+      for (const fallback of missed) {
+        const [route, startNs] = [routeOf(task.start, fallback), task.start.startsNs[fallback]];
+        for (const blocker of obstacles.collect(fallback, route, startNs, startNs).blockersAt(startNs)) {
+          workspace.remove(blocker);
+          evicted.push(blocker);
+        }
+        workspace.place(fallback, route, startNs);
+      }
+    }
+    for (const flow of evicted) readmit(workspace, placer, flow);
+    for (const fallback of fallbacks) if (isMissed(fallback)) readmit(workspace, placer, fallback);
+  }
+}
+
+/** Places a flow that is out wherever there is room, as near to how it ran as can be. An update takes its fallback's place. */
+export function readmit(workspace: Workspace, placer: Placer, flow: number): boolean {
+  const { task, timetable } = workspace;
+  const twin = task.twins[flow];
+  const twinRoute = twin < 0 ? undefined : timetable.routes[twin];
+  if (twinRoute && isFallback(task, flow)) return false;
+  if (twinRoute) workspace.remove(twin);
+  const former = placer.formerRoute(flow);
+  if (former && (placer.placeAsBefore(flow, former) || placer.placeOn(flow, former))) return true;
+  if (placer.placeAnywhere(flow)) return true;
+  if (twinRoute) workspace.place(twin, twinRoute, timetable.startsNs[twin]);
+  return false;
+}
+
+/** Splits a list where the key changes. */
+function runsOf<T>(items: readonly T[], keyOf: (item: T) => number): T[][] {
+  const runs: T[][] = [];
+  items.forEach((item, at) => {
+    if (at === 0 || keyOf(item) !== keyOf(items[at - 1])) runs.push([]);
+    runs[runs.length - 1].push(item);
+  });
+  return runs;
+}

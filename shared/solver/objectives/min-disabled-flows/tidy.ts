@@ -1,0 +1,113 @@
+import { hasSameTrees, type Route } from "../../../model/route.ts";
+import { isPlaced, loadsOf, placedFlows, routeOf } from "../../search/placement.ts";
+import { Placer } from "../../search/placer.ts";
+import { canRestack, restack } from "../../search/restack.ts";
+import { hasHome, type Task } from "../../search/task.ts";
+import type { Steps, Workspace } from "../../search/workspace.ts";
+import { readmit } from "./construct.ts";
+import { currentCost } from "./cost.ts";
+
+/** One flow's gain can open the way for another's. */
+const MOST_ROUNDS = 3;
+
+export function needsTidying(task: Task): boolean {
+  const { network, flows, formerPlaces, degraded, leaveOutCosts, homesNs } = task;
+  return (
+    canRestack(task) ||
+    network.waitQueues > 0 ||
+    formerPlaces.size + degraded.length > 0 ||
+    flows.some(({ index, redundancy }) => (homesNs[index] < 0 ? redundancy > 1 : leaveOutCosts[index] < Infinity))
+  );
+}
+
+/**
+ * Settles what admission's cost is blind to, and admits no fewer. Flows that ran are not left out or sent elsewhere
+ * without need, redundant ones get the best protection that fits, and waits are as short as they can be.
+ */
+export function* tidy(workspace: Workspace): Steps {
+  const { task, timetable } = workspace;
+  const placer = new Placer(workspace, loadsOf(task, timetable));
+  const hasRun = (flow: number): boolean => hasHome(task, flow) || task.formerPlaces.has(flow);
+  const byCost = [...task.flows.keys()].filter((flow) => hasRun(flow) && !isPlaced(timetable, flow));
+  byCost.sort((a, b) => task.leaveOutCosts[b] - task.leaveOutCosts[a] || a - b);
+  for (let round = 0, hasGained = true; hasGained && round < MOST_ROUNDS; round++) {
+    hasGained = false;
+    const keepIf = (isBetter: boolean): void => {
+      if (isBetter) workspace.commit(currentCost(workspace), true);
+      else workspace.rollBack();
+      hasGained ||= isBetter;
+    };
+    for (const flow of byCost) {
+      if (!isPlaced(timetable, flow)) keepIf(readmit(workspace, placer, flow));
+      yield;
+    }
+    for (const flow of placedFlows(timetable)) {
+      if (hasHome(task, flow) || (workspace.progress >= 1 && !hasRun(flow))) continue;
+      if (hasRun(flow)) keepIf(returnToFormerPlace(workspace, placer, flow));
+      if (task.flows[flow].redundancy > 1) keepIf(protectBetter(workspace, placer, flow));
+      if (routeOf(timetable, flow).queue > 0) keepIf(waitLess(workspace, placer, flow));
+      yield;
+    }
+    for (const flow of task.degraded) {
+      keepIf(isPlaced(timetable, flow) && addRoutes(workspace, placer, flow));
+      yield;
+    }
+  }
+  // Only ejection scatters flows, and it has run only if some were left out.
+  if (workspace.committedCost > 0 && canRestack(task)) yield* restack(workspace);
+}
+
+function isAsBefore({ task, timetable }: Workspace, placer: Placer, flow: number): boolean {
+  const former = placer.formerRoute(flow);
+  const route = routeOf(timetable, flow);
+  const isSameRoute =
+    !former || (hasSameTrees(route, former) && route.queue === former.queue && waitNs(route) === waitNs(former));
+  return isSameRoute && timetable.startsNs[flow] === task.formerPlaces.get(flow)?.startNs;
+}
+
+function returnToFormerPlace(workspace: Workspace, placer: Placer, flow: number): boolean {
+  const route = routeOf(workspace.timetable, flow);
+  const former = placer.formerRoute(flow) ?? route;
+  if (isAsBefore(workspace, placer, flow) || former.trees.length < route.trees.length) return false;
+  workspace.remove(flow);
+  return placer.placeAsBefore(flow, route) || (!hasSameTrees(route, former) && placer.placeOn(flow, former));
+}
+
+function protectBetter(workspace: Workspace, placer: Placer, flow: number): boolean {
+  const { task, timetable } = workspace;
+  const route = routeOf(timetable, flow);
+  const isWhole = route.trees.length === task.flows[flow].redundancy;
+  if (isWhole && placer.formerRoute(flow) && isAsBefore(workspace, placer, flow)) return false;
+  workspace.remove(flow);
+  return placer.placeBetterProtected(flow, route, timetable.startsNs[flow]);
+}
+
+function waitLess(workspace: Workspace, placer: Placer, flow: number): boolean {
+  const { timetable } = workspace;
+  const route = routeOf(timetable, flow);
+  const former = placer.formerRoute(flow);
+  if (former && isAsBefore(workspace, placer, flow)) return false;
+  workspace.remove(flow);
+  if (!placer.placeAnywhere(flow)) return false;
+  const found = routeOf(timetable, flow);
+  const isRerouted = former && hasSameTrees(route, former) && !hasSameTrees(found, former);
+  return !isRerouted && (waitNs(found) < waitNs(route) || found.queue === 0);
+}
+
+/** A degraded flow keeps its start and the routes that it has. */
+function addRoutes(workspace: Workspace, placer: Placer, flow: number): boolean {
+  const { task, timetable } = workspace;
+  const route = routeOf(timetable, flow);
+  if (route.trees.length >= task.flows[flow].redundancy) return false;
+  workspace.remove(flow);
+  const extensions = task.router.extensions(task.flows[flow], route);
+  if (!extensions.some((wider) => placer.placeAt(flow, wider, timetable.startsNs[flow]))) return false;
+  const wider = routeOf(timetable, flow);
+  if (!addRoutes(workspace, placer, flow) && !isPlaced(timetable, flow))
+    workspace.place(flow, wider, timetable.startsNs[flow]);
+  return true;
+}
+
+function waitNs({ trees }: Route): number {
+  return trees[0].waitsNs?.reduce((sum, ns) => sum + ns, 0) ?? 0;
+}

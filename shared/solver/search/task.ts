@@ -1,0 +1,101 @@
+import type { Strategy, Weights } from "../../model/options.ts";
+import type { ResolvedProblem } from "../../model/resolve.ts";
+import type { Route } from "../../model/route.ts";
+import { gcd, roundDown, roundUp } from "../../support/arithmetic.ts";
+import type { Router } from "../routing/router.ts";
+import type { Placement } from "./placement.ts";
+
+/** Where a flow ran that needs a place again. It has no right to it, but keeps it where it can. */
+export interface FormerPlace {
+  readonly startNs: number;
+  /** Undefined if its route is broken. It need not be usable. */
+  readonly route?: Route;
+}
+
+/** What a stage solves: the round, the placement to start from, and what must not get worse. */
+export interface Task extends ResolvedProblem {
+  /** Where the objectives take all periods to end together. */
+  readonly horizonNs: number;
+  readonly router: Router;
+  readonly weights: Weights;
+  /** The start that each flow's shift is measured from; -1 for one that is free, such as a new flow. */
+  readonly homesNs: Float64Array;
+  /** How far each flow may be from its home; infinite without one. */
+  readonly shiftLimitsNs: Float64Array;
+  /** What admission pays for leaving each flow out: a whole number, or infinite where it may not. */
+  readonly leaveOutCosts: Float64Array;
+  /** What those costs are made of. */
+  readonly costScale: { readonly perUnit: number; readonly stepsPerUnit: number; readonly perRequired: number };
+  readonly formerPlaces: ReadonlyMap<number, FormerPlace>;
+  /** An update and its fallback, the old definition, name each other here; -1 for any other flow. One of two runs at most. */
+  readonly twins: Int32Array;
+  /** The running flows that look for further routes. */
+  readonly degraded: readonly number[];
+  readonly start: Placement;
+  /** The strategy that ran before this stage. Its value at `start` must hold. */
+  readonly keptStrategy: Strategy | undefined;
+}
+
+/** Remembers a result for as long as its task lives. */
+export function oncePerTask<T extends object>(derive: (task: Task) => T): (task: Task) => T {
+  const results = new WeakMap<Task, T>();
+  return (task) => {
+    const result = results.get(task) ?? derive(task);
+    results.set(task, result);
+    return result;
+  };
+}
+
+/** It had a start before this round, from which its shift is measured. */
+export function hasHome(task: Pick<Task, "homesNs">, flow: number): boolean {
+  return task.homesNs[flow] >= 0;
+}
+
+/** Fallbacks come after the problem's own flows. */
+export function isFallback({ twins }: Pick<Task, "twins">, flow: number): boolean {
+  return twins[flow] >= 0 && twins[flow] < flow;
+}
+
+/** Admission may choose waits for it. A priority of its own would not select the queue. */
+export function mayWait(task: Task, flow: number): boolean {
+  const { redundancy, definition } = task.flows[flow];
+  return task.network.waitQueues > 0 && redundancy === 1 && definition.priority === undefined && !hasHome(task, flow);
+}
+
+/** No answer may leave it out, unless it is a fallback whose update runs. */
+export function mustStay(task: Pick<Task, "leaveOutCosts">, flow: number): boolean {
+  return task.leaveOutCosts[flow] === Infinity;
+}
+
+/** If it runs, it runs at home. */
+export function isPinned(task: Task, flow: number): boolean {
+  return task.shiftLimitsNs[flow] < task.network.gridNs;
+}
+
+/** It is at home in every answer. */
+export function isFixed(task: Task, flow: number): boolean {
+  return isPinned(task, flow) && mustStay(task, flow) && !isFallback(task, flow);
+}
+
+export function earliestNs(task: Task, flow: number, route: Route): number {
+  return Math.max(route.earliestNs, roundUp(task.homesNs[flow] - task.shiftLimitsNs[flow], task.network.gridNs));
+}
+
+export function latestNs(task: Task, flow: number, route: Route): number {
+  return Math.min(route.latestNs, roundDown(task.homesNs[flow] + task.shiftLimitsNs[flow], task.network.gridNs));
+}
+
+/**
+ * The largest time that divides all that pushes a start later. Rounding every start down to it keeps a schedule valid,
+ * so objectives that prefer early starts lose nothing on it.
+ */
+export function quantumNs(task: Task, routes: Iterable<readonly [flow: number, route: Route | undefined]>): number {
+  let quantum = task.network.marginNs;
+  for (const [flow, route] of routes) {
+    if (!route) continue;
+    const timesNs = [task.flows[flow].periodNs, earliestNs(task, flow, route), route.latencyNs];
+    for (const ns of timesNs.concat(route.claims.offsetsNs, route.claims.lengthsNs)) quantum = gcd(quantum, ns);
+    if (quantum === 1) break;
+  }
+  return quantum > 0 && quantum % task.network.gridNs === 0 ? quantum : gcd(quantum, task.network.gridNs);
+}

@@ -1,0 +1,118 @@
+import { givenHops } from "../../model/flow.ts";
+import { findLink, type Link, type Network, reachableFrom } from "../../model/network.ts";
+import { withoutPlace, withoutRoutes } from "../../model/past.ts";
+import type { Hop, ProblemFlow } from "../../model/problem.ts";
+import { linkName, quote } from "../../support/text.ts";
+import type { Disjointness } from "../routing/disjointness.ts";
+
+/** What is left of a flow's definition on the network as it is now. */
+export interface Remains {
+  /** It has a start only if it can run on as it is. */
+  readonly definition: ProblemFlow;
+  /** Why none of its given routes works. */
+  readonly breakage?: string;
+}
+
+/** Holds given routes against equipment that is down or gone. */
+export class Breakage {
+  private readonly network: Network;
+  private readonly rule: Disjointness;
+  /** Otherwise a link that is not there is a fault of the input, and left for the resolver to name. */
+  private readonly hasChanged: boolean;
+  private readonly isIntact: boolean;
+  private readonly reachedBySource = new Map<string, Set<string>>();
+
+  constructor(network: Network, rule: Disjointness, hasChanged: boolean) {
+    this.network = network;
+    this.rule = rule;
+    this.hasChanged = hasChanged;
+    this.isIntact = !hasChanged && !network.links.some(({ isDown }) => isDown);
+  }
+
+  /** `ran` is the running flow that this definition is, or replaces. The same object comes back if nothing is wrong. */
+  remainsOf(flow: ProblemFlow, ran: ProblemFlow | undefined): Remains {
+    if (this.isIntact && !ran?.unreachable) return { definition: flow };
+    const first = givenHops(flow);
+    const given = first ? [first, ...(flow.extraRoutes ?? [])] : [];
+    const isRunning = flow.startNs !== undefined;
+    const faultOf = (hops: readonly Hop[]): string | undefined => this.faultOf(hops, isRunning);
+    const isWhole = given.length > 0 && !given.some(faultOf);
+    if (isWhole && (given.length === 1 || !this.hasChanged)) return { definition: flow };
+
+    const reduced = this.withoutCutOff(flow, isWhole ? undefined : ran);
+    const trees = given.map((hops) => (reduced === flow ? hops : pruned(hops, reduced.destinations ?? [])));
+    const isBarred = !isRunning && !isWhole && flow.reroute === false;
+    const working = isBarred ? [] : trees.filter((hops) => !faultOf(hops));
+    const [route, ...extraRoutes] = isRunning ? this.apart(reduced, working) : working;
+    if (route && reduced === flow && extraRoutes.length === given.length - 1) return { definition: flow };
+    const unrouted = withoutRoutes(reduced);
+    if (!route) {
+      const { unreachable, ...rest } = given.length > 0 ? unrouted : reduced;
+      const definition = { ...withoutPlace(rest), ...(unreachable && { unreachable }) };
+      return { definition, breakage: trees.map(faultOf).find(Boolean) };
+    }
+    const waitsNs = flow.waitsNs && route.map((hop) => flow.waitsNs?.[given[0].indexOf(hop)] ?? 0);
+    return {
+      definition: { ...unrouted, route, ...(extraRoutes.length > 0 && { extraRoutes }), ...(waitsNs && { waitsNs }) },
+    };
+  }
+
+  private faultOf(hops: readonly Hop[], isRunning: boolean): string | undefined {
+    for (const hop of hops) {
+      const link = findLink(this.network, hop);
+      const mayBeGone = this.hasChanged && isRunning;
+      if (!link && mayBeGone) return `link ${linkName(...hop)} is gone`;
+      const downEnd = link?.isDown && [link.from, link.to].find(({ isDown }) => isDown);
+      if (downEnd) return `node ${quote(downEnd.id)} is down`;
+      if (link?.isDown) return `link ${linkName(...hop)} is down`;
+      if (mayBeGone && hop[0] !== hops[0][0] && !link?.from.isSwitch) return `node ${quote(hop[0])} no longer forwards`;
+    }
+    return undefined;
+  }
+
+  /** A multicast flow that was running goes on for the listeners that it can still reach. */
+  private withoutCutOff(flow: ProblemFlow, ran: ProblemFlow | undefined): ProblemFlow {
+    const { source, destinations = [], unreachable = [] } = withoutRoutes(flow);
+    if (!ran || source === undefined || flow.reroute === false || destinations.length < 2) return flow;
+    const listeners = [...(withoutRoutes(ran).destinations ?? []), ...(ran.unreachable ?? [])];
+    const reached = this.reachedFrom(source);
+    const cutOff = destinations.filter((id) => !reached.has(id) && listeners.includes(id));
+    if (cutOff.length === 0 || cutOff.length === destinations.length) return flow;
+    return {
+      ...flow,
+      destinations: destinations.filter((id) => !cutOff.includes(id)),
+      unreachable: [...unreachable, ...cutOff],
+    };
+  }
+
+  private reachedFrom(id: string): Set<string> {
+    const source = this.network.nodeById.get(id);
+    const reached =
+      this.reachedBySource.get(id) ?? new Set(source && [...reachableFrom(source)].map((node) => node.id));
+    this.reachedBySource.set(id, reached);
+    return reached;
+  }
+
+  /** A cable that is back, or new, can make it needless for two routes to share another. The later route is given up. */
+  private apart(flow: ProblemFlow, trees: readonly Hop[][]): Hop[][] {
+    if (trees.length < 2 || !this.hasChanged) return [...trees];
+    const { network } = this;
+    const linksOf = (hops: readonly Hop[]): Link[] => hops.flatMap((hop) => findLink(network, hop) ?? []);
+    const ends = {
+      source: linksOf(trees[0])[0].from,
+      destinations: (withoutRoutes(flow).destinations ?? []).flatMap((id) => network.nodeById.get(id) ?? []),
+    };
+    const kept: Hop[][] = [];
+    for (const hops of trees) if (!this.rule.needlesslyShared(ends, [...kept, hops].map(linksOf))) kept.push(hops);
+    return kept;
+  }
+}
+
+/** The hops of a tree that lead to one of the listeners. */
+export function pruned(hops: readonly Hop[], listeners: readonly string[]): Hop[] {
+  const needed = new Set(listeners);
+  return hops
+    .toReversed()
+    .filter(([from, to]) => needed.has(to) && needed.add(from))
+    .reverse();
+}

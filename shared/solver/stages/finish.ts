@@ -1,0 +1,59 @@
+import { RequiredFlowsError } from "../../model/errors.ts";
+import type { ObjectiveName, PlanOptions } from "../../model/options.ts";
+import { networkOf, type Schedule, type StageReport } from "../../model/schedule.ts";
+import { requireValid } from "../../verify/verified.ts";
+import { OBJECTIVES } from "../objectives/index.ts";
+import { type Incumbent, reportOf, taskOf } from "./incumbent.ts";
+import { openingReport, reported } from "./optimise.ts";
+import { type Outcome, outcomeOf } from "./outcome.ts";
+import { type Round, requirementOf } from "./round.ts";
+import { plannedObjectives } from "./table.ts";
+
+/**
+ * Turns the incumbent into a schedule that the verifier has passed. Throws a `RequiredFlowsError` if it leaves out what
+ * the round must carry, and a `VerificationError` if it is wrong.
+ */
+export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
+  const stages = plannedObjectives(round).map((objective) => finalReport(round, incumbent, objective));
+  const isProven = reportOf(incumbent, "min-disabled-flows")?.status === "optimal";
+  const outcome = outcomeOf(round, taskOf(round, incumbent, "min-disabled-flows"), isProven);
+  checkRequired(round, outcome);
+  const { flows, rejected, moved, added, ...rare } = outcome;
+  const lists = Object.entries({ ...rare, pending: round.problem.past?.pending ?? [] });
+  const schedule: Schedule = {
+    ...networkOf(round.problem),
+    flows,
+    rejected,
+    moved,
+    added,
+    ...Object.fromEntries(lists.filter(([, list]) => list.length > 0)),
+    request: requestOf(round.options),
+    ...(incumbent.selection && { selection: incumbent.selection.report }),
+    stages,
+  };
+  return requireValid(schedule, round.problem);
+}
+
+/** The options that the verifier needs. */
+export function requestOf({ maxShiftNs, weights, mayDrop }: PlanOptions): Schedule["request"] {
+  return { ...(maxShiftNs !== undefined && { maxShiftNs }), ...(weights && { weights }), ...(mayDrop && { mayDrop }) };
+}
+
+function checkRequired({ problem, options }: Round, { rejected, lost, lostListeners }: Outcome): void {
+  const failures = [...lost, ...lostListeners.map((loss) => ({ ...loss, reason: "no-route" })), ...rejected];
+  if (failures.length === 0) return;
+  const isRequired = requirementOf(problem, options);
+  const requiredIds = new Set(problem.flows.filter((_, flow) => isRequired(flow)).map(({ id }) => id));
+  const unmet = failures.filter(({ id }) => requiredIds.has(id));
+  if (unmet.length > 0) throw new RequiredFlowsError(unmet.map(({ id, reason, message }) => ({ id, reason, message })));
+}
+
+/** A later stage can improve an earlier one's value by chance, so values are taken from the final placement. */
+function finalReport(round: Round, incumbent: Incumbent, name: ObjectiveName): StageReport {
+  const objective = OBJECTIVES[name];
+  const task = taskOf(round, incumbent, name);
+  const own = reportOf(incumbent, name) ?? openingReport(objective, task);
+  const value = own === incumbent.stages.at(-1) ? own.value : objective.value(task, task.start);
+  const report = reported(objective, task, { ...own, value });
+  return report.value === report.bound ? { ...report, status: "optimal" } : report;
+}

@@ -1,0 +1,156 @@
+import type { ObjectiveName } from "../../model/options.ts";
+import { relativeGap, type StageReport, type StageStatus } from "../../model/schedule.ts";
+import { plainBound } from "../objectives/define-strategy.ts";
+import { OBJECTIVES } from "../objectives/index.ts";
+import type { Objective } from "../objectives/objective.ts";
+import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
+import { reopen } from "../search/reopen.ts";
+import type { Task } from "../search/task.ts";
+import type { Attempt, SolverOutcome } from "./attempt.ts";
+import { BestKnown } from "./best-known.ts";
+import { type Budget, nowMs, type Progress } from "./budget.ts";
+import { complete } from "./drive.ts";
+import { solveByHybrid } from "./hybrid-solver.ts";
+import { solveByIlp } from "./ilp-solver.ts";
+import { type Incumbent, reportOf, storePlacement, taskOf, withReport } from "./incumbent.ts";
+import { workspaceAtBest } from "./methods.ts";
+import type { Round } from "./round.ts";
+
+const PROGRESS_MS = 100;
+/** Of a stage's time, where it ends with tidying. */
+const TIDYING_SHARE = 0.1;
+/** Setting a stage up cannot be paused, so a large strategy stage does not begin unless it has the time. */
+const SET_UP = { largeFlows: 5000, secondsPerFlow: 30e-6 };
+
+type Figures = Pick<StageReport, "value" | "bound" | "baseline">;
+
+/** Improves the incumbent in one objective. Run again on its own result, it goes on from there. */
+export async function optimise(
+  name: ObjectiveName,
+  round: Round,
+  incumbent: Incumbent,
+  budget: Budget,
+): Promise<Incumbent> {
+  const beganMs = nowMs();
+  const { options } = round;
+  const objective = OBJECTIVES[name];
+  const task = taskOf(round, incumbent, name);
+  const flowCount = round.flows.length;
+  const isHurried =
+    !objective.isEssential && flowCount > SET_UP.largeFlows && budget.seconds < flowCount * SET_UP.secondsPerFlow;
+  const seconds = isHurried ? 0 : budget.seconds;
+  const earlier = reportOf(incumbent, name) ?? openingReport(objective, task, isHurried);
+  const tidy = objective.tidy?.isNeeded(task) ? objective.tidy : undefined;
+  const gapLimit = options.stageLimits?.[name]?.gapLimit;
+  const figuresOf = (cost: number, leastCost: number): Figures => ({
+    // Adding zero turns -0 into 0.
+    value: objective.sign * cost + 0,
+    bound: objective.sign * Math.min(cost, leastCost) + 0,
+    ...(earlier.baseline && { baseline: earlier.baseline }),
+  });
+  const best = new BestKnown(task.start, objective.sign * earlier.value, {
+    deadlineMs: beganMs + 1000 * seconds * (tidy ? 1 - TIDYING_SHARE : 1),
+    isNear: gapLimit
+      ? (cost, leastCost) => relativeGap(reported(objective, task, figuresOf(cost, leastCost))) <= gapLimit
+      : undefined,
+    signal: budget.signal,
+    onImprovement: () => budget.onImprovement?.(() => result("stopped")),
+  });
+  best.raiseBound(objective.sign * earlier.bound);
+
+  const figures = (): Progress => ({
+    objective: name,
+    ...figuresOf(best.cost, best.leastCost),
+    seconds: Math.round(1000 * earlier.seconds + nowMs() - beganMs) / 1000,
+  });
+  const result = (outcome: SolverOutcome): Incumbent =>
+    withReport(
+      { ...incumbent, ...storePlacement(round, best.placement) },
+      {
+        ...earlier,
+        ...figures(),
+        status: statusOf(best, outcome, options.iterations !== undefined),
+        model: { ...earlier.model, ...sizeOf(best.placement), ...best.programSize },
+        peakMemoryBytes: Math.max(earlier.peakMemoryBytes, peakMemoryBytes()),
+      },
+    );
+
+  const report = (): void => budget.onProgress?.(reported(objective, task, figures()));
+  const timer = setInterval(report, PROGRESS_MS);
+  try {
+    report();
+    const solve = options.solver === "ilp" && objective.ilp ? solveByIlp : solveByHybrid;
+    const seed = budget.seed ?? options.seed ?? 1;
+    const constructDeadlineMs = beganMs + 1000 * Math.max(seconds, budget.constructSeconds ?? 0);
+    const mayStall =
+      (options.timeLimitSeconds ?? options.iterations ?? options.stageLimits?.[name]?.timeLimitSeconds) === undefined;
+    const attempt: Attempt = { round, incumbent, objective, task, best, seed, constructDeadlineMs, mayStall };
+    let outcome = await solve(attempt);
+    const tidyDeadlineMs = budget.signal?.aborted ? 0 : beganMs + 1000 * seconds;
+    if (tidy && (objective.isEssential || nowMs() < tidyDeadlineMs)) {
+      // Users who name a strategy or a gap ask for the value. The default is there to keep room.
+      if (name === round.strategy && !options.strategy && !gapLimit) {
+        const wasGoodEnough = best.isGoodEnough;
+        await keepRoom(attempt, tidyDeadlineMs);
+        if (wasGoodEnough) outcome = "exhausted";
+      }
+      const workspace = workspaceAtBest(attempt);
+      await complete(tidy.run(workspace), workspace, best, tidyDeadlineMs, undefined);
+    }
+    report();
+    return result(outcome);
+  } finally {
+    clearInterval(timer);
+  }
+}
+
+/** Gives up some of the value where it shuts short periods out of a link. */
+async function keepRoom(attempt: Attempt, deadlineMs: number): Promise<void> {
+  const { objective, task, best } = attempt;
+  const workspace = workspaceAtBest(attempt);
+  await complete(reopen(workspace, best.isGoodEnough), workspace, best, deadlineMs, undefined);
+  if (workspace.hasWonTie) best.cost = objective.sign * objective.value(task, best.placement);
+}
+
+/** An incumbent's reports hold the objective's own numbers. These are the ones for users. */
+export function reported<T extends Figures>(objective: Objective, task: Task, figures: T): T {
+  const [value, bound] = [figures.value, figures.bound].map((number) => objective.reported?.(task, number) ?? number);
+  return { ...figures, value, bound: objective.sign > 0 ? Math.min(value, bound) : bound };
+}
+
+/** The figures of a stage that has not done anything yet. */
+export function openingReport(objective: Objective, task: Task, isHurried = false): StageReport {
+  const value = objective.value(task, task.start);
+  const [bound] = isHurried ? [plainBound(objective, task)] : objective.bounds(task);
+  const baseline = objective.baseline?.(task);
+  return {
+    objective: objective.name,
+    value,
+    bound,
+    ...(baseline && { baseline }),
+    status: value === bound ? "optimal" : "time-limit",
+    seconds: 0,
+    model: sizeOf(task.start),
+    peakMemoryBytes: peakMemoryBytes(),
+  };
+}
+
+function sizeOf(placement: Placement): StageReport["model"] {
+  const flows = placedFlows(placement);
+  return {
+    flows: flows.length,
+    transmissions: flows.reduce((sum, flow) => sum + routeOf(placement, flow).links.length, 0),
+  };
+}
+
+function peakMemoryBytes(): number {
+  return process.resourceUsage().maxRSS * 1024;
+}
+
+function statusOf(best: BestKnown, outcome: SolverOutcome, hasIterationLimit: boolean): StageStatus {
+  if (best.cost <= best.leastCost) return "optimal";
+  if (best.isGoodEnough) return "gap-limit";
+  if (best.rules.signal?.aborted) return "interrupted";
+  if (outcome !== "stopped") return outcome;
+  return hasIterationLimit && !best.isOver ? "iteration-limit" : "time-limit";
+}

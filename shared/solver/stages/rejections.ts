@@ -1,0 +1,119 @@
+import type { Flow } from "../../model/flow.ts";
+import { hopOf, nameOf } from "../../model/network.ts";
+import type { Route } from "../../model/route.ts";
+import type { Rejection } from "../../model/schedule.ts";
+import { Random } from "../../support/random.ts";
+import { formatNs, listIds } from "../../support/text.ts";
+import { FixedFlows } from "../objectives/min-disabled-flows/fixed-flows.ts";
+import { Ejection } from "../search/ejection.ts";
+import type { Task } from "../search/task.ts";
+import { Workspace } from "../search/workspace.ts";
+import { Closures, type Finding } from "./closures.ts";
+
+/** Looking for other routes and for blockers takes longer in a larger problem, and the time limit must hold. */
+const EXAMINATIONS_TIMES_FLOWS = 1_000_000;
+const MOST_FLOWS_TO_EXAMINE = 100_000;
+const NO_PROOF = "not placed in the time given, which is no proof that it cannot be";
+
+/** Why a flow is not there. */
+export type Absence = Pick<Rejection, "reason" | "message" | "link" | "blockers">;
+
+/** Says why each of `absent` is not in `task.start`. `isProven`: no placement leaves out less. */
+export function explainAbsences(task: Task, absent: readonly Flow[], isProven: boolean): Absence[] {
+  if (absent.length === 0) return [];
+  const { router, flows } = task;
+  const closures = new Closures(task);
+  const obstructions = new Map(absent.map((flow) => [flow, router.obstruction(flow)]));
+  const unobstructed = absent.filter((flow) => !obstructions.get(flow));
+  const examined = unobstructed.slice(
+    0,
+    flows.length > MOST_FLOWS_TO_EXAMINE ? 0 : Math.ceil(EXAMINATIONS_TIMES_FLOWS / flows.length),
+  );
+  const isExamined = new Set(examined);
+  let examiner: Examiner | undefined;
+  const find = (flow: Flow): Finding => {
+    if (isExamined.has(flow))
+      return (examiner ??= new Examiner(around(task, examined), closures, isProven)).examine(flow);
+    const route = router.shortestRoute(flow);
+    return (
+      (route && closures.find(flow, route, router.unavoidableLinks(flow, route))) ?? {
+        reason: "not-placed",
+        message: NO_PROOF,
+      }
+    );
+  };
+  return absent.map((flow) => {
+    const { reason, message, link, blockers }: Finding = obstructions.get(flow) ?? find(flow);
+    return {
+      reason,
+      message,
+      ...(link && { link: hopOf(link) }),
+      ...(blockers && { blockers: blockers.map((blocker) => task.flows[blocker].id) }),
+    };
+  });
+}
+
+/** The task with only those flows placed that one of `flows` can meet. To lay out all of a large network takes long. */
+function around(task: Task, flows: readonly Flow[]): Task {
+  const links = new Set(flows.flatMap((flow) => task.router.choices(flow).routes.flatMap((route) => route.links)));
+  const routes = task.start.routes.map((route) => (route?.links.some((link) => links.has(link)) ? route : undefined));
+  return { ...task, start: { startsNs: task.start.startsNs, routes } };
+}
+
+class Examiner {
+  private readonly task: Task;
+  private readonly isProven: boolean;
+  private readonly workspace: Workspace;
+  private readonly ejection: Ejection;
+  private readonly fixed: FixedFlows;
+  private readonly closures: Closures;
+
+  constructor(task: Task, closures: Closures, isProven: boolean) {
+    this.task = task;
+    this.isProven = isProven;
+    this.workspace = new Workspace(task, 0, new Random(0));
+    this.ejection = new Ejection(this.workspace);
+    this.ejection.penalties.fill(1);
+    this.fixed = new FixedFlows(task);
+    this.closures = closures;
+  }
+
+  examine(flow: Flow): Finding {
+    const { routes, isComplete } = this.task.router.choices(flow);
+    if (routes.length === 0) return { reason: "not-placed", message: "no route was found that meets its limits" };
+    const [shortest] = routes;
+    const unavoidable = this.closures.find(flow, shortest, this.task.router.unavoidableLinks(flow, shortest));
+    if (unavoidable) return unavoidable;
+    const closed = isComplete ? routes.map((route) => this.closures.find(flow, route)) : [];
+    if (closed[0] && closed.every(Boolean))
+      return { ...closed[0], message: `${closed[0].message}; its other routes are closed too` };
+    // An update would have the room of its fallback.
+    const fallback = this.task.twins[flow.index];
+    if (fallback >= 0) this.workspace.remove(fallback);
+    const finding = this.blockers(flow, routes);
+    this.workspace.rollBack();
+    return finding;
+  }
+
+  private blockers(flow: Flow, routes: readonly Route[]): Finding {
+    const [spot] = routes
+      .flatMap((route) => this.ejection.findSpot(flow.index, route) ?? [])
+      .sort((a, b) => a.cost - b.cost);
+    const { route, startNs, blockers } = spot;
+    if (blockers.length === 0) return { reason: "not-placed", message: NO_PROOF };
+    const { link } = this.workspace.obstacles.firstCollision(flow.index, route, startNs);
+    const ids = listIds(blockers.map((blocker) => this.task.flows[blocker].id));
+    const inTheWay = `at ${formatNs(startNs)}, where the fewest flows are in its way, it meets ${ids}, first on link ${nameOf(link)}`;
+    if (this.fixed.shutOut(flow)) {
+      return { reason: "blocked", message: `blocked by running flows that may not move: ${inTheWay}`, link, blockers };
+    }
+    return this.isProven
+      ? {
+          reason: "blocked",
+          message: `blocked, and it fits only in place of another flow: ${inTheWay}`,
+          link,
+          blockers,
+        }
+      : { reason: "not-placed", message: `${NO_PROOF}: ${inTheWay}`, link, blockers };
+  }
+}

@@ -1,0 +1,95 @@
+import { DEFAULT_WEIGHTS, type PlanOptions, type Strategy, type Weights } from "../../model/options.ts";
+import type { RoundProblem } from "../../model/past.ts";
+import { type Costs, priceFlows, type Stake } from "../objectives/min-disabled-flows/cost.ts";
+import { isPlaced } from "../search/placement.ts";
+import { type CarryOver, carryOver } from "./carry-over.ts";
+
+/** One planning round: a checked problem and its options. Every stage works on it, and none changes it. */
+export interface Round extends CarryOver, Costs {
+  readonly problem: RoundProblem;
+  readonly options: PlanOptions;
+  readonly strategy: Strategy | undefined;
+  readonly weights: Weights;
+  /** The start of each flow that runs on as it is; -1 for any other. */
+  readonly homesNs: Float64Array;
+  /** How far each flow may move, before any selection; infinite for one without a home. */
+  readonly shiftLimitsNs: Float64Array;
+  /** The running flows that look for further routes. */
+  readonly degraded: readonly number[];
+}
+
+/** Throws an `InputError` if the problem is not sound, or if its running flows are no valid schedule. */
+export function prepareRound(problem: RoundProblem, options: PlanOptions): Round {
+  const carried = carryOver(problem);
+  const { network, flows, running, origins } = carried;
+  const homesNs = running.startsNs.map((startNs, flow) => (isPlaced(running, flow) ? startNs : -1));
+  const shiftLimitsNs = homesNs.map((homeNs, index) => {
+    if (homeNs < 0) return Infinity;
+    const origin = origins.get(index);
+    // What is updated, or has lost a route or a listener, stays at its start.
+    const mayMove = !origin || (!origin.isUpdate && origin.isRetimed && origin.ran === flows[index].definition);
+    return mayMove && !network.wrap ? shiftLimitNs(flows[index].definition.maxShiftNs, options.maxShiftNs) : 0;
+  });
+  const degraded = [...origins.keys()].filter((index) => {
+    const { redundancy, definition } = flows[index];
+    return (running.routes[index]?.trees.length ?? redundancy) < redundancy && definition.reroute !== false;
+  });
+  const hasRun = origins.size > 0 || homesNs.some((ns) => ns >= 0);
+  const strategy = options.strategy ?? (hasRun ? "none" : "max-freeblock");
+  return {
+    ...carried,
+    ...priceFlows(stakesOf(problem, carried, options)),
+    problem,
+    options,
+    strategy: strategy === "none" ? undefined : strategy,
+    weights: {
+      movedFlows: options.weights?.movedFlows ?? DEFAULT_WEIGHTS.movedFlows,
+      largestShift: options.weights?.largestShift ?? DEFAULT_WEIGHTS.largestShift,
+      totalShift: options.weights?.totalShift ?? DEFAULT_WEIGHTS.totalShift,
+    },
+    homesNs,
+    shiftLimitsNs,
+    degraded,
+  };
+}
+
+/** Tells by a flow's index whether the round fails without it. */
+export function requirementOf({ flows, past }: RoundProblem, { allOrNothing }: PlanOptions): (flow: number) => boolean {
+  const unasked = new Set(past?.retried);
+  return (flow) => (allOrNothing === true || flows[flow].required === true) && !unasked.has(flows[flow].id);
+}
+
+/** In files and options, -1 stands for no limit. */
+export function asLimitNs(shiftNs: number): number {
+  return shiftNs < 0 ? Infinity : shiftNs;
+}
+
+function shiftLimitNs(ownNs: number | undefined, requestNs: number | undefined): number {
+  if (ownNs === undefined && requestNs === undefined) return 0;
+  return Math.min(asLimitNs(ownNs ?? -1), asLimitNs(requestNs ?? -1));
+}
+
+/** What is at stake with each flow. Undefined for one that must stay. */
+function stakesOf(
+  problem: RoundProblem,
+  { flows, running, origins }: CarryOver,
+  options: PlanOptions,
+): (Stake | undefined)[] {
+  const isRequired = requirementOf(problem, options);
+  const mostSought = problem.flows.reduce(
+    (most, { importance = 1 }, flow) => (isPlaced(running, flow) ? most : Math.max(most, importance)),
+    0,
+  );
+  return flows.map(({ index, definition: { importance = 1, required } }) => {
+    const origin = origins.get(index);
+    const isFallback = index >= problem.flows.length;
+    if (!isPlaced(running, index)) {
+      if (isFallback) return { importance: 0, seniority: 1, isRequired: false };
+      return { importance, seniority: origin?.cause === undefined ? 0 : 1, isRequired: isRequired(index) };
+    }
+    const mayGiveWay = options.mayDrop && importance < mostSought && !isFallback && !origin?.isUpdate;
+    return mayGiveWay && !required && !options.allOrNothing
+      ? { importance, seniority: 2, isRequired: false }
+      : undefined;
+  });
+}

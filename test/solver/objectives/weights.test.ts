@@ -1,0 +1,13 @@
+import { expect, it } from "vitest";
+import { plan } from "../../../shared/engine/apply/planner.ts";
+import { along, problemOf, REPEATABLE, several, stageOf } from "../../support/problems.ts";
+
+it("agrees with the verifier on a blended value that is too large for a double to hold exactly", async () => {
+  // Each flow has a link of its own, so max-freeblock moves all of them to 0.
+  const flows = several(20, (id, at) => along(id, `a${at}-b${at}`, { startNs: 900_000_001 + 7 * at }));
+  const problem = problemOf(flows.map(({ path }) => path.join("-")).join(" "), flows, { cycleNs: 1e9 });
+  const weights = { movedFlows: 3, largestShift: 1, totalShift: 999_999_999 };
+  const schedule = await plan(problem, { ...REPEATABLE, strategy: "max-freeblock", maxShiftNs: -1, weights });
+  const exact = 3n * 20n + 900_000_134n + 999_999_999n * 18_000_001_350n;
+  expect(stageOf(schedule, "min-rescheduling").value / Number(exact)).toBeCloseTo(1, 14);
+});
