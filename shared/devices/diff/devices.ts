@@ -28,11 +28,11 @@ export type Setting = readonly [node: string, name: string, value: string];
 export function diffDevices(before: Configuration, after: Configuration): DeviceChanges {
   const changed = (settingsOf: (one: Configuration) => Setting[]): Map<string, string[]> =>
     changedSettings(settingsOf(before), settingsOf(after));
-  const hasStreams = after.site.settings.streams === true;
+  const hasStreams = after.deployed.settings.streams === true;
   const [ports, flows] = [changed(gateSettings), changed(talkerSettings)];
   const forwarded = changed(hasStreams ? ruleSettings : forwardingSettings);
   const result: DeviceChanges = { devices: [], forwardingOnly: [] };
-  for (const node of after.site.network.nodes) {
+  for (const node of after.deployed.network.nodes) {
     const { id } = node;
     if (node.isDown) continue;
     const downPorts = new Set(node.ports.filter(({ isDown }) => isDown).map(({ port }) => port));
@@ -42,7 +42,7 @@ export function diffDevices(before: Configuration, after: Configuration): Device
       if (streams.length > 0) result.forwardingOnly.push(id);
       continue;
     }
-    const needs = after.site.hardwareOf(node).profile?.needs;
+    const needs = after.deployed.hardwareOf(node).profile?.needs;
     result.devices.push({ id, ...own, ...(hasStreams && { streams }), ...(needs && { needs }) });
   }
   return result;
@@ -80,10 +80,10 @@ function ruleSettings(configuration: Configuration): Setting[] {
 }
 
 /** All of a rule that a device takes over at once, and not at a base time. */
-export function forwardingKey({ site }: Configuration, rule: Rule): unknown {
+export function forwardingKey({ deployed }: Configuration, rule: Rule): unknown {
   const { stream, inbound, vlan, isNumbered, numbers, outputs, isListener } = rule;
   const address = [stream.mac, vlan, stream.priority, stream.tagPriority];
-  return [ingressPort(site, inbound), address, isNumbered, numbers, outputs.map(outputKey).sort(), isListener];
+  return [ingressPort(deployed, inbound), address, isNumbered, numbers, outputs.map(outputKey).sort(), isListener];
 }
 
 function outputKey({ link, vlan, eliminates, isNumbered }: Output): string {

@@ -1,7 +1,7 @@
 import type { Link } from "../../model/network.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import type { Move } from "../../model/schedule.ts";
-import type { Site } from "../gates/site.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
 
 /** What happens to the flows, by id. */
 export interface FlowChanges {
@@ -26,7 +26,7 @@ const PLACEMENT_FIELDS = ["startNs", "route", "extraRoutes", "queue", "waitsNs",
 const SHAPE_FIELDS = ["destinations", "periodNs", "frames", "wireBytes", "payloadBytes", "transmissionNs"];
 const NO_DEFINITION = new Set([...PLACEMENT_FIELDS, ...SHAPE_FIELDS]);
 
-export function diffFlows(before: Site, after: Site): FlowChanges {
+export function diffFlows(before: DeployedSchedule, after: DeployedSchedule): FlowChanges {
   const unmatched = new Map(before.timedFlows.map((timed) => [timed.flow.id, timed]));
   const changes: FlowChanges = { added: [], removed: [], moved: [], changed: [], rerouted: [], updated: [], lost: [] };
   // A link gets an id when a second one joins it, but it keeps its port.

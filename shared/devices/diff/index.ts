@@ -7,8 +7,8 @@ import { loadExporter } from "../export/exporters.ts";
 import { type ExportFormat, exportFormatSchema } from "../export/options.ts";
 import { HoldError } from "../gates/check.ts";
 import { type Configuration, configurationOf } from "../gates/configuration.ts";
+import { type DeployedSchedule, resolveDeployed, withSettings } from "../gates/deployed.ts";
 import { lacksRate } from "../gates/limits.ts";
-import { type Site, siteOf, withSettings } from "../gates/site.ts";
 import { commonMultiple } from "../gates/timebase.ts";
 import { type DeviceChange, type DeviceChanges, diffDevices } from "./devices.ts";
 import { diffEquipment, type EquipmentChange } from "./equipment.ts";
@@ -45,22 +45,22 @@ export async function diffSchedules(
 ): Promise<ScheduleDiff> {
   const { format, ...settings } = parseWith(diffOptionsSchema, options);
   const target = format && (await loadExporter(format));
-  let sites = [oldSchedule, newSchedule].map((schedule) => siteOf(verified(schedule), settings, target));
+  let revisions = [oldSchedule, newSchedule].map((schedule) => resolveDeployed(verified(schedule), settings, target));
   const warnings: string[] = [];
-  if (sites.some(lacksRate)) {
-    sites = sites.map((site) => withSettings(site, { ...site.settings, guardBandBytes: 0 }));
+  if (revisions.some(lacksRate)) {
+    revisions = revisions.map((deployed) => withSettings(deployed, { ...deployed.settings, guardBandBytes: 0 }));
     warnings.push("Links have no rate, so gate lists are compared without guard bands. Give one with `rateMbps`.");
   }
-  const [before, after] = configurationsOf(sites, warnings);
+  const [before, after] = configurationsOf(revisions, warnings);
   const changes = diffDevices(before, after);
   const switchOver = planSwitchOver(before, after, changes.devices);
-  const repeatsNs = [before, after].flatMap(({ site, lists }) => [
-    ...site.flows.map(({ periodNs }) => periodNs),
+  const repeatsNs = [before, after].flatMap(({ deployed, lists }) => [
+    ...deployed.flows.map(({ periodNs }) => periodNs),
     ...lists.filter(({ transmissions }) => transmissions.length > 0).map(({ cycleNs }) => cycleNs),
   ]);
   return {
-    ...diffFlows(before.site, after.site),
-    equipment: diffEquipment(before.site.schedule, after.site.schedule),
+    ...diffFlows(before.deployed, after.deployed),
+    equipment: diffEquipment(before.deployed.schedule, after.deployed.schedule),
     ...changes,
     switchOverStepNs: String(commonMultiple(repeatsNs)),
     switchOver: switchOver.steps,
@@ -68,14 +68,14 @@ export async function diffSchedules(
   };
 }
 
-function configurationsOf(sites: readonly Site[], warnings: string[]): Configuration[] {
+function configurationsOf(revisions: readonly DeployedSchedule[], warnings: string[]): Configuration[] {
   try {
-    return sites.map(configurationOf);
+    return revisions.map(configurationOf);
   } catch (error) {
     if (!(error instanceof HoldError)) throw error;
     warnings.push(`Gate lists are compared as if no frame waited, since they cannot be exported: ${error.message}`);
-    const unheld = (site: Site): Site =>
-      withSettings({ ...site, target: { ...site.target, ignoresHolds: true } }, site.settings);
-    return sites.map(unheld).map(configurationOf);
+    const unheld = (deployed: DeployedSchedule): DeployedSchedule =>
+      withSettings({ ...deployed, target: { ...deployed.target, ignoresHolds: true } }, deployed.settings);
+    return revisions.map(unheld).map(configurationOf);
   }
 }

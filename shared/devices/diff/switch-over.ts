@@ -55,7 +55,7 @@ export function planSwitchOver(
   after: Configuration,
   devices: readonly DeviceChange[],
 ): { steps: SwitchOver; warnings: string[] } {
-  const [oldIds, newIds] = [before, after].map(({ site }) => new Set(site.flows.map(({ id }) => id)));
+  const [oldIds, newIds] = [before, after].map(({ deployed }) => new Set(deployed.flows.map(({ id }) => id)));
   const differing = (settingsOf: (one: Configuration) => Setting[]): Set<string> =>
     new Set([...changedSettings(settingsOf(before), settingsOf(after)).values()].flat());
   const paused = differing(pathSettings);
@@ -72,7 +72,9 @@ export function planSwitchOver(
     .filter(({ fresh, isChanged }) => isChanged && !takesList(fresh.hardware))
     .flatMap(({ old, fresh }) => [old, fresh].filter(({ transmissions }) => transmissions.length > 0))
     .map(({ cycleNs }) => cycleNs);
-  const periods = [...before.site.flows, ...after.site.flows].filter(({ id }) => retimed.has(id) && !paused.has(id));
+  const periods = [...before.deployed.flows, ...after.deployed.flows].filter(
+    ({ id }) => retimed.has(id) && !paused.has(id),
+  );
   let stepNs = commonMultiple([...cycles, ...periods.map(({ periodNs }) => periodNs)]);
   if (stepNs > LONGEST_STEP_NS) {
     for (const id of retimed) paused.add(id);
@@ -108,7 +110,7 @@ export function planSwitchOver(
       `On ${listIds([...unguarded])}, a best-effort frame from the last old cycle can delay a running flow in the ` +
         "first new one. Skip its frame, pause best-effort traffic there for the switch-over, " +
         "or export every schedule with `guardCycleEnd`.",
-    before.site.network.wrap &&
+    before.deployed.network.wrap &&
       stopFirst.length > 0 &&
       `Frames of ${listIds(stopFirst)} are still under way when their period ends, and would take other flows' ` +
         `windows. Stop them at least ${formatNs(drainNs)} before you configure a device.`,

@@ -1,7 +1,7 @@
 import type { TimedFlow } from "../../model/resolve.ts";
 import { frameNs } from "../../model/timing.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
 import type { GateList } from "../gates/lists.ts";
-import type { Site } from "../gates/site.ts";
 import { ingressPort, type StreamTables } from "../gates/streams.ts";
 import { summarizePort } from "../gates/summary.ts";
 import type { Exporter, ExportFile } from "./exporter.ts";
@@ -9,25 +9,33 @@ import { csvFile, type Row } from "./table.ts";
 
 export const csvExporter: Exporter = {
   listsAreOptional: true,
-  write: ({ site, lists, tables }) => [
+  write: ({ deployed, lists, tables }) => [
     csvFile(
       "offsets.csv",
       ["id", "startNs", "talker", "periodNs", "frames", "latencyNs"],
-      site.timedFlows.map(offsetRow),
+      deployed.timedFlows.map(offsetRow),
     ),
-    csvFile("routes.csv", ["id", "hop", "from", "to", "port", "startNs", "endNs"], site.timedFlows.flatMap(routeRows)),
+    csvFile(
+      "routes.csv",
+      ["id", "hop", "from", "to", "port", "startNs", "endNs"],
+      deployed.timedFlows.flatMap(routeRows),
+    ),
     csvFile(
       "gates.csv",
       ["node", "port", "to", "index", "startNs", "intervalNs", "gateStates", "open", "cycleNs"],
       lists.flatMap(gateRows),
     ),
     csvFile("ports.csv", ["node", "port", "to", "cycleNs", "flows", "entries", "bestEffortShare"], lists.map(portRow)),
-    ...(tables ? [forwardingFile(site, tables), classesFile(site)] : []),
+    ...(tables ? [forwardingFile(deployed, tables), classesFile(deployed)] : []),
   ],
 };
 
 /** All that talkers need: one row for each flow and each port that it leaves by. */
-export function streamsFile(site: Site, lists: readonly GateList[], { sendings }: StreamTables): ExportFile {
+export function streamsFile(
+  deployed: DeployedSchedule,
+  lists: readonly GateList[],
+  { sendings }: StreamTables,
+): ExportFile {
   const timed = new Set(
     lists.filter((list) => list.hasLaunchTime && list.hardware.runsIn === "kernel").map(({ link }) => link),
   );
@@ -36,7 +44,7 @@ export function streamsFile(site: Site, lists: readonly GateList[], { sendings }
   const rows = sendings.map(({ stream, link, vlan, isNumbered }): Row => {
     const { flow, route, startNs } = stream;
     // The kernel sends a frame up to the margin before its launch time, and drops it after.
-    const launchNs = startNs + (timed.has(link) ? site.network.marginNs : 0);
+    const launchNs = startNs + (timed.has(link) ? deployed.network.marginNs : 0);
     const address = [stream.mac, vlan, stream.tagPriority, route.queue, stream.priority];
     const times = [startNs, launchNs, flow.periodNs, flow.frames, frameNs(flow, link)];
     return [flow.id, link.from.id, link.port, ...address, ...times, yesOrNo(isNumbered)];
@@ -44,10 +52,10 @@ export function streamsFile(site: Site, lists: readonly GateList[], { sendings }
   return csvFile("streams.csv", [...header, ...timing], rows);
 }
 
-function forwardingFile(site: Site, { rules }: StreamTables): ExportFile {
+function forwardingFile(deployed: DeployedSchedule, { rules }: StreamTables): ExportFile {
   const input = ["node", "id", "destinationMac", "inPort", "inVlan", "gateOpensNs", "gateOpenNs", "numbers"];
   const rows = rules.flatMap(({ stream, inbound, vlan, gate, numbers, outputs, isListener }) => {
-    const where = [inbound.to.id, stream.flow.id, stream.mac, ingressPort(site, inbound), vlan];
+    const where = [inbound.to.id, stream.flow.id, stream.mac, ingressPort(deployed, inbound), vlan];
     const row = [...where, gate?.opensNs ?? "", gate?.openNs ?? "", yesOrNo(numbers)];
     return [
       ...outputs.map(
@@ -59,7 +67,7 @@ function forwardingFile(site: Site, { rules }: StreamTables): ExportFile {
   return csvFile("forwarding.csv", [...input, "outPort", "outVlan", "priority", "eliminates"], rows);
 }
 
-function classesFile({ network, hardwareOf }: Site): ExportFile {
+function classesFile({ network, hardwareOf }: DeployedSchedule): ExportFile {
   const rows = network.nodes.flatMap((node) =>
     hardwareOf(node).classes.classOf.map((trafficClass, priority): Row => [node.id, priority, trafficClass]),
   );

@@ -1,6 +1,6 @@
 import type { Node } from "../../model/network.ts";
+import type { DeployedSchedule, Target } from "../gates/deployed.ts";
 import type { GateList } from "../gates/lists.ts";
-import type { Site, Target } from "../gates/site.ts";
 import type { StreamTables } from "../gates/streams.ts";
 import type { Timebase } from "../gates/timebase.ts";
 
@@ -17,7 +17,7 @@ export interface ExportFile {
 }
 
 export interface ExportedConfiguration {
-  readonly site: Site;
+  readonly deployed: DeployedSchedule;
   readonly lists: readonly GateList[];
   /** Only where the whole configuration is exported. */
   readonly tables: StreamTables | undefined;

@@ -5,9 +5,9 @@ import type { Schedule } from "../../model/schedule.ts";
 import { formatNs, listIds } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
 import { HoldError } from "../gates/check.ts";
+import { type DeployedSchedule, resolveDeployed } from "../gates/deployed.ts";
 import { lacksRate } from "../gates/limits.ts";
 import { buildGateLists, type GateList } from "../gates/lists.ts";
-import { type Site, siteOf } from "../gates/site.ts";
 import { buildStreamTables } from "../gates/streams.ts";
 import { type PortSummary, summarizePort } from "../gates/summary.ts";
 import { commonMultiple, type Timebase } from "../gates/timebase.ts";
@@ -47,17 +47,22 @@ export async function exportSchedule(
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
   const configuration = configure(schedule, exporter, settings, warn);
-  const { site, lists } = configuration;
-  warnings.push(...outcomeWarnings(site.schedule), ...listWarnings(site, lists), ...phaseWarnings(site, timebase));
-  if (!exporter.isForReading) warnings.push(...controlClassWarnings(site, lists), ...streamWarnings(site));
+  const { deployed, lists } = configuration;
+  warnings.push(
+    ...leftOutWarnings(deployed.schedule),
+    ...listWarnings(deployed, lists),
+    ...phaseWarnings(deployed, timebase),
+  );
+  if (!exporter.isForReading) warnings.push(...controlClassWarnings(deployed, lists), ...streamWarnings(deployed));
   const old = running === undefined ? undefined : configure(running, exporter, settings, () => {});
   const files = await exporter.write({ ...configuration, timebase, running: old, warn });
   if (files.length === 0) warn("The network has no node that this format configures, so there are no files.");
   // Talkers must know their priorities as soon as there is more than one, or more than one route.
-  const talkersNeedMore = site.network.waitQueues > 0 || site.timedFlows.some(({ route }) => route.trees.length > 1);
+  const talkersNeedMore =
+    deployed.network.waitQueues > 0 || deployed.timedFlows.some(({ route }) => route.trees.length > 1);
   if (!exporter.isForReading && (configuration.tables || talkersNeedMore)) {
     const { streamsFile } = await import("./csv.ts");
-    files.push(streamsFile(site, lists, configuration.tables ?? buildStreamTables(site, lists)));
+    files.push(streamsFile(deployed, lists, configuration.tables ?? buildStreamTables(deployed, lists)));
   }
   return { files, ports: lists.map(summarizePort), warnings };
 }
@@ -68,22 +73,22 @@ function configure(
   settings: Deployment,
   warn: (text: string) => void,
 ): ExportedConfiguration {
-  const site = siteOf(verified(schedule), settings, exporter);
-  const lists = listsFor(site, exporter, warn);
-  return { site, lists, tables: site.settings.streams ? buildStreamTables(site, lists) : undefined };
+  const deployed = resolveDeployed(verified(schedule), settings, exporter);
+  const lists = listsFor(deployed, exporter, warn);
+  return { deployed, lists, tables: deployed.settings.streams ? buildStreamTables(deployed, lists) : undefined };
 }
 
 function listsFor(
-  site: Site,
+  deployed: DeployedSchedule,
   { covers = () => true, listsAreOptional }: Exporter,
   warn: (text: string) => void,
 ): GateList[] {
-  if (listsAreOptional && lacksRate(site)) {
+  if (listsAreOptional && lacksRate(deployed)) {
     warn("There are no gate lists, because links have no rate to size guard bands by. Give one with `rateMbps`.");
     return [];
   }
   try {
-    return buildGateLists(site, site.network.nodes.filter(covers));
+    return buildGateLists(deployed, deployed.network.nodes.filter(covers));
   } catch (error) {
     if (!listsAreOptional || !(error instanceof HoldError)) throw error;
     warn(`There are no gate lists: ${error.message}`);
@@ -91,7 +96,7 @@ function listsFor(
   }
 }
 
-function outcomeWarnings({ rejected, lost = [], lostListeners = [], degraded = [], pending = [] }: Schedule): string[] {
+function leftOutWarnings({ rejected, lost = [], lostListeners = [], degraded = [], pending = [] }: Schedule): string[] {
   const ids = (flows: readonly { id: string }[]): string[] => flows.map(({ id }) => id);
   const parts: [string, string[]][] = [
     ["rejected", ids(rejected.filter(({ kept }) => !kept))],
@@ -105,7 +110,7 @@ function outcomeWarnings({ rejected, lost = [], lostListeners = [], degraded = [
   return said.length > 0 ? [`The schedule ${said.join("; ")}. The export has only what runs.`] : [];
 }
 
-function phaseWarnings({ flows }: Site, { baseTimeNs, switchAtNs }: Timebase): string[] {
+function phaseWarnings({ flows }: DeployedSchedule, { baseTimeNs, switchAtNs }: Timebase): string[] {
   const hyperperiodNs = commonMultiple(flows.map(({ periodNs }) => periodNs));
   const phaseNs = baseTimeNs % hyperperiodNs;
   if (phaseNs === 0n || switchAtNs !== baseTimeNs) return [];
@@ -119,7 +124,7 @@ function phaseWarnings({ flows }: Site, { baseTimeNs, switchAtNs }: Timebase): s
   ];
 }
 
-function streamWarnings({ settings, network, timedFlows, priorities }: Site): string[] {
+function streamWarnings({ settings, network, timedFlows, priorities }: DeployedSchedule): string[] {
   if (settings.streams) return network.marginNs === 0 && timedFlows.length > 0 ? [NO_MARGIN] : [];
   const astray = timedFlows.filter(({ flow, route }) => {
     const { priority = priorities[route.queue] } = flow.definition;

@@ -4,7 +4,7 @@ import type { Node } from "../../model/network.ts";
 import { listIds } from "../../support/text.ts";
 import { defaultVlan, isGroupAddress } from "../gates/addresses.ts";
 import { PRIORITIES } from "../gates/classes.ts";
-import type { Site } from "../gates/site.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
 import { ingressPort, type Rule, type Sending, type StreamTables } from "../gates/streams.ts";
 import type { ExportInput } from "./exporter.ts";
 import { hasLoop } from "./loops.ts";
@@ -58,15 +58,17 @@ entry() {
 `;
 
 export function linuxStreams(input: ExportInput, { streams, sendings, rules }: StreamTables): (node: Node) => string {
-  const { site, warn } = input;
+  const { deployed, warn } = input;
   const redundant = streams.filter(({ route }) => route.trees.length > 1).map(({ flow }) => flow.id);
   if (redundant.length > 0) {
     warn(
       `Linux has no 802.1CB, so the scripts send ${listIds(redundant)} on one route only. The YANG formats have it.`,
     );
   }
-  const isMeshed = hasLoop(site.network);
-  const offloaded = site.network.nodes.filter((node) => node.isSwitch && site.hardwareOf(node).runsIn === "hardware");
+  const isMeshed = hasLoop(deployed.network);
+  const offloaded = deployed.network.nodes.filter(
+    (node) => node.isSwitch && deployed.hardwareOf(node).runsIn === "hardware",
+  );
   if (isMeshed && offloaded.length > 0) {
     warn(
       `The network has a loop, and spanning tree may block a port that a route uses on ${listIds(offloaded.map(({ id }) => id))}. ` +
@@ -77,21 +79,21 @@ export function linuxStreams(input: ExportInput, { streams, sendings, rules }: S
   const rulesOf = byNode(rules, ({ inbound }) => inbound.to);
   return (node) => {
     const [sent, own] = [sendingsOf.get(node) ?? [], rulesOf.get(node) ?? []];
-    return node.isSwitch ? bridgeScript(input, node, own, sent, isMeshed) : hostScript(site, own, sent);
+    return node.isSwitch ? bridgeScript(input, node, own, sent, isMeshed) : hostScript(deployed, own, sent);
   };
 }
 
 function bridgeScript(input: ExportInput, node: Node, rules: Rule[], sent: Sending[], isMeshed: boolean): string {
-  const { site } = input;
-  const { bridgeName, runsIn } = site.hardwareOf(node);
+  const { deployed } = input;
+  const { bridgeName, runsIn } = deployed.hardwareOf(node);
   // Spanning tree blocks a port of each loop for all VLANs, so there the filters forward the streams themselves.
   const bypasses = isMeshed && runsIn === "kernel";
-  const rulesByPort = new Map(node.incoming.map((link): [string, Rule[]] => [ingressPort(site, link), []]));
-  for (const rule of rules) rulesByPort.get(ingressPort(site, rule.inbound))?.push(rule);
+  const rulesByPort = new Map(node.incoming.map((link): [string, Rule[]] => [ingressPort(deployed, link), []]));
+  for (const rule of rules) rulesByPort.get(ingressPort(deployed, rule.inbound))?.push(rule);
   const ports = new Set([...node.outgoing.map(({ port }) => port), ...rulesByPort.keys()]);
   const members = new Set<string>();
   const entries: string[] = [];
-  const vlans = new Set([defaultVlan(site)]);
+  const vlans = new Set([defaultVlan(deployed)]);
   const join = (port: string, vlan: number, mac?: string): void => {
     const isLocal = port === bridgeName;
     vlans.add(vlan);
@@ -100,7 +102,7 @@ function bridgeScript(input: ExportInput, node: Node, rules: Rule[], sent: Sendi
       entries.push(`${isGroupAddress(mac) ? "mdb" : "fdb"} ${word(port)} ${mac} ${vlan}`);
   };
   for (const { stream, inbound, vlan, outputs, isListener } of rules) {
-    join(ingressPort(site, inbound), vlan);
+    join(ingressPort(deployed, inbound), vlan);
     for (const { link } of outputs) join(link.port, vlan, bypasses ? undefined : stream.mac);
     if (isListener) join(bridgeName, vlan, stream.mac);
   }
@@ -108,7 +110,7 @@ function bridgeScript(input: ExportInput, node: Node, rules: Rule[], sent: Sendi
     lines([
       `open_filters ${word(port)}`,
       ...own.flatMap((rule) => streamFilter(input, rule, bypasses)),
-      ...PRIORITIES.map((priority) => `other vlan_prio ${priority} action ${priorityAction(site, node, priority)}`),
+      ...PRIORITIES.map((priority) => `other vlan_prio ${priority} action ${priorityAction(deployed, node, priority)}`),
       'drop_filters "$old"',
     ]),
   );
@@ -130,7 +132,7 @@ function bridgeScript(input: ExportInput, node: Node, rules: Rule[], sent: Sendi
 }
 
 /** The bridge does not turn a tag's priority into the kernel's. Where streams are policed, nothing else gets theirs. */
-function priorityAction({ priorities, hardwareOf }: Site, node: Node, priority: number): string {
+function priorityAction({ priorities, hardwareOf }: DeployedSchedule, node: Node, priority: number): string {
   return hardwareOf(node).policing !== "none" && priorities.includes(priority)
     ? "drop"
     : `skbedit priority ${priority}`;
@@ -161,7 +163,7 @@ function streamFilter({ timebase }: ExportInput, rule: Rule, bypasses: boolean):
 }
 
 /** A VLAN interface tags what ordinary sockets send, and lets the card take that VLAN in. */
-function hostScript(site: Site, rules: readonly Rule[], sent: readonly Sending[]): string {
+function hostScript(deployed: DeployedSchedule, rules: readonly Rule[], sent: readonly Sending[]): string {
   const interfaces = new Map<string, { port: string; vlan: number; tags: Set<string> }>();
   const tagsOf = (port: string, vlan: number): Set<string> => {
     const known = interfaces.get(`${port}.${vlan}`) ?? { port, vlan, tags: new Set() };
@@ -170,7 +172,7 @@ function hostScript(site: Site, rules: readonly Rule[], sent: readonly Sending[]
   };
   for (const { link, vlan, stream } of sent) tagsOf(link.port, vlan).add(`${stream.priority}:${stream.tagPriority}`);
   const joins = rules.flatMap(({ inbound, vlan, stream }) => {
-    const port = ingressPort(site, inbound);
+    const port = ingressPort(deployed, inbound);
     tagsOf(port, vlan);
     return isGroupAddress(stream.mac)
       ? [`# ${remark(stream.flow.id)}`, `ip maddr add ${stream.mac} dev ${word(port)}`]

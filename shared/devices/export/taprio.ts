@@ -1,7 +1,7 @@
 import { bytesToNs } from "../../model/timing.ts";
 import { listIds } from "../../support/text.ts";
+import type { Hardware } from "../gates/deployed.ts";
 import type { GateList } from "../gates/lists.ts";
-import type { Hardware } from "../gates/site.ts";
 import { listBaseTimeNs, takesList } from "../gates/timebase.ts";
 import type { Exporter, ExportInput } from "./exporter.ts";
 import { linuxStreams } from "./linux-streams.ts";
@@ -23,7 +23,7 @@ export const taprioExporter: Exporter = {
     maxCycleNs: 2 ** 31 - 1,
   }),
   write: (input) => {
-    const { site, lists, tables, warn } = input;
+    const { deployed, lists, tables, warn } = input;
     const misnamed = new Set(lists.map(({ link }) => link.port).filter((port) => !isInterfaceName(port)));
     if (misnamed.size > 0) {
       warn(`No Linux interface can be called ${listIds([...misnamed])}. Name ports with fromPort and toPort.`);
@@ -36,7 +36,7 @@ export const taprioExporter: Exporter = {
       "sh",
       (own, node) => {
         // The lists come last, because adding filters to a port stops the kernel's list on it.
-        const parts = [header, preparation(site.hardwareOf(node), own), streamsOf?.(node)];
+        const parts = [header, preparation(deployed.hardwareOf(node), own), streamsOf?.(node)];
         return [...parts, ...own.map((list) => commands(list, input))].filter(Boolean).join("\n");
       },
       tables?.rules.map(({ inbound }) => inbound.to),

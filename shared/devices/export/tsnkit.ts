@@ -12,8 +12,8 @@ const SIMULATOR = { nsPerByte: 8, processingNs: 2000, slotNs: 100 };
 
 export const tsnkitExporter: Exporter = { isForReading: true, write };
 
-function write({ site, lists, warn }: ExportInput): ExportFile[] {
-  const { network, timedFlows, priorities, hardwareOf } = site;
+function write({ deployed, lists, warn }: ExportInput): ExportFile[] {
+  const { network, timedFlows, priorities, hardwareOf } = deployed;
   checkLinksAreDistinct(lists);
   if (timedFlows.some(({ route }) => route.trees.length > 1)) {
     warn("tsnkit's simulator knows no redundancy, so each stream has its first route only.");

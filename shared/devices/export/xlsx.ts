@@ -5,8 +5,8 @@ import type { Exporter } from "./exporter.ts";
 export const xlsxExporter: Exporter = {
   listsAreOptional: true,
   isForReading: true,
-  write: async ({ site, lists }) => {
-    const bytes = await scheduleWorkbook(site.schedule, lists.map(summarizePort));
+  write: async ({ deployed, lists }) => {
+    const bytes = await scheduleWorkbook(deployed.schedule, lists.map(summarizePort));
     return [{ name: "schedule.xlsx", content: Buffer.from(bytes).toString("base64"), encoding: "base64" }];
   },
 };

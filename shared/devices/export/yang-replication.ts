@@ -1,5 +1,5 @@
 import type { Stream } from "../gates/addresses.ts";
-import type { Site } from "../gates/site.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
 import { ingressPort, type Rule } from "../gates/streams.ts";
 import type { YangTree } from "./xml.ts";
 import { addressOf } from "./yang-values.ts";
@@ -11,7 +11,7 @@ export type Numbering = (stream: Stream, vlan: number, kind?: string) => number;
 type Replication = Record<"identities" | "generation" | "recovery" | "tagging", YangTree[]>;
 
 /** Frames are numbered once, replicated by forwarding, given their route's VLAN, and eliminated where copies meet. */
-export function replicationOf(site: Site, rules: readonly Rule[], numberOf: Numbering): Replication {
+export function replicationOf(deployed: DeployedSchedule, rules: readonly Rule[], numberOf: Numbering): Replication {
   const identities: YangTree[] = [];
   const tagged = new Map<string, Set<number>>();
   const recoveries = new Map<number, { stream: Stream; port: string; handles: number[] }>();
@@ -19,7 +19,7 @@ export function replicationOf(site: Site, rules: readonly Rule[], numberOf: Numb
     void tagged.set(port, (tagged.get(port) ?? new Set()).add(handle));
   for (const { stream, inbound, vlan, isNumbered, outputs } of rules) {
     const handle = numberOf(stream, vlan);
-    if (isNumbered) tag(ingressPort(site, inbound), handle);
+    if (isNumbered) tag(ingressPort(deployed, inbound), handle);
     for (const output of outputs) {
       const { port } = output.link;
       if (output.isNumbered) tag(port, handle);

@@ -4,7 +4,7 @@ import { InputError } from "../../model/errors.ts";
 import type { Node } from "../../model/network.ts";
 import { listIds, quote } from "../../support/text.ts";
 import type { Stream } from "../gates/addresses.ts";
-import type { Site } from "../gates/site.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
 import { ingressPort, type Rule, type StreamGate, type StreamTables } from "../gates/streams.ts";
 import type { Timebase } from "../gates/timebase.ts";
 import type { ExportInput } from "./exporter.ts";
@@ -37,7 +37,7 @@ const KEYS = {
 type Entries = Record<keyof typeof KEYS, YangTree[]>;
 
 export function yangStreams(
-  { site, running, timebase, warn }: ExportInput,
+  { deployed, running, timebase, warn }: ExportInput,
   tables: StreamTables,
 ): (node: Node) => YangTree {
   const rulesOf = byNode(tables.rules, ({ inbound }) => inbound.to);
@@ -51,19 +51,19 @@ export function yangStreams(
         "Check them, or give portNumbers in each switch's device.",
     );
   }
-  const isMeshed = hasLoop(site.network);
+  const isMeshed = hasLoop(deployed.network);
   return (node) => {
     const rules = rulesOf.get(node) ?? [];
-    const entries = entriesOf(site, node, rules, timebase);
-    const filters = filtersOf(site, entries.gates);
-    const oldNode = running?.site.network.nodeById.get(node.id);
-    const old = running && oldNode && entriesOf(running.site, oldNode, oldRulesOf.get(oldNode) ?? [], timebase);
+    const entries = entriesOf(deployed, node, rules, timebase);
+    const filters = filtersOf(deployed, entries.gates);
+    const oldNode = running?.deployed.network.nodeById.get(node.id);
+    const old = running && oldNode && entriesOf(running.deployed, oldNode, oldRulesOf.get(oldNode) ?? [], timebase);
     const list = (name: string, kind: keyof Entries): YangTree => {
       const edits = editsOf(KEYS[kind], entries[kind], old?.[kind] ?? []);
       return edits.length > 0 ? { [name]: edits } : {};
     };
-    const { bridgeName, componentName, policing } = site.hardwareOf(node);
-    const vlans = vlansOf(site, node, rules, isMeshed);
+    const { bridgeName, componentName, policing } = deployed.hardwareOf(node);
+    const vlans = vlansOf(deployed, node, rules, isMeshed);
     const isPoliced = policing !== "none";
     const gates = list("stream-gate-instance-table", "gates");
     const component = {
@@ -102,14 +102,14 @@ function editsOf(keys: readonly string[], entries: readonly YangTree[], old: rea
   ];
 }
 
-function entriesOf(site: Site, node: Node, rules: readonly Rule[], timebase: Timebase): Entries {
+function entriesOf(deployed: DeployedSchedule, node: Node, rules: readonly Rule[], timebase: Timebase): Entries {
   const numberOf = numbering();
-  const portNumber = portNumbering(site, node);
+  const portNumber = portNumbering(deployed, node);
   const isKnown = ({ gate, isNumbered, numbers }: Rule): boolean => gate !== undefined || isNumbered || numbers;
   const identities = rules.filter(isKnown).map(({ stream, vlan, inbound }) => ({
     index: numberOf(stream, vlan),
     handle: numberOf(stream, vlan),
-    "out-facing": { "input-port": [ingressPort(site, inbound)] },
+    "out-facing": { "input-port": [ingressPort(deployed, inbound)] },
     "null-stream-identification": addressOf(stream, vlan),
   }));
   const forwarding = rules.flatMap(({ stream, vlan, outputs }) => {
@@ -131,11 +131,11 @@ function entriesOf(site: Site, node: Node, rules: readonly Rule[], timebase: Tim
     // The module wants a cycle even of a gate without a list.
     "admin-cycle-time": { numerator: 1, denominator: 1000 },
   };
-  const { identities: renamings, ...replication } = replicationOf(site, rules, numberOf);
+  const { identities: renamings, ...replication } = replicationOf(deployed, rules, numberOf);
   return {
     identities: [...identities, ...renamings],
     forwarding,
-    gates: site.hardwareOf(node).policing === "none" ? [] : [...gates, shut],
+    gates: deployed.hardwareOf(node).policing === "none" ? [] : [...gates, shut],
     ...replication,
   };
 }
@@ -163,7 +163,7 @@ function streamGate({ flow, priority }: Stream, gate: StreamGate, timebase: Time
 }
 
 /** Each stream goes through its gate. Any other frame of a scheduled priority meets one that is shut. */
-function filtersOf({ priorities }: Site, gates: readonly YangTree[]): YangTree {
+function filtersOf({ priorities }: DeployedSchedule, gates: readonly YangTree[]): YangTree {
   const filters = gates.flatMap(({ "stream-gate-instance-id": id }): YangTree[] => {
     const rest = { "max-sdu-size": 0, "stream-gate-ref": id };
     if (id !== STRAY)
@@ -180,16 +180,16 @@ function filtersOf({ priorities }: Site, gates: readonly YangTree[]): YangTree {
 
 /** Each VLAN has its ports, beside those it had, and a database of its own. In a ring, no spanning tree blocks it. */
 function vlansOf(
-  site: Site,
+  deployed: DeployedSchedule,
   node: Node,
   rules: readonly Rule[],
   isMeshed: boolean,
 ): { registration: YangTree; allocation: YangTree } {
-  const portNumber = portNumbering(site, node);
+  const portNumber = portNumbering(deployed, node);
   const members = new Map<number, Set<string>>();
   const join = (vlan: number, port: string): void => void members.set(vlan, (members.get(vlan) ?? new Set()).add(port));
   for (const { inbound, vlan, outputs } of rules) {
-    join(vlan, ingressPort(site, inbound));
+    join(vlan, ingressPort(deployed, inbound));
     for (const output of outputs) for (const either of [vlan, output.vlan]) join(either, output.link.port);
   }
   if (members.size === 0) return { registration: {}, allocation: {} };
@@ -225,10 +225,10 @@ function numbering(): Numbering {
 }
 
 /** Unless the device gives them: the numbers that the ports' names end in, if those will do, or else their order. */
-function portNumbering(site: Site, node: Node): (port: string) => number {
+function portNumbering(deployed: DeployedSchedule, node: Node): (port: string) => number {
   const given = node.definition.device?.portNumbers;
   const names = [
-    ...new Set([...node.ports.map(({ port }) => port), ...node.incoming.map((link) => ingressPort(site, link))]),
+    ...new Set([...node.ports.map(({ port }) => port), ...node.incoming.map((link) => ingressPort(deployed, link))]),
   ];
   const endings = names.map((name) => Number(/\d+$/.exec(name)?.[0]));
   const willDo = new Set(endings).size === names.length && endings.every((number) => number >= 1 && number <= 4095);

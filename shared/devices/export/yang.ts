@@ -1,7 +1,7 @@
 import type { Node } from "../../model/network.ts";
 import { quote } from "../../support/text.ts";
+import type { Hardware } from "../gates/deployed.ts";
 import type { GateList } from "../gates/lists.ts";
-import type { Hardware } from "../gates/site.ts";
 import { ingressPort } from "../gates/streams.ts";
 import { listBaseTimeNs, type Timebase } from "../gates/timebase.ts";
 import type { Exporter, ExportInput } from "./exporter.ts";
@@ -31,11 +31,11 @@ function yangExporter(extension: string, encode: (tree: YangTree) => string): Ex
   };
 }
 
-function interfacesOf(node: Node, lists: readonly GateList[], { site, tables, timebase }: ExportInput): YangTree[] {
-  const hardware = site.hardwareOf(node);
+function interfacesOf(node: Node, lists: readonly GateList[], { deployed, tables, timebase }: ExportInput): YangTree[] {
+  const hardware = deployed.hardwareOf(node);
   const isStandard = hardware.classes.classOf.every((trafficClass, priority) => trafficClass === priority);
   const listByPort = new Map<string, GateList | undefined>(lists.map((list) => [list.link.port, list]));
-  for (const port of tables ? node.incoming.map((link) => ingressPort(site, link)) : [])
+  for (const port of tables ? node.incoming.map((link) => ingressPort(deployed, link)) : [])
     listByPort.set(port, listByPort.get(port));
   return [...listByPort].map(([port, list]) => ({
     name: interfaceName(node, port),

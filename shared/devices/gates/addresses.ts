@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { flowError } from "../../model/flow.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import { quote } from "../../support/text.ts";
-import type { Site } from "./site.ts";
+import type { DeployedSchedule } from "./deployed.ts";
 
 const DEFAULT_VLAN = 100;
 const LAST_VLAN = 4094;
@@ -19,14 +19,14 @@ export interface Stream extends TimedFlow {
   readonly priority: number;
 }
 
-export function streamOf(timed: TimedFlow, site: Site): Stream {
-  const priority = site.priorities[timed.route.queue];
-  const { id, destinationMac, vlan = defaultVlan(site), priority: tagPriority = priority } = timed.flow.definition;
+export function streamOf(timed: TimedFlow, deployed: DeployedSchedule): Stream {
+  const priority = deployed.priorities[timed.route.queue];
+  const { id, destinationMac, vlan = defaultVlan(deployed), priority: tagPriority = priority } = timed.flow.definition;
   const mac = destinationMac?.toLowerCase().replaceAll("-", ":") ?? macOf(id);
   return { ...timed, mac, vlan, tagPriority, priority };
 }
 
-export function defaultVlan({ settings }: Site): number {
+export function defaultVlan({ settings }: DeployedSchedule): number {
   return settings.vlan ?? DEFAULT_VLAN;
 }
 

@@ -3,9 +3,9 @@ import { InputError } from "../../model/errors.ts";
 import { nameOf } from "../../model/network.ts";
 import { listIds } from "../../support/text.ts";
 import { bestWorth } from "./cycles.ts";
+import { type DeployedSchedule, withSettings } from "./deployed.ts";
 import { attempt, FULL_FRAME_BYTES } from "./limits.ts";
 import { type GateList, nodeLists } from "./lists.ts";
-import { type Site, withSettings } from "./site.ts";
 import { bestEffortShare } from "./summary.ts";
 import { type Transmission, transmissionsByLink } from "./transmissions.ts";
 
@@ -20,8 +20,8 @@ const MUCH = 0.1;
 /** Remedies are tried on so many ports, the worst first. */
 const PORTS_TRIED = 20;
 
-export function bestEffortWarnings(site: Site, lists: readonly GateList[]): string[] {
-  const { bestEffortBytes = FULL_FRAME_BYTES } = site.settings;
+export function bestEffortWarnings(deployed: DeployedSchedule, lists: readonly GateList[]): string[] {
+  const { bestEffortBytes = FULL_FRAME_BYTES } = deployed.settings;
   const starved: GateList[] = [];
   const cramped: GateList[] = [];
   const limited: { list: GateList; share: number; freeShare: number }[] = [];
@@ -38,18 +38,18 @@ export function bestEffortWarnings(site: Site, lists: readonly GateList[]): stri
   const warnings: string[] = [];
   if (starved.length > 0) {
     const fault = `No best-effort time is left on ${names(starved)}, so other traffic, PTP included, cannot pass.`;
-    warnings.push(`${fault} ${remedies(site, starved)}`);
+    warnings.push(`${fault} ${remedies(deployed, starved)}`);
   }
   if (cramped.length > 0) {
     const fault = `No gap on ${names(cramped)} passes a full best-effort frame, so one is dropped or blocks its queue.`;
-    warnings.push(`${fault} ${remedies(site, cramped)}`);
+    warnings.push(`${fault} ${remedies(deployed, cramped)}`);
   }
   if (limited.length > 0) {
     const ports = limited.map(({ list }) => list);
     const [{ list, share, freeShare }] = limited;
     warnings.push(
       `The limits of the device or format cost much best-effort time on ${names(ports)}: ${names([list])} keeps ` +
-        `${percent(share)}, and would keep ${percent(freeShare)} without them. ${remedies(site, ports, true)}`,
+        `${percent(share)}, and would keep ${percent(freeShare)} without them. ${remedies(deployed, ports, true)}`,
     );
   }
   return warnings;
@@ -59,27 +59,27 @@ function shareWithoutLimits(list: GateList): number {
   return bestWorth({ ...list, tickNs: 1, minIntervalNs: 1, lookaheadNs: 0, firstOpeningNs: 0 });
 }
 
-function remedies(site: Site, lists: readonly GateList[], isLimited = false): string {
+function remedies(deployed: DeployedSchedule, lists: readonly GateList[], isLimited = false): string {
   const tried = lists.slice(0, PORTS_TRIED);
   const nowShare = Math.min(...tried.map((list) => bestEffortShare(list)));
-  const byLink = transmissionsByLink(site);
+  const byLink = transmissionsByLink(deployed);
   const helps = (share: number): boolean => share >= nowShare + MUCH || (nowShare === 0 && share > 0);
   const found: string[] = [];
-  const unguarded = leastShare(withSettings(site, { ...site.settings, guardBandBytes: 0 }), tried, byLink);
+  const unguarded = leastShare(withSettings(deployed, { ...deployed.settings, guardBandBytes: 0 }), tried, byLink);
   if (helps(unguarded)) {
     found.push(`\`guardBandBytes: 0\` leaves ${percent(unguarded)}, if no device lets a frame overrun its gate.`);
   }
   for (const bytes of isLimited ? [] : SMALLER_FRAMES_BYTES) {
-    const { guardBandBytes = Infinity } = site.settings;
+    const { guardBandBytes = Infinity } = deployed.settings;
     const smaller = { bestEffortBytes: bytes, ...(guardBandBytes > bytes && { guardBandBytes: bytes }) };
-    const share = leastShare(withSettings(site, { ...site.settings, ...smaller }), tried, byLink);
+    const share = leastShare(withSettings(deployed, { ...deployed.settings, ...smaller }), tried, byLink);
     if (!helps(share)) continue;
     const guard = guardBandBytes > bytes && guardBandBytes < Infinity ? ` with \`guardBandBytes: ${bytes}\`` : "";
     const mtu = `if other traffic keeps to an MTU of ${bytes - OVERHEAD_BYTES}`;
     found.push(`\`bestEffortBytes: ${bytes}\`${guard} leaves ${percent(share)}, ${mtu}.`);
     break;
   }
-  const isGathered = site.schedule.stages.some(({ objective }) => objective === GATHERING);
+  const isGathered = deployed.schedule.stages.some(({ objective }) => objective === GATHERING);
   if (!isGathered && tried.every((list) => helps(gatheredShare(list)))) {
     found.push(`The strategy ${GATHERING} plans fewer windows.`);
   }
@@ -89,10 +89,14 @@ function remedies(site: Site, lists: readonly GateList[], isLimited = false): st
     : "Take flows off these links, or lengthen their periods.";
 }
 
-function leastShare(site: Site, lists: readonly GateList[], byLink: readonly (readonly Transmission[])[]): number {
+function leastShare(
+  deployed: DeployedSchedule,
+  lists: readonly GateList[],
+  byLink: readonly (readonly Transmission[])[],
+): number {
   const links = new Set(lists.map(({ link }) => link));
   const nodes = [...new Set(lists.map(({ link }) => link.from))];
-  const again = attempt(() => nodes.flatMap((node) => nodeLists(site, node, byLink)));
+  const again = attempt(() => nodes.flatMap((node) => nodeLists(deployed, node, byLink)));
   if (again instanceof InputError) return 0;
   return Math.min(...again.filter(({ link }) => links.has(link)).map((list) => bestEffortShare(list)));
 }

@@ -3,7 +3,7 @@ import type { Link } from "../../model/network.ts";
 import { bytesToNs } from "../../model/timing.ts";
 import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
 import { formatNs, quote } from "../../support/text.ts";
-import { deviceLayers, type Site } from "./site.ts";
+import { type DeployedSchedule, deviceLayers } from "./deployed.ts";
 
 /** All that one port's list must respect. Intervals, the guard band and the lookahead are whole ticks. */
 export interface PortLimits {
@@ -26,7 +26,7 @@ export const FULL_FRAME_BYTES = 1542;
 /** A port without scheduled frames has one long entry, which suits any rate that is left unsaid. */
 const IDLE_RATE_MBPS = 1000;
 
-type NumericLimit = Extract<keyof PortLimits, keyof Site["settings"]> | "lookaheadBytes";
+type NumericLimit = Extract<keyof PortLimits, keyof DeployedSchedule["settings"]> | "lookaheadBytes";
 
 export function portError(link: Link, fault: string, fix: string): InputError {
   return new InputError({ place: `node ${quote(link.from.id)}, port ${quote(link.port)}`, fault, fix });
@@ -43,14 +43,14 @@ export function attempt<T>(action: () => T): T | InputError {
 }
 
 /** Whether a guard band is to be sized on a link whose rate nobody gave. */
-export function lacksRate({ timedFlows, settings }: Site): boolean {
+export function lacksRate({ timedFlows, settings }: DeployedSchedule): boolean {
   if (settings.rateMbps !== undefined || settings.guardBandBytes === 0) return false;
   return timedFlows.some(({ route }) => route.links.some((link) => link.rateMbps === undefined));
 }
 
 /** The strictest of the node's, the deployment's and the format's limits. */
-export function portLimits(site: Site, link: Link, isIdle: boolean): PortLimits {
-  const { settings, target } = site;
+export function portLimits(deployed: DeployedSchedule, link: Link, isIdle: boolean): PortLimits {
+  const { settings, target } = deployed;
   const knownRate = link.rateMbps ?? settings.rateMbps ?? (isIdle ? IDLE_RATE_MBPS : undefined);
   const rateMbps = (): number => {
     if (knownRate !== undefined) return knownRate;
@@ -66,7 +66,7 @@ export function portLimits(site: Site, link: Link, isIdle: boolean): PortLimits 
     const fault = `its longest interval, ${formatNs(maxIntervalNs)}, is less than twice its shortest, ${formatNs(minIntervalNs)}`;
     throw portError(link, fault, "Check the device's intervals and tick.");
   }
-  const { profile, overrunsGate } = site.hardwareOf(link.from);
+  const { profile, overrunsGate } = deployed.hardwareOf(link.from);
   const { bestEffortBytes = FULL_FRAME_BYTES, guardBandBytes = bestEffortBytes } = settings;
   const neededBytes = overrunsGate ? bestEffortBytes + (profile?.extraGuardBytes ?? 0) : 0;
   const guardBandNs = linkTimeNs(Math.max(guardBandBytes, neededBytes));

@@ -4,12 +4,12 @@ import { roundDown } from "../../support/arithmetic.ts";
 import { quote } from "../../support/text.ts";
 import { findHoldFault, type GateList, kernelRefusesLaunch, verifyGateLists } from "./check.ts";
 import { chooseCycle, MAX_EXPORTED_ENTRIES } from "./cycles.ts";
+import type { DeployedSchedule } from "./deployed.ts";
 import { countEntries, entriesOf } from "./entries.ts";
 import { worthOf } from "./gaps.ts";
 import { attempt } from "./limits.ts";
 import { fewestEntries, keepGaps, type PortGaps, shareEntries } from "./merge.ts";
 import { type Port, portOf } from "./port.ts";
-import type { Site } from "./site.ts";
 import { type Transmission, transmissionsByLink } from "./transmissions.ts";
 
 export type { GateList };
@@ -21,21 +21,26 @@ const IDLE_CYCLE_NS = 100_000;
  * The checked gate lists of the ports of `nodes`. A port that is down has none, as some drivers take none then.
  * Throws an `InputError` if a device's limits cannot be met.
  */
-export function buildGateLists(site: Site, nodes: readonly Node[] = site.network.nodes): GateList[] {
-  const byLink = transmissionsByLink(site);
+export function buildGateLists(
+  deployed: DeployedSchedule,
+  nodes: readonly Node[] = deployed.network.nodes,
+): GateList[] {
+  const byLink = transmissionsByLink(deployed);
   const budget = { entries: MAX_EXPORTED_ENTRIES };
-  return nodes.flatMap((node) => nodeLists(site, node, byLink, budget));
+  return nodes.flatMap((node) => nodeLists(deployed, node, byLink, budget));
 }
 
 export function nodeLists(
-  site: Site,
+  deployed: DeployedSchedule,
   node: Node,
   byLink: readonly (readonly Transmission[])[],
   budget = { entries: MAX_EXPORTED_ENTRIES },
 ): GateList[] {
   const build = (mayLaunch: (index: number) => boolean): GateList[] => {
-    const ports = node.outgoing.map((link, index) => portOf(site, link, byLink[link.index], mayLaunch(index)));
-    const idle = ports.filter(({ transmissions }) => transmissions.length === 0).map((port) => idleList(site, port));
+    const ports = node.outgoing.map((link, index) => portOf(deployed, link, byLink[link.index], mayLaunch(index)));
+    const idle = ports
+      .filter(({ transmissions }) => transmissions.length === 0)
+      .map((port) => idleList(deployed, port));
     const busy = ports.filter(({ transmissions }) => transmissions.length > 0);
     return [...idle, ...busyLists(busy, idle, budget)].sort((a, b) => a.link.index - b.link.index);
   };
@@ -96,7 +101,7 @@ function shareTable(ports: readonly Port[], idle: readonly GateList[], total: nu
 }
 
 /** It does not depend on the flows, so an idle port's list stays the same from round to round. */
-function idleList({ schedule }: Site, port: Port): GateList {
+function idleList({ schedule }: DeployedSchedule, port: Port): GateList {
   const { gateCycleNs, classes } = port.hardware;
   const wantedNs = Math.min(gateCycleNs ?? schedule.cycleNs ?? IDLE_CYCLE_NS, port.maxCycleNs);
   // A cycle that the user has fixed is worth several entries, since some devices cannot change theirs.

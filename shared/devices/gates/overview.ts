@@ -2,9 +2,9 @@
 import { InputError } from "../../model/errors.ts";
 import type { Link } from "../../model/network.ts";
 import type { Schedule } from "../../model/schedule.ts";
+import { type DeployedSchedule, deviceLayers, resolveDeployed } from "./deployed.ts";
 import { attempt } from "./limits.ts";
 import { type GateList, nodeLists } from "./lists.ts";
-import { deviceLayers, type Site, siteOf } from "./site.ts";
 import { buildStreamTables } from "./streams.ts";
 import { summarizePort } from "./summary.ts";
 import { transmissionsByLink } from "./transmissions.ts";
@@ -27,11 +27,11 @@ export interface PortOverview {
 
 /** Of a verified schedule, under its own deployment settings. */
 export function portOverview(schedule: Schedule): PortOverview[] {
-  const site = attempt(() => siteOf(schedule));
-  if (site instanceof InputError) return [];
-  return survey(site).map(({ link, flows, outcome }) => {
+  const deployed = attempt(() => resolveDeployed(schedule));
+  if (deployed instanceof InputError) return [];
+  return survey(deployed).map(({ link, flows, list }) => {
     const limit = (field: "maxEntries" | "maxTotalEntries"): number | undefined => {
-      const given = deviceLayers(link.from, site.settings).flatMap((device) => device[field] ?? []);
+      const given = deviceLayers(link.from, deployed.settings).flatMap((device) => device[field] ?? []);
       return given.length > 0 ? Math.min(...given) : undefined;
     };
     return {
@@ -42,24 +42,24 @@ export function portOverview(schedule: Schedule): PortOverview[] {
       flows,
       maxEntries: limit("maxEntries"),
       maxTotalEntries: limit("maxTotalEntries"),
-      ...(outcome instanceof InputError ? { fault: outcome.message } : summarizePort(outcome)),
+      ...(list instanceof InputError ? { fault: list.message } : summarizePort(list)),
     };
   });
 }
 
 /** What an export of a verified schedule would warn of or refuse, under its own deployment settings. */
 export function deploymentWarnings(schedule: Schedule): string[] {
-  const site = attempt(() => siteOf(schedule));
-  if (site instanceof InputError) return [refusalWarning([site])];
-  const outcomes = survey(site).map(({ outcome }) => outcome);
-  const lists = outcomes.filter((outcome): outcome is GateList => !(outcome instanceof InputError));
-  const tables = site.settings.streams && attempt(() => buildStreamTables(site, lists));
-  const refusals = [...new Set([...outcomes, tables])].filter((outcome) => outcome instanceof InputError);
+  const deployed = attempt(() => resolveDeployed(schedule));
+  if (deployed instanceof InputError) return [refusalWarning([deployed])];
+  const built = survey(deployed).map(({ list }) => list);
+  const lists = built.filter((list): list is GateList => !(list instanceof InputError));
+  const tables = deployed.settings.streams && attempt(() => buildStreamTables(deployed, lists));
+  const refusals = [...new Set([...built, tables])].filter((one) => one instanceof InputError);
   return [
     ...(refusals.length > 0 ? [refusalWarning(refusals)] : []),
-    ...(site.network.marginNs === 0 ? [NO_MARGIN] : []),
-    ...listWarnings(site, lists),
-    ...controlClassWarnings(site, lists),
+    ...(deployed.network.marginNs === 0 ? [NO_MARGIN] : []),
+    ...listWarnings(deployed, lists),
+    ...controlClassWarnings(deployed, lists),
   ];
 }
 
@@ -68,14 +68,14 @@ function refusalWarning([first, ...others]: readonly InputError[]): string {
   return `The schedule cannot be exported: ${first.message}${more}`;
 }
 
-function survey(site: Site): { link: Link; flows: number; outcome: GateList | InputError }[] {
-  const byLink = transmissionsByLink(site);
-  return site.network.nodes.flatMap((node) => {
+function survey(deployed: DeployedSchedule): { link: Link; flows: number; list: GateList | InputError }[] {
+  const byLink = transmissionsByLink(deployed);
+  return deployed.network.nodes.flatMap((node) => {
     if (node.outgoing.every(({ index }) => byLink[index].length === 0)) return [];
-    const lists = attempt(() => nodeLists(site, node, byLink));
+    const lists = attempt(() => nodeLists(deployed, node, byLink));
     return node.outgoing.flatMap((link, index) => {
       const flows = new Set(byLink[link.index].map(({ flow }) => flow)).size;
-      return flows > 0 ? { link, flows, outcome: lists instanceof InputError ? lists : lists[index] } : [];
+      return flows > 0 ? { link, flows, list: lists instanceof InputError ? lists : lists[index] } : [];
     });
   });
 }

@@ -1,6 +1,6 @@
 import type { Link } from "../../model/network.ts";
+import type { DeployedSchedule, Hardware } from "./deployed.ts";
 import { type PortLimits, portLimits } from "./limits.ts";
-import type { Hardware, Site } from "./site.ts";
 import type { Transmission } from "./transmissions.ts";
 
 /** An egress port: its frames, and all that its list must respect. */
@@ -26,21 +26,26 @@ export interface Cycle extends Port {
   readonly cycleNs: number;
 }
 
-export function portOf(site: Site, link: Link, transmissions: readonly Transmission[], mayLaunch = true): Port {
-  const hardware = site.hardwareOf(link.from);
+export function portOf(
+  deployed: DeployedSchedule,
+  link: Link,
+  transmissions: readonly Transmission[],
+  mayLaunch = true,
+): Port {
+  const hardware = deployed.hardwareOf(link.from);
   const { scheduledGates } = hardware.classes;
   const hasLaunchTime = hardware.hasLaunchTime && mayLaunch;
   const isProtected = link.from.isSwitch ? hardware.policing !== "none" : hasLaunchTime;
-  const { streams, guardCycleEnd = false, spareFrames = streams && !isProtected ? 1 : 0 } = site.settings;
+  const { streams, guardCycleEnd = false, spareFrames = streams && !isProtected ? 1 : 0 } = deployed.settings;
   const gatesOf = (some: readonly Transmission[]): number =>
     some.reduce((gates, transmission) => gates | gateOf(transmission, hardware), 0);
   const heldGates = gatesOf(transmissions.filter(({ queuedNs }) => queuedNs > 0));
   return {
-    ...portLimits(site, link, transmissions.length === 0),
+    ...portLimits(deployed, link, transmissions.length === 0),
     link,
     hardware,
     transmissions,
-    marginNs: site.network.marginNs,
+    marginNs: deployed.network.marginNs,
     guardCycleEnd,
     // Any frame may be the one at the head of the queue, and blocks it until a window has room.
     spareNs: spareFrames * transmissions.reduce((most, { frameNs }) => Math.max(most, frameNs), 0),

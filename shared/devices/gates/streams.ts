@@ -9,7 +9,7 @@ import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
 import { quote } from "../../support/text.ts";
 import { checkAddresses, type Stream, streamOf } from "./addresses.ts";
 import { earlyDepartures, type GateList } from "./check.ts";
-import { deviceLayers, type Site } from "./site.ts";
+import { type DeployedSchedule, deviceLayers } from "./deployed.ts";
 
 /** A flow's frames on their way out of a port. */
 export interface Output {
@@ -57,15 +57,15 @@ export interface StreamTables {
 }
 
 /** Throws an `InputError` if the whole configuration is to be exported, and cannot work. */
-export function buildStreamTables(site: Site, lists: readonly GateList[]): StreamTables {
-  const streams = site.timedFlows.map((timed) => streamOf(timed, site));
+export function buildStreamTables(deployed: DeployedSchedule, lists: readonly GateList[]): StreamTables {
+  const streams = deployed.timedFlows.map((timed) => streamOf(timed, deployed));
   const earlyNs = earlinessOf(lists);
   const sendings: Sending[] = [];
   const rules: Rule[] = [];
   for (const stream of streams) {
     const { flow, route } = stream;
-    const trees = site.target.isLinux ? route.trees.slice(0, 1) : route.trees;
-    const copies = copiesOf(trees, site.network.marginNs);
+    const trees = deployed.target.isLinux ? route.trees.slice(0, 1) : route.trees;
+    const copies = copiesOf(trees, deployed.network.marginNs);
     const roots = copies.filter(({ parents }) => parents.length === 0);
     const isPlain = (copy: Copy): boolean =>
       trees.length === 1 ||
@@ -82,20 +82,20 @@ export function buildStreamTables(site: Site, lists: readonly GateList[]): Strea
       const { link: inbound, vlan, isNumbered } = outputOf(copy);
       const outputs = copy.children.map(outputOf);
       const numbers = !isNumbered && outputs.some((output) => output.isNumbered);
-      const gate = gateOf(site, stream, copy, earlyNs.get(flow) ?? 0);
+      const gate = gateOf(deployed, stream, copy, earlyNs.get(flow) ?? 0);
       const isListener = flow.destinations.includes(inbound.to);
       rules.push({ stream, inbound, vlan, isNumbered, numbers, gate, outputs, isListener });
     }
   }
-  if (site.settings.streams) {
+  if (deployed.settings.streams) {
     checkAddresses(streams);
-    for (const rule of rules) checkPriority(site, rule);
+    for (const rule of rules) checkPriority(deployed, rule);
   }
   return { streams, sendings, rules };
 }
 
 /** The name of the port at which a link ends. A one-way link that names none goes by its neighbour, as others do. */
-export function ingressPort({ schedule }: Site, { from, to, cable }: Link): string {
+export function ingressPort({ schedule }: DeployedSchedule, { from, to, cable }: Link): string {
   return to.ports.find((back) => back.cable === cable)?.port ?? schedule.links[cable].toPort ?? from.id;
 }
 
@@ -111,32 +111,32 @@ function earlinessOf(lists: readonly GateList[]): Map<Flow, number> {
 }
 
 function gateOf(
-  site: Site,
+  deployed: DeployedSchedule,
   { flow, startNs }: Stream,
   { link, timings }: Copy,
   earlyNs: number,
 ): StreamGate | undefined {
-  const { policing } = site.hardwareOf(link.to);
+  const { policing } = deployed.hardwareOf(link.to);
   if (policing === "none") return undefined;
-  const { marginNs } = site.network;
+  const { marginNs } = deployed.network;
   const oneNs = frameNs(flow, link);
   const seenNs = startNs + link.propagationNs + (policing === "frame-end" ? oneNs : 0);
   const lastStartNs = Math.max(...timings.map(({ offsetNs, lengthNs }) => offsetNs + lengthNs - oneNs));
-  const tickNs = tickOf(site, link.to);
+  const tickNs = tickOf(deployed, link.to);
   const opensNs = roundDown(seenNs + timings[0].offsetNs - marginNs - earlyNs, tickNs);
   const closesNs = roundUp(seenNs + lastStartNs + marginNs + 1, tickNs);
-  const rateMbps = link.rateMbps ?? site.settings.rateMbps;
+  const rateMbps = link.rateMbps ?? deployed.settings.rateMbps;
   const wireBytes = "wireBytes" in flow.size ? flow.size.wireBytes : rateMbps && Math.floor((oneNs * rateMbps) / 8000);
   return { judges: policing, opensNs, openNs: Math.min(closesNs - opensNs, flow.periodNs), wireBytes };
 }
 
-function tickOf({ settings }: Site, node: Node): number {
+function tickOf({ settings }: DeployedSchedule, node: Node): number {
   return deviceLayers(node, settings).reduce((tickNs, device) => lcm(tickNs, device.tickNs ?? 1), 1);
 }
 
 /** A tag that does not select the flow's queue needs a switch that knows the flow. */
-function checkPriority(site: Site, { stream, inbound, gate, outputs }: Rule): void {
-  const { classes, runsIn } = site.hardwareOf(inbound.to);
+function checkPriority(deployed: DeployedSchedule, { stream, inbound, gate, outputs }: Rule): void {
+  const { classes, runsIn } = deployed.hardwareOf(inbound.to);
   if (gate || outputs.length === 0 || runsIn === "kernel") return;
   if (classes.classOf[stream.tagPriority] === classes.classOf[stream.priority]) return;
   throw flowError(

@@ -1,6 +1,6 @@
 import { gcd } from "../../support/arithmetic.ts";
 import type { GateList } from "./check.ts";
-import type { Hardware } from "./site.ts";
+import type { Hardware } from "./deployed.ts";
 
 /** In PTP time, which a double cannot hold. */
 export interface Timebase {

@@ -4,8 +4,8 @@ import type { Flow } from "../../model/flow.ts";
 import type { Link } from "../../model/network.ts";
 import { frameNs } from "../../model/timing.ts";
 import { gcd, mod } from "../../support/arithmetic.ts";
+import type { DeployedSchedule } from "./deployed.ts";
 import { attempt, portLimits } from "./limits.ts";
-import type { Site } from "./site.ts";
 
 /** A flow's frames on one link, once per period. */
 export interface Transmission {
@@ -25,8 +25,8 @@ export interface Transmission {
 }
 
 /** The transmissions on each link, by the link's index. */
-export function transmissionsByLink(site: Site): Transmission[][] {
-  const { network, timedFlows, priorities, target } = site;
+export function transmissionsByLink(deployed: DeployedSchedule): Transmission[][] {
+  const { network, timedFlows, priorities, target } = deployed;
   const byLink = network.links.map((): Transmission[] => []);
   const held: [Transmission, Copy][] = [];
   for (const timed of timedFlows) {
@@ -58,7 +58,7 @@ export function transmissionsByLink(site: Site): Transmission[][] {
   for (const [transmission, copy] of held) {
     const [, ...later] = copiesFrom(copy);
     const roomNs = Math.min(...[copy, ...later].map(({ link }) => shortestNs[link.index])) - 1;
-    coarsenessNs[copy.link.index] ??= coarsenessOf(site, copy.link);
+    coarsenessNs[copy.link.index] ??= coarsenessOf(deployed, copy.link);
     transmission.earlyNs = Math.min(roomNs, coarsenessNs[copy.link.index]);
     for (const next of later.flatMap((one) => heldByCopy.get(one) ?? [])) {
       next.aheadNs = Math.max(next.aheadNs, transmission.earlyNs);
@@ -74,8 +74,8 @@ function copiesFrom(first: Copy): Set<Copy> {
 }
 
 /** How far from a given time the nearest earlier one can be at which the port's gates may change. */
-function coarsenessOf(site: Site, link: Link): number {
-  const limits = attempt(() => portLimits(site, link, false));
+function coarsenessOf(deployed: DeployedSchedule, link: Link): number {
+  const limits = attempt(() => portLimits(deployed, link, false));
   // Whoever builds this port's list reports a refusal.
   return limits instanceof InputError ? 0 : 2 * (limits.minIntervalNs - 1);
 }

@@ -4,7 +4,7 @@ import { formatNs, listIds } from "../../support/text.ts";
 import { bestEffortWarnings } from "./advice.ts";
 import { earlyDepartures, type GateList } from "./check.ts";
 import { queuePriorities } from "./classes.ts";
-import { KERNEL_MARGIN_NS, type Site } from "./site.ts";
+import { type DeployedSchedule, KERNEL_MARGIN_NS } from "./deployed.ts";
 import type { Transmission } from "./transmissions.ts";
 
 const CONTROL_PRIORITY = 7;
@@ -16,7 +16,7 @@ export const NO_MARGIN =
   "Plan with marginNs set to the largest difference between two clocks.";
 
 /** What can go wrong with these lists on the devices. */
-export function listWarnings(site: Site, lists: readonly GateList[]): string[] {
+export function listWarnings(deployed: DeployedSchedule, lists: readonly GateList[]): string[] {
   const busy = lists.filter(({ transmissions }) => transmissions.length > 0);
   const on = (test: (list: GateList) => boolean): string => listIds(busy.filter(test).map(({ link }) => nameOf(link)));
   const leaking = on((list) =>
@@ -25,10 +25,10 @@ export function listWarnings(site: Site, lists: readonly GateList[]): string[] {
   const unlaunched = on(({ hardware, hasLaunchTime }) => hardware.hasLaunchTime && !hasLaunchTime);
   const unprotected = on(({ hardware }) => hardware.lacksMargin);
   const clashing = on(({ transmissions }) =>
-    transmissions.some((one) => !one.isBooked && clashes(one, transmissions, site)),
+    transmissions.some((one) => !one.isBooked && clashes(one, transmissions, deployed)),
   );
   return [
-    ...bestEffortWarnings(site, busy),
+    ...bestEffortWarnings(deployed, busy),
     leaking &&
       `On ${leaking}, a waiting frame whose clock is early can slip into the window before its own, because the ` +
         "margin is longer than the frame. Plan with a smaller marginNs, or without waitQueues.",
@@ -45,13 +45,13 @@ export function listWarnings(site: Site, lists: readonly GateList[]): string[] {
 }
 
 /** Spanning tree, IGMP and often PTP are sent at priority 7, and each such frame takes a scheduled frame's place. */
-export function controlClassWarnings(site: Site, lists: readonly GateList[]): string[] {
+export function controlClassWarnings(deployed: DeployedSchedule, lists: readonly GateList[]): string[] {
   const sharing = lists.find(
     ({ transmissions, hardware: { classes } }) =>
       transmissions.length > 0 && classes.scheduledGates & (1 << classes.classOf[CONTROL_PRIORITY]),
   );
   if (!sharing) return [];
-  const { settings, network, priorities } = site;
+  const { settings, network, priorities } = deployed;
   const cure = !priorities.includes(CONTROL_PRIORITY)
     ? "Give priority 7 a best-effort class in `priorityMap`"
     : queuePriorities({ scheduledClass: SAFE_CLASS }, network.waitQueues).includes(CONTROL_PRIORITY)
@@ -63,7 +63,7 @@ export function controlClassWarnings(site: Site, lists: readonly GateList[]): st
   ];
 }
 
-function clashes(one: Transmission, all: readonly Transmission[], { network }: Site): boolean {
+function clashes(one: Transmission, all: readonly Transmission[], { network }: DeployedSchedule): boolean {
   return all.some((other) => {
     const stepNs = gcd(one.flow.periodNs, other.flow.periodNs);
     const aheadNs = mod(other.startNs - one.startNs, stepNs);

@@ -5,7 +5,8 @@ import { listIds } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
 import { loadExporter } from "../export/exporters.ts";
 import { configurationOf } from "../gates/configuration.ts";
-import { siteOf } from "../gates/site.ts";
+import { resolveDeployed } from "../gates/deployed.ts";
+import type { Drop, SimulatedFlow } from "./flow-results.ts";
 import type { DropReason } from "./network.ts";
 import {
   type CutCable,
@@ -14,7 +15,6 @@ import {
   type SimulateOptions,
   simulateOptionsSchema,
 } from "./options.ts";
-import type { Drop, SimulatedFlow } from "./outcome.ts";
 import { runConfigurations } from "./run.ts";
 
 export type { CutCable, Drop, DropReason, LateFrame, LostFrame, SimulatedFlow, SimulateOptions };
@@ -50,11 +50,11 @@ export async function simulate(schedule: Schedule, options: SimulateOptions = {}
   }
   const target = format && (await loadExporter(format));
   const schedules = from === undefined ? [schedule] : [from, schedule];
-  const configurations = schedules.map((one) => configurationOf(siteOf(verified(one), checked, target)));
-  const outcome = runConfigurations(configurations, checked);
-  const disturbed = outcome.flows.filter((flow) => flow.late + flow.lost > 0).map(({ id }) => id);
-  const unseen = outcome.flows.filter(({ frames }) => frames === 0).map(({ id }) => id);
-  const isUnprotected = Boolean(late?.length || babble?.length) && !configurations[0].site.settings.streams;
+  const configurations = schedules.map((one) => configurationOf(resolveDeployed(verified(one), checked, target)));
+  const result = runConfigurations(configurations, checked);
+  const disturbed = result.flows.filter((flow) => flow.late + flow.lost > 0).map(({ id }) => id);
+  const unseen = result.flows.filter(({ frames }) => frames === 0).map(({ id }) => id);
+  const isUnprotected = Boolean(late?.length || babble?.length) && !configurations[0].deployed.settings.streams;
   const warnings = [
     unseen.length > 0 && `No frame of ${listIds(unseen)} was due in this time. Give a longer \`durationNs\`.`,
     disturbed.length > 0 &&
@@ -63,7 +63,7 @@ export async function simulate(schedule: Schedule, options: SimulateOptions = {}
   ];
   return {
     passed: disturbed.length === 0,
-    ...outcome,
+    ...result,
     disturbed,
     warnings: warnings.filter((warning) => warning !== false),
   };

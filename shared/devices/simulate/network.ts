@@ -99,7 +99,7 @@ export class SimulatedNetwork {
   }
 
   /** Returns each talker's ways out, in step with the configuration's sendings. */
-  load({ site, lists, tables }: Configuration, handover?: Handover): Way[] {
+  load({ deployed, lists, tables }: Configuration, handover?: Handover): Way[] {
     const nextStartNs = (cycleNs: number): number => Math.ceil((handover?.switchNs ?? -Infinity) / cycleNs) * cycleNs;
     const portByLink = new Map<Link, Port>();
     for (const list of lists) {
@@ -113,7 +113,7 @@ export class SimulatedNetwork {
       portByLink.set(list.link, port);
     }
     const keyOf = (flow: Flow, link: Link, vlan: number): string =>
-      JSON.stringify([link.to.id, ingressPort(site, link), flow.id, vlan]);
+      JSON.stringify([link.to.id, ingressPort(deployed, link), flow.id, vlan]);
     const stops = new Map<string, Stop>();
     for (const rule of tables.rules) {
       const key = keyOf(rule.stream.flow, rule.inbound, rule.vlan);

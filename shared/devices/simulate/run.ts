@@ -4,13 +4,13 @@ import { planSwitchOver, type SwitchOver } from "../diff/switch-over.ts";
 import type { Stream } from "../gates/addresses.ts";
 import type { Configuration } from "../gates/configuration.ts";
 import { takesList } from "../gates/timebase.ts";
+import { type Drop, judge, type SimulatedFlow } from "./flow-results.ts";
 import { type Conditions, SimulatedNetwork } from "./network.ts";
 import type { SimulateOptions } from "./options.ts";
-import { type Drop, judge, type SimulatedFlow } from "./outcome.ts";
 import { conditionsOf, scenarioOf } from "./scenario.ts";
 import { type Stage, startBabbling, startTalkers } from "./talkers.ts";
 
-export interface Outcome {
+export interface RunResult {
   readonly durationNs: number;
   readonly flows: SimulatedFlow[];
   readonly drops: Drop[];
@@ -21,12 +21,12 @@ export function runConfigurations(
   configurations: readonly Configuration[],
   options: SimulateOptions,
   onSend?: Conditions["onSend"],
-): Outcome {
-  const sites = configurations.map(({ site }) => site);
-  const { durationNs, faultsFrom } = scenarioOf(sites, options);
+): RunResult {
+  const revisions = configurations.map(({ deployed }) => deployed);
+  const { durationNs, faultsFrom } = scenarioOf(revisions, options);
   const drops = new Map<string, Drop>();
   const conditions: Conditions = {
-    ...conditionsOf(sites, options),
+    ...conditionsOf(revisions, options),
     onSend,
     onDrop: ({ flow }, node, reason) => {
       const key = JSON.stringify([flow.id, node, reason]);
@@ -59,8 +59,8 @@ export function runConfigurations(
   }
   startBabbling(stage, second ?? first, ways);
   network.run(toNs + graceNs(configurations));
-  const marginNs = Math.max(...sites.map(({ network }) => network.marginNs));
-  return { durationNs, flows: judge(sites, stage.due, marginNs), drops: [...drops.values()] };
+  const marginNs = Math.max(...revisions.map(({ network }) => network.marginNs));
+  return { durationNs, flows: judge(revisions, stage.due, marginNs), drops: [...drops.values()] };
 }
 
 type Sends = (stream: Stream, periodStartNs: number) => boolean;
@@ -82,8 +82,8 @@ function talkersOf(steps: SwitchOver | undefined, loadNs: number, switchNs: numb
 
 /** How long after the talkers' last frame the run goes on, so that a late frame is told from a lost one. */
 function graceNs(configurations: readonly Configuration[]): number {
-  const timedFlows = configurations.flatMap(({ site }) => site.timedFlows);
-  const marginNs = configurations[0].site.network.marginNs;
+  const timedFlows = configurations.flatMap(({ deployed }) => deployed.timedFlows);
+  const marginNs = configurations[0].deployed.network.marginNs;
   return (
     timedFlows.reduce((most, { flow, route }) => Math.max(most, route.latencyNs + 8 * flow.periodNs), 0) + 2 * marginNs
   );

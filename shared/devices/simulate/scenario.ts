@@ -6,7 +6,7 @@ import type { Link } from "../../model/network.ts";
 import { Random } from "../../support/random.ts";
 import { closestName } from "../../support/spelling.ts";
 import { formatNs, quote } from "../../support/text.ts";
-import type { Site } from "../gates/site.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
 import { commonMultiple } from "../gates/timebase.ts";
 import { type Conditions, wireNs } from "./network.ts";
 import type { CutCable, SimulateOptions } from "./options.ts";
@@ -25,10 +25,10 @@ export interface Scenario {
   readonly faultsFrom: (startNs: number) => Faults;
 }
 
-export function scenarioOf(sites: readonly Site[], options: SimulateOptions): Scenario {
-  const flows = new Map(sites.flatMap((site) => site.flows.map((flow) => [flow.id, flow])));
+export function scenarioOf(revisions: readonly DeployedSchedule[], options: SimulateOptions): Scenario {
+  const flows = new Map(revisions.flatMap((deployed) => deployed.flows.map((flow) => [flow.id, flow])));
   const perNs = Math.max(
-    ...sites.map(({ timedFlows }) =>
+    ...revisions.map(({ timedFlows }) =>
       timedFlows.reduce((sum, { flow, route }) => sum + (flow.frames * route.links.length) / flow.periodNs, 0),
     ),
   );
@@ -45,7 +45,7 @@ export function scenarioOf(sites: readonly Site[], options: SimulateOptions): Sc
     const node = known(new Map(crossed.map((one) => [one.id, one])), at ?? flow.source.id, "lose", "node on its route");
     return { flow, period: periodOf(flow, period), byNs: 0, at: node.id };
   });
-  const babbling = (options.babble ?? []).map((talker) => babbleOf(sites[sites.length - 1], talker, periodOf));
+  const babbling = (options.babble ?? []).map((talker) => babbleOf(revisions[revisions.length - 1], talker, periodOf));
   const hits = [...late, ...lost, ...babbling];
   const hitNs = ({ flow, period }: (typeof hits)[number]): number =>
     period * flow.periodNs + (flow.definition.startNs ?? 0);
@@ -54,7 +54,7 @@ export function scenarioOf(sites: readonly Site[], options: SimulateOptions): Sc
   const longestNs = periodsNs.reduce((most, ns) => Math.max(most, ns), 1);
   const spanNs = Math.min(Number(commonMultiple(periodsNs)), 4 * longestNs);
   const wantedNs = Math.max(
-    (sites.length > 1 ? 12 : 3) * spanNs,
+    (revisions.length > 1 ? 12 : 3) * spanNs,
     ...hits.map((hit) => hitNs(hit) + hit.byNs + RECOVERY_PERIODS * Math.max(hit.flow.periodNs, spanNs)),
   );
   const leastNs = Math.max(1, ...hits.map((hit) => hitNs(hit) + 1));
@@ -90,12 +90,12 @@ export function scenarioOf(sites: readonly Site[], options: SimulateOptions): Sc
 
 /** It babbles through one period of its slowest flow, and so meets every window of all its flows. */
 function babbleOf(
-  site: Site,
+  deployed: DeployedSchedule,
   talker: string,
   periodOf: (flow: Flow) => number,
 ): { flow: Flow; period: number; byNs: number } {
-  known(new Map(site.flows.map(({ source }) => [source.id, source])), talker, "babble", "talker");
-  const own = site.timedFlows.filter(({ flow }) => flow.source.id === talker);
+  known(new Map(deployed.flows.map(({ source }) => [source.id, source])), talker, "babble", "talker");
+  const own = deployed.timedFlows.filter(({ flow }) => flow.source.id === talker);
   const { flow } = own.reduce((slowest, timed) => (timed.flow.periodNs > slowest.flow.periodNs ? timed : slowest));
   const shortestNs = own.reduce(
     (least, one) => Math.min(least, wireNs(one.flow, one.route.trees[0].links[0])),
@@ -104,15 +104,18 @@ function babbleOf(
   return { flow, period: periodOf(flow), byNs: Math.min(flow.periodNs, BABBLED_FRAMES * shortestNs) };
 }
 
-export function conditionsOf(sites: readonly Site[], options: SimulateOptions): Omit<Conditions, "onDrop"> {
-  const { network } = sites[sites.length - 1];
+export function conditionsOf(
+  revisions: readonly DeployedSchedule[],
+  options: SimulateOptions,
+): Omit<Conditions, "onDrop"> {
+  const { network } = revisions[revisions.length - 1];
   const { seed = 1, clockErrorNs = network.marginNs, bestEffortLoad = true } = options;
   const random = new Random(seed);
   // Clocks and delays do most harm at the ends of their ranges.
   const lagsNs = new Map(
-    sites.flatMap((site) => site.network.nodes.map(({ id }) => [id, random.below(2) * clockErrorNs])),
+    revisions.flatMap((deployed) => deployed.network.nodes.map(({ id }) => [id, random.below(2) * clockErrorNs])),
   );
-  const cut = new Set((options.cut ?? []).flatMap((cable) => linksOf(sites, cable)));
+  const cut = new Set((options.cut ?? []).flatMap((cable) => linksOf(revisions, cable)));
   return {
     lagNs: (node) => lagsNs.get(node) ?? 0,
     // Drawn for each frame by itself, so that a fault changes no other frame's delay.
@@ -126,11 +129,11 @@ export function conditionsOf(sites: readonly Site[], options: SimulateOptions): 
 }
 
 /** Both directions, also where they are given as two one-way links. */
-function linksOf(sites: readonly Site[], { from, to, id }: CutCable): Link[] {
+function linksOf(revisions: readonly DeployedSchedule[], { from, to, id }: CutCable): Link[] {
   const hasEnds = (link: Link): boolean =>
     [from, to].every((end) => end === undefined || end === link.from.id || end === link.to.id);
   const isNamed = (from !== undefined && to !== undefined && from !== to) || id !== undefined;
-  const found = sites.map(({ network }) =>
+  const found = revisions.map(({ network }) =>
     network.links.filter((link) => isNamed && hasEnds(link) && (id === undefined || link.id === id)),
   );
   const name = quote([from, to, id].filter((part) => part !== undefined).join(","));

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
 import { verifyGateLists } from "../../../shared/devices/gates/check.ts";
+import { resolveDeployed } from "../../../shared/devices/gates/deployed.ts";
 import { buildGateLists } from "../../../shared/devices/gates/lists.ts";
-import { siteOf } from "../../../shared/devices/gates/site.ts";
 import { InputError } from "../../../shared/model/errors.ts";
 import { exportedLists } from "./exported.ts";
 import { oneLink, scheduleOf } from "./schedules.ts";
@@ -66,7 +66,7 @@ describe("a gate list", () => {
   });
 
   it("is checked against the frames before it is written", () => {
-    const [list] = buildGateLists(siteOf(oneLink([0])));
+    const [list] = buildGateLists(resolveDeployed(oneLink([0])));
     const checkWith = (...intervals) => {
       const entries = list.entries.map(({ states }, index) => ({ states, intervalNs: intervals[index] }));
       return () => verifyGateLists([{ ...list, entries }]);

@@ -2,21 +2,21 @@
 import fc from "fast-check";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
 import { configurationOf } from "../../../shared/devices/gates/configuration.ts";
-import { siteOf } from "../../../shared/devices/gates/site.ts";
+import { resolveDeployed } from "../../../shared/devices/gates/deployed.ts";
 import { runConfigurations } from "../../../shared/devices/simulate/run.ts";
 import { InputError } from "../../../shared/model/errors.ts";
 import { type ExportedList, listsIn, portKey } from "./exported.ts";
 
 /** Every scheduled frame on every link, with how much later than planned it left: infinite if it never did. */
 export function replay(schedule, lists: Map<string, ExportedList>, settings = {}, scenario = {}) {
-  const built = configurationOf(siteOf(schedule, settings));
+  const built = configurationOf(resolveDeployed(schedule, settings));
   const loaded = built.lists.map((list) => {
     const { cycleNs, entries } = lists.get(portKey(list.link.from.id, list.link.port))!;
     return { ...list, cycleNs, entries: entries.map(([states, intervalNs]) => ({ states, intervalNs })) };
   });
   const sent = [];
   const watch = ({ flow, period, number }, link, startNs) => {
-    const { route, startNs: firstNs } = built.site.timedFlows[flow.index];
+    const { route, startNs: firstNs } = built.deployed.timedFlows[flow.index];
     const lengthNs = Math.ceil((flow.size.wireBytes * 8000) / link.rateMbps);
     const plannedNs = period * flow.periodNs + firstNs + route.offsetsNs[route.links.indexOf(link)] + number * lengthNs;
     const port = portKey(link.from.id, link.port);
@@ -52,7 +52,7 @@ export async function withExportable(schedules, use) {
 export function configure(drawn, format, options) {
   return withExportable([drawn], async (schedule) => {
     // The CSV export goes on without lists where this refuses.
-    configurationOf(siteOf(schedule, options));
+    configurationOf(resolveDeployed(schedule, options));
     const lists = new Map();
     for (const one of format.startsWith("yang") ? ["csv", format] : [format]) {
       for (const [port, list] of listsIn((await exportSchedule(schedule, one, options)).files, one))

@@ -35,7 +35,7 @@ export interface Hardware {
 }
 
 /** A schedule, and all that decides how it is exported. */
-export interface Site extends ResolvedSchedule {
+export interface DeployedSchedule extends ResolvedSchedule {
   readonly schedule: Schedule;
   readonly settings: Deployment;
   readonly target: Target;
@@ -48,20 +48,23 @@ export interface Site extends ResolvedSchedule {
 export const KERNEL_MARGIN_NS = 100_000;
 
 /** `schedule` must have passed the verifier. `options` replace the settings that it carries. */
-export function siteOf(schedule: Schedule, options: Deployment = {}, target: Target = {}): Site {
+export function resolveDeployed(schedule: Schedule, options: Deployment = {}, target: Target = {}): DeployedSchedule {
   const settings = { ...schedule.deployment, ...definedFields(options) };
   return withSettings({ ...resolveSchedule(schedule), schedule, target }, settings);
 }
 
-export function withSettings(base: ResolvedSchedule & Pick<Site, "schedule" | "target">, settings: Deployment): Site {
+export function withSettings(
+  base: ResolvedSchedule & Pick<DeployedSchedule, "schedule" | "target">,
+  settings: Deployment,
+): DeployedSchedule {
   const known = new Map<Node, Hardware>();
   const hardwareOf = (node: Node): Hardware => {
-    const hardware = known.get(node) ?? resolveHardware(node, site);
+    const hardware = known.get(node) ?? resolveHardware(node, deployed);
     known.set(node, hardware);
     return hardware;
   };
-  const site = { ...base, settings, priorities: queuePriorities(settings, base.network.waitQueues), hardwareOf };
-  return site;
+  const deployed = { ...base, settings, priorities: queuePriorities(settings, base.network.waitQueues), hardwareOf };
+  return deployed;
 }
 
 /** The node's own settings and those for all nodes, each over its profile. */
@@ -81,7 +84,7 @@ function profileOf(node: Node, settings: Deployment): Profile | undefined {
   return name && PROFILES[name];
 }
 
-function resolveHardware(node: Node, { settings, target, priorities, network }: Site): Hardware {
+function resolveHardware(node: Node, { settings, target, priorities, network }: DeployedSchedule): Hardware {
   const [own, common] = deviceLayers(node, settings);
   const device = { ...common, ...definedFields(own) };
   const profile = profileOf(node, settings);

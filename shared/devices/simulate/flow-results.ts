@@ -1,4 +1,4 @@
-import type { Site } from "../gates/site.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
 import type { DropReason } from "./network.ts";
 import type { DueFrame } from "./talkers.ts";
 
@@ -44,9 +44,13 @@ interface Tally {
   mostSlackNs: number;
 }
 
-export function judge(sites: readonly Site[], due: readonly DueFrame[], marginNs: number): SimulatedFlow[] {
+export function judge(
+  revisions: readonly DeployedSchedule[],
+  due: readonly DueFrame[],
+  marginNs: number,
+): SimulatedFlow[] {
   const tallies = new Map<string, Tally>();
-  for (const { flow, route } of sites.flatMap(({ timedFlows }) => timedFlows)) {
+  for (const { flow, route } of revisions.flatMap(({ timedFlows }) => timedFlows)) {
     const result = {
       id: flow.id,
       frames: 0,
