@@ -105,34 +105,30 @@ export function changeWithFlags(read: Change, values: OptionValues, { links }: P
     ...(values.ignoreMissing && { ignoreMissing: true }),
   };
   const context = { cables: cablesOf(links), ignoreMissing: change.ignoreMissing === true };
-  const flagByPlace = new Map<string | undefined, string>();
+  const flagByPath = new Map<string | undefined, string>();
   for (const flag of LIST_FLAGS) {
     const { list } = flag;
     const [name] = flag.flags.split(" ");
     for (const text of valuesOf(flag, values)) {
       const earlier: unknown[] = change[list] ?? [];
       const items = checkedItems(name, list, () => flag.items(text, context)).filter((item) => !earlier.includes(item));
-      items.forEach((_, at) => flagByPlace.set(`${list}[${earlier.length + at}]`, name));
+      items.forEach((_, at) => flagByPath.set([list, earlier.length + at].join(), name));
       Object.assign(change, { [list]: [...earlier, ...items] });
     }
   }
   checkNotBothWays(values, context);
   const blameFlag = (error: unknown): InputError | undefined =>
-    error instanceof InputError && flagByPlace.has(error.place)
-      ? atFlag(flagByPlace.get(error.place), error)
+    error instanceof InputError && flagByPath.has(error.path?.join())
+      ? error.with({ place: flagByPath.get(error.path?.join()) })
       : undefined;
   return { change, blameFlag };
-}
-
-function atFlag(place: string | undefined, { fault, fix }: InputError): InputError {
-  return new InputError({ place, fault, fix });
 }
 
 function checkedItems(flagName: string, list: List, itemsOf: () => unknown[]): unknown[] {
   try {
     return parseChange({ version: 1, [list]: itemsOf() })[list] ?? [];
   } catch (error) {
-    throw error instanceof InputError ? atFlag(flagName, error) : error;
+    throw error instanceof InputError ? error.with({ place: flagName }) : error;
   }
 }
 

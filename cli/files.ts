@@ -46,7 +46,7 @@ function withPath<T>(file: string, verb: "read" | "written", action: () => T): T
     const cause = PATH_FAULTS.get((error as NodeJS.ErrnoException).code ?? "");
     if (!cause) throw error;
     const fix = verb === "read" ? "Check the path." : "Name a place in a folder that exists and that you may write to.";
-    throw new InputError({ file, fault: `cannot be ${verb}: ${cause}`, fix });
+    throw new InputError({ code: "file-access", file, fault: `cannot be ${verb}: ${cause}`, fix });
   }
 }
 
@@ -98,7 +98,12 @@ export function isSameFile(path: string, otherPath: string): boolean {
 function checkSpares(output: string, inputs: Inputs): void {
   const input = inputs.find((path) => path !== undefined && isSameFile(path, output));
   if (input === undefined || !statSync(input).isFile()) return;
-  throw new InputError({ file: output, fault: "the output would replace an input", fix: "Give it another name." });
+  throw new InputError({
+    code: "would-overwrite",
+    file: output,
+    fault: "the output would replace an input",
+    fix: "Give it another name.",
+  });
 }
 
 /** Throws now what `writeFileAtomic` would throw after the work is done, or if `path` is one of the `inputs`. */
@@ -138,7 +143,12 @@ export function writeFolder(
 function targetOf(path: string): string | undefined {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats?.isDirectory() || /(^|[/\\])$/.test(path)) {
-    throw new InputError({ file: path, fault: "the output names a folder, not a file", fix: "Give a file name." });
+    throw new InputError({
+      code: "file-access",
+      file: path,
+      fault: "the output names a folder, not a file",
+      fix: "Give a file name.",
+    });
   }
   if (!stats) return path;
   return stats.isFile() ? realpathSync(path) : undefined;

@@ -100,9 +100,9 @@ export function inFlags(text: string, more: Readonly<Record<string, Option | und
 /** The same for an error. */
 export function errorInFlags(error: unknown, more?: Readonly<Record<string, Option | undefined>>): unknown {
   if (!(error instanceof InputError)) return error;
-  const { file, place, fault, fix } = error;
+  const { place, fault, fix } = error;
   const flagged = place !== undefined && more && Object.hasOwn(more, place) ? more[place]?.long : place;
-  return new InputError({ file, place: flagged, fault: inFlags(fault, more), fix: inFlags(fix, more) });
+  return error.with({ place: flagged, fault: inFlags(fault, more), fix: inFlags(fix, more) });
 }
 
 export function printWarnings(warnings: readonly string[]): void {
@@ -121,9 +121,7 @@ export function gateOptionsOf(values: OptionValues, more: ExportFlags = {}): Exp
     try {
       Object.assign(options, parseWith(exportOptionsSchema, { [field]: value }));
     } catch (error) {
-      throw error instanceof InputError
-        ? new InputError({ fault: error.fault, fix: error.fix, place: option.long })
-        : error;
+      throw error instanceof InputError ? error.with({ place: option.long }) : error;
     }
   }
   return options;

@@ -172,7 +172,7 @@ function checked(flagName: string, part: object): PlanOptions {
   try {
     return parseOptions(part);
   } catch (error) {
-    throw error instanceof InputError ? new InputError({ place: flagName, fault: error.fault, fix: error.fix }) : error;
+    throw error instanceof InputError ? error.with({ place: flagName }) : error;
   }
 }
 

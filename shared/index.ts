@@ -63,7 +63,14 @@ export {
 } from "./library/planning.ts";
 export type { Deployment, StreamSettings } from "./model/deployment.ts";
 export type { Device, DeviceProfile, DeviceSettings, Policing } from "./model/device.ts";
-export { InputError, type InputFault, RequiredFlowsError, type UnmetFlow, VerificationError } from "./model/errors.ts";
+export {
+  InputError,
+  type InputErrorCode,
+  type InputFault,
+  RequiredFlowsError,
+  type UnmetFlow,
+  VerificationError,
+} from "./model/errors.ts";
 export type * from "./model/types/change.ts";
 export type * from "./model/types/options.ts";
 export type * from "./model/types/problem.ts";

@@ -113,7 +113,7 @@ function cableNamed(name: string, schedule: Schedule): CutCable[] {
   try {
     return changeWithFlags({ version: 1 }, { removeLink: [name] }, schedule).change.removeLinks ?? [];
   } catch (error) {
-    throw error instanceof InputError ? new InputError({ place: "--cut", fault: error.fault, fix: error.fix }) : error;
+    throw error instanceof InputError ? error.with({ place: "--cut" }) : error;
   }
 }
 

@@ -7,9 +7,12 @@ import type { InputFile, ReadOptions } from "./input.ts";
 
 export function checkFile(file: InputFile, place: string): void {
   const fix = "Give { name, bytes }, as in { name: path, bytes: await readFile(path) }.";
-  if (!isRecord(file)) throw new InputError({ place, fault: `expected a file, found ${show(file)}`, fix });
-  if (typeof file.name !== "string") throw new InputError({ place, fault: "the file has no name", fix });
-  if (!ArrayBuffer.isView(file.bytes)) throw new InputError({ place, fault: "its bytes are no Uint8Array", fix });
+  if (!isRecord(file))
+    throw new InputError({ code: "bad-argument", place, fault: `expected a file, found ${show(file)}`, fix });
+  if (typeof file.name !== "string")
+    throw new InputError({ code: "bad-argument", place, fault: "the file has no name", fix });
+  if (!ArrayBuffer.isView(file.bytes))
+    throw new InputError({ code: "bad-argument", place, fault: "its bytes are no Uint8Array", fix });
 }
 
 function checkFiles(files: readonly InputFile[], place: string): void {

@@ -1,8 +1,7 @@
 import type { Change } from "../model/change.ts";
-import { InputError } from "../model/errors.ts";
-import { isRecord } from "../model/first-issue.ts";
+import type { InputError } from "../model/errors.ts";
+import type { Path } from "../model/first-issue.ts";
 import type { Problem } from "../model/problem.ts";
-import { quote } from "../support/text.ts";
 import type { Faults } from "./faults.ts";
 import { optionName, type Part, type ReadOptions } from "./input.ts";
 import { placeOf, type Row } from "./table/rows.ts";
@@ -16,22 +15,31 @@ export interface Sources {
 /** Notes the model's error at the file and row that an item came from. An id is looked up in the `list` named. */
 export type Blame = (item: unknown, error: InputError, list?: string) => void;
 
-const MISSING_VALUES = [
-  ["periodNs", "period", "cycleNs"],
-  ["size", "payload or wire bytes", "transmissionNs"],
-  ["rateMbps", "rate", "rateMbps"],
-  ["propagationNs", "propagation or length", "propagationNs"],
-  ["processingNs", "processing", "processingNs"],
-] as const;
+/** By field: its column, and the option that stands in for it. */
+const MISSING_VALUES = new Map<PropertyKey | undefined, readonly [string, Parameters<typeof optionName>[0]]>([
+  ["periodNs", ["period", "cycleNs"]],
+  ["payloadBytes", ["payload or wire bytes", "transmissionNs"]],
+  ["rateMbps", ["rate", "rateMbps"]],
+  ["propagationNs", ["propagation or length", "propagationNs"]],
+  ["processingNs", ["processing", "processingNs"]],
+]);
+
+interface Origin {
+  readonly part: Part;
+  readonly row: Row | undefined;
+  /** Of the item, in the assembled document. */
+  readonly path: Path;
+}
 
 /** Each list of `assembled` starts with the parts' items in their order, though perhaps as copies. */
 export function blamerFor(assembled: Problem | Change, { parts, options, faults }: Sources): Blame {
-  const originOf = (item: unknown, list: string | undefined): { part: Part; row: Row | undefined } | undefined => {
+  const originOf = (item: unknown, list: string | undefined): Origin | undefined => {
     for (const [field, items] of Object.entries(assembled)) {
       let index = Array.isArray(items) && (list ?? field) === field ? (items as unknown[]).indexOf(item) : -1;
+      const path = [field, index];
       for (const part of index < 0 ? [] : parts) {
         const own = listOf(part, field);
-        if (index < own.length) return { part, row: part.rowOf?.get(own[index]) };
+        if (index < own.length) return { part, row: part.rowOf?.get(own[index]), path };
         index -= own.length;
       }
     }
@@ -43,20 +51,19 @@ export function blamerFor(assembled: Problem | Change, { parts, options, faults 
     ({ flows, rowOf }) => !flows && [...(rowOf?.values() ?? [])].some((row) => faults.hasRow(row)),
   );
   return (item, error, list) => {
-    const { fault } = error;
+    const { code } = error;
+    const field = error.path?.slice(2) ?? [];
     const origin = item === undefined ? undefined : originOf(item, list);
     const { part = item === undefined ? undefined : implyingPart(parts), row } = origin ?? {};
-    const isAboutName = fault.startsWith("there is no node") || fault === "duplicate id";
+    const isAboutName = code === "unknown-node" || code === "duplicate-id";
     if (faults.hasRow(row) && !blamed.has(row) && !isAboutName) return;
-    if (hasFaultyNetwork && fault.startsWith("no processingNs")) return;
+    if (hasFaultyNetwork && code === "missing-value" && field[0] === "processingNs") return;
     if (!faults.hasRow(row)) blamed.add(row);
     const name = list && row ? undefined : error.place;
-    const place = [row && placeOf(row, cellOf(row, error, item)), name].filter(Boolean).join(": ") || undefined;
+    const place = [row && placeOf(row, cellOf(row, error)), name].filter(Boolean).join(": ") || undefined;
     const file = part?.file ?? [...new Set(parts.map((each) => each.file))].join(", ");
-    faults.add(
-      new InputError({ file, place, fault, fix: part?.rowOf ? fixFor(error, part, options) : error.fix }),
-      row,
-    );
+    const path = origin && [...origin.path, ...field];
+    faults.add(error.with({ file, place, path, fix: part?.rowOf ? fixFor(error, part, options) : error.fix }), row);
   };
 }
 
@@ -71,25 +78,25 @@ function implyingPart(parts: readonly Part[]): Part | undefined {
 }
 
 /** In a workbook, the cell that holds the name at fault. */
-function cellOf({ sheet, cells }: Row, { fault }: InputError, item: unknown): number | undefined {
-  const text = fault === "duplicate id" && isRecord(item) ? quote(String(item.id)) : fault;
-  const name = /"([^"\\]+)"/.exec(text)?.[1];
-  if (sheet === undefined || name === undefined) return undefined;
-  const inList = (cell: string): boolean => cell.split(/->|[,;|>→\n]/).some((listed) => listed.trim() === name);
+function cellOf({ sheet, cells }: Row, { id }: InputError): number | undefined {
+  if (sheet === undefined || id === undefined) return undefined;
+  const inList = (cell: string): boolean => cell.split(/->|[,;|>→\n]/).some((listed) => listed.trim() === id);
   const index = cells.findIndex(inList);
   return index < 0 ? undefined : index;
 }
 
 /** The model's fixes speak of JSON. */
-function fixFor({ fault, fix }: InputError, { format }: Part, options: ReadOptions): string {
-  if (format === "path CSV" && fault === "duplicate id") {
+function fixFor({ code, path, fix }: InputError, { format }: Part, options: ReadOptions): string {
+  if (format === "path CSV" && code === "duplicate-id") {
     return `${fix} Give a start config as ${optionName("startConfig", options)}.`;
   }
-  if (fault.endsWith("is already running")) {
+  if (code === "already-running") {
     return `Give the new flow another id. To replace the running one, give the file as ${optionName("updates", options)}.`;
   }
-  if (fault === "more than one size is given") return 'Keep one of "payload", "wire bytes" and "transmission".';
-  const [, column, option] = MISSING_VALUES.find(([field]) => fault.startsWith(`no ${field} `)) ?? [];
+  const field = path?.[2];
+  if (code === "conflicting-values" && (field === "wireBytes" || field === "payloadBytes"))
+    return 'Keep one of "payload", "wire bytes" and "transmission".';
+  const [column, option] = (code === "missing-value" && MISSING_VALUES.get(field)) || [];
   if (!option) return fix.replace('"oneWay"', '"one way"');
   const name = optionName(option, options);
   return format === "path CSV" ? `Set ${name}.` : `Fill in its ${column}, or set ${name}.`;

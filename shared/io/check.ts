@@ -1,11 +1,12 @@
 import { applyChange, type Change } from "../model/change.ts";
+import { changeNetwork } from "../model/change-network.ts";
 import { InputError } from "../model/errors.ts";
-import { givenHops, resolveFlow } from "../model/flow.ts";
+import { duplicateFlow, flowError, givenHops, resolveFlow } from "../model/flow.ts";
 import { LIMITS, pastLimit } from "../model/limits.ts";
-import { missingValue, type Network, placeOfLink, resolveNetwork } from "../model/network.ts";
+import { atLink, missingValue, type Network, resolveNetwork } from "../model/network.ts";
 import { withoutRoutes } from "../model/past.ts";
-import type { Problem, ProblemFlow, ProblemLink } from "../model/problem.ts";
-import { type Schedule, waitingFlows } from "../model/schedule.ts";
+import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../model/problem.ts";
+import { networkOf, type Schedule, waitingFlows } from "../model/schedule.ts";
 import { closestName } from "../support/spelling.ts";
 import { quote } from "../support/text.ts";
 import { type Blame, blamerFor, type Sources } from "./blame.ts";
@@ -60,9 +61,12 @@ export function checkChange(change: Change, running: Schedule, sources: Sources)
       next = applyChange(running, lists as unknown as Change);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      const [, field, index] = /^(\w+)\[(\d+)\]$/.exec(error.place ?? "") ?? [];
+      const [field, index] = (error.path ?? []).map(String);
       const list = lists[field];
-      if (!Array.isArray(list)) return blame(culpritOf(error, change), error);
+      if (field === "nodes" || field === "links" || !Array.isArray(list)) {
+        // The path is then one in the whole network, not in the change's own lists.
+        return blame(culpritOf(error, changeNetwork(networkOf(running), lists as unknown as Change).network), error);
+      }
       // The caller answers for what it adds.
       const own: unknown = Reflect.get(change, field);
       if (Array.isArray(own) && own.includes(list[Number(index)])) {
@@ -86,15 +90,13 @@ function checkFlows(problem: Problem, lists: readonly ProblemFlow[][], sources: 
   const ids = new Set<string>();
   let needsRates = false;
   for (const flow of lists.flat()) {
-    const refuse = (fault: string, fix: string): void =>
-      blame(flow, new InputError({ place: `flow ${quote(flow.id)}`, fault, fix }));
-    if (ids.has(flow.id)) refuse("duplicate id", "Give each flow its own id.");
+    if (ids.has(flow.id)) blame(flow, duplicateFlow(flow.id, 0));
     ids.add(flow.id);
     const unknown = new Set(nodesNamedBy(flow).filter((id) => !network.nodeById.has(id)));
     for (const id of unknown) {
       const meant = closestName(id, nodeIds);
       const fix = meant ? `Did you mean ${quote(meant)}?` : "Check the spelling, or add the node to the network.";
-      refuse(`there is no node ${quote(id)}`, fix);
+      blame(flow, flowError(flow.id, `there is no node ${quote(id)}`, fix, { code: "unknown-node", id }));
     }
     // A route may cross what was left out of the network.
     if (unknown.size > 0 || (!isWhole && (flow.path ?? flow.route))) continue;
@@ -107,12 +109,13 @@ function checkFlows(problem: Problem, lists: readonly ProblemFlow[][], sources: 
   }
   // The planner would miss a rate only once a route takes the link, and could not say in which row.
   if (!needsRates || problem.defaults?.rateMbps !== undefined) return;
+  const endsOf = ({ from, to }: ProblemLink): string => JSON.stringify([from, to]);
   const listed = new Set(
-    sources.parts.flatMap((part) => (part.format === "links table" && part.links) || []).map(placeOfLink),
+    sources.parts.flatMap((part) => (part.format === "links table" && part.links) || []).map(endsOf),
   );
-  for (const link of problem.links) {
-    if (link.rateMbps === undefined && listed.has(placeOfLink(link)))
-      blame(link, missingValue(placeOfLink(link), "rateMbps"));
+  for (const [index, link] of problem.links.entries()) {
+    if (link.rateMbps === undefined && listed.has(endsOf(link)))
+      blame(link, missingValue(atLink(link, index, "rateMbps"), "rateMbps"));
   }
 }
 
@@ -145,14 +148,11 @@ function workingNetwork(whole: Graph, { faults }: Sources, blame: Blame): { netw
   return faults.giveUp();
 }
 
-/** The item that the error names. Of two with one name, the later is the duplicate. */
+/** The node or link that the error's path leads to. */
 function culpritOf(
-  { place, fault }: InputError,
-  { nodes = [], links = [] }: Pick<Change, "nodes" | "links">,
-): ProblemLink | Problem["nodes"][number] | undefined {
-  const named = links.filter((link) => place === placeOfLink(link));
-  const lacking = fault.startsWith("no propagationNs")
-    ? named.find((link) => link.propagationNs === undefined)
-    : undefined;
-  return lacking ?? named.at(-1) ?? nodes.findLast(({ id }) => place === `node ${quote(id)}`);
+  { path = [] }: InputError,
+  graph: Pick<Graph, "nodes" | "links">,
+): ProblemLink | ProblemNode | undefined {
+  const [list, index] = path;
+  return list === "nodes" || list === "links" ? graph[list][Number(index)] : undefined;
 }

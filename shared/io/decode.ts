@@ -35,7 +35,7 @@ export function decode({ name, bytes }: InputFile, options?: ReadOptions): strin
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const head = buffer.toString("hex", 0, 4);
   const binary = BINARY_SIGNATURES.find(([signature]) => head.startsWith(signature));
-  if (binary) throw new InputError({ fault: `it is ${binary[1]}, not text`, fix: binary[2] });
+  if (binary) throw new InputError({ code: "wrong-document", fault: `it is ${binary[1]}, not text`, fix: binary[2] });
   const marked = BYTE_ORDER_MARKS.find(([mark]) => head.startsWith(mark))?.[1] ?? unmarkedUtf16(buffer);
   const decoded = marked
     ? decodeAs(buffer, marked)
@@ -45,12 +45,14 @@ export function decode({ name, bytes }: InputFile, options?: ReadOptions): strin
   const text = withoutMarks(decoded);
   if (text.includes("\0")) {
     throw new InputError({
+      code: "bad-syntax",
       place: `line ${lineAt(text, text.indexOf("\0"))}`,
       fault: "it holds a NUL character, so the file is damaged or not text",
       fix: "Save it again as UTF-8.",
     });
   }
-  if (!/\S/.test(text)) throw new InputError({ fault: "the file is empty", fix: "Check that it was saved." });
+  if (!/\S/.test(text))
+    throw new InputError({ code: "bad-syntax", fault: "the file is empty", fix: "Check that it was saved." });
   return text;
 }
 
@@ -76,6 +78,7 @@ function decodeAs(buffer: Buffer, encoding: string): string {
   const iconv = loadIconv();
   if (!iconv.encodingExists(encoding)) {
     throw new InputError({
+      code: "bad-argument",
       fault: `there is no encoding ${quote(encoding)}`,
       fix: "Give a name such as windows-1250, cp850 or shift_jis.",
     });
@@ -85,6 +88,7 @@ function decodeAs(buffer: Buffer, encoding: string): string {
   const damagedAt = isCutShort ? text.length : text.search(/[\ufffd\p{Surrogate}]/u);
   if (damagedAt < 0) return text;
   throw new InputError({
+    code: "bad-syntax",
     place: `line ${lineAt(text, damagedAt)}`,
     fault: `it is not valid ${encoding}`,
     fix: "Save the file again as UTF-8.",
@@ -100,7 +104,7 @@ function decodeLegacy(buffer: Buffer, file: string, options: ReadOptions | undef
   const oddAt = mixedAt >= 0 ? mixedAt : text.search(NOT_WESTERN);
   if (oddAt >= 0) {
     const fault = `the file is not UTF-8 throughout, and as Windows-1252 it reads ${wordAt(text, oddAt)}`;
-    throw new InputError({ place: `line ${lineAt(text, oddAt)}`, fault, fix });
+    throw new InputError({ code: "bad-syntax", place: `line ${lineAt(text, oddAt)}`, fault, fix });
   }
   const firstAt = text.search(/\P{ASCII}/u);
   warnerFor(

@@ -72,7 +72,11 @@ export function readTasBenchmark(data: Record<string, unknown>, warn: Warn): Con
   const hopByName = new Map<string, Hop>();
   links.forEach(({ name, source, destination }, index) => {
     if (hopByName.has(name)) {
-      throw shapeError(data, ["links/ports", index], "duplicate name", "Give each link its own name.");
+      throw shapeError(data, ["links/ports", index], {
+        code: "duplicate-id",
+        fault: "duplicate name",
+        fix: "Give each link its own name.",
+      });
     }
     hopByName.set(name, [source, destination, name]);
   });
@@ -80,7 +84,11 @@ export function readTasBenchmark(data: Record<string, unknown>, warn: Warn): Con
     const found = hopByName.get(name);
     if (found) return found;
     const fix = 'Use a name from "links/ports".';
-    throw shapeError(data, ["streams", stream, "path", hop], `there is no link ${quote(name)}`, fix);
+    throw shapeError(data, ["streams", stream, "path", hop], {
+      code: "unknown-link",
+      fault: `there is no link ${quote(name)}`,
+      fix,
+    });
   };
   // A device has one limit for all its ports, so it takes the lowest. 0 stands for a node without gate lists.
   const maxEntriesOf = new Map<string, number>();

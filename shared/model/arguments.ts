@@ -5,7 +5,12 @@ import { show } from "./issues.ts";
 
 export function wrongArgument(place: string, found: unknown, expected: string): InputError {
   const shown = typeof found === "function" ? "a function" : show(found);
-  return new InputError({ place, fault: `expected ${expected}, found ${shown}`, fix: "Correct the argument." });
+  return new InputError({
+    code: "bad-argument",
+    place,
+    fault: `expected ${expected}, found ${shown}`,
+    fix: "Correct the argument.",
+  });
 }
 
 export function checkObject<Value>(value: Value, name: string): Value {

@@ -1,7 +1,7 @@
 import { closestName } from "../support/spelling.ts";
 import { linkName, quote } from "../support/text.ts";
 import type { Change, LinkReference, LinkUpdate } from "./change-schema.ts";
-import { InputError } from "./errors.ts";
+import { InputError, itemAt, type Where } from "./errors.ts";
 import { withLinkIds } from "./link-ids.ts";
 import type { Problem, ProblemLink } from "./problem.ts";
 
@@ -18,31 +18,31 @@ export function changeNetwork(old: NetworkDocument, change: Change): ChangedNetw
   const nodes = new Map(old.nodes.map((node) => [node.id, node]));
   const links = new Map(old.links.map((link) => [link, link]));
   const finder = new LinkFinder(old.links);
-  const unknownNode = (place: string, id: string): InputError => {
+  const unknownNode = (where: Where, id: string): InputError => {
     const meant = closestName(id, [...nodes.keys()]);
     const fix = meant ? `Did you mean ${quote(meant)}?` : "Check the id.";
-    return new InputError({ place, fault: `the network has no node ${quote(id)}`, fix });
+    return new InputError({ code: "unknown-node", ...where, id, fault: `the network has no node ${quote(id)}`, fix });
   };
 
   change.removeLinks?.forEach((reference, index) => {
-    const found = finder.find(reference, `removeLinks[${index}]`);
-    if (found.length === 0 && !change.ignoreMissing) throw unknownLink(`removeLinks[${index}]`, reference);
+    const found = finder.find(reference, itemAt("removeLinks", index));
+    if (found.length === 0 && !change.ignoreMissing) throw unknownLink(itemAt("removeLinks", index), reference);
     for (const link of found) links.delete(link);
   });
   change.removeNodes?.forEach((id, index) => {
-    if (!nodes.delete(id) && !change.ignoreMissing) throw unknownNode(`removeNodes[${index}]`, id);
+    if (!nodes.delete(id) && !change.ignoreMissing) throw unknownNode(itemAt("removeNodes", index), id);
   });
   for (const link of links.keys()) if (!nodes.has(link.from) || !nodes.has(link.to)) links.delete(link);
 
   change.updateNodes?.forEach((update, index) => {
     const node = nodes.get(update.id);
-    if (!node) throw unknownNode(`updateNodes[${index}]`, update.id);
+    if (!node) throw unknownNode(itemAt("updateNodes", index), update.id);
     nodes.set(update.id, patched(node, update));
   });
   change.updateLinks?.forEach((update, index) => {
-    const place = `updateLinks[${index}]`;
-    const found = finder.find(update, place, true).filter((link) => links.has(link));
-    if (found.length === 0) throw unknownLink(place, update);
+    const where = itemAt("updateLinks", index);
+    const found = finder.find(update, where, true).filter((link) => links.has(link));
+    if (found.length === 0) throw unknownLink(where, update);
     for (const link of found) links.set(link, updatedLink(links.get(link) ?? link, update));
   });
 
@@ -71,11 +71,11 @@ function updatedLink(link: ProblemLink, update: LinkUpdate): ProblemLink {
   return patched(patched(rest, { from: to, to: from, fromPort: toPort, toPort: fromPort }), update);
 }
 
-function unknownLink(place: string, { id, from, to }: LinkReference): InputError {
+function unknownLink(where: Where, { id, from, to }: LinkReference): InputError {
   const name =
     from !== undefined && to !== undefined ? linkName(quote(from), quote(to), id && quote(id)) : quote(id ?? "");
   const fix = 'Check its ends or its id. A link that is "oneWay" is named in its own direction.';
-  return new InputError({ place, fault: `the network has no link ${name}`, fix });
+  return new InputError({ code: "unknown-link", ...where, id, fault: `the network has no link ${name}`, fix });
 }
 
 class LinkFinder {
@@ -87,9 +87,14 @@ class LinkFinder {
   }
 
   /** One link, or the two one-way links of a cable that has one id. `mayName`: the id may be a new one for the link. */
-  find({ id, from, to }: LinkReference, place: string, mayName = false): ProblemLink[] {
+  find({ id, from, to }: LinkReference, where: Where, mayName = false): ProblemLink[] {
     if ((from === undefined) !== (to === undefined) || (from ?? id) === undefined) {
-      throw new InputError({ place, fault: "it names no link", fix: 'Give "from" and "to", or "id".' });
+      throw new InputError({
+        code: "missing-value",
+        ...where,
+        fault: "it names no link",
+        fix: 'Give "from" and "to", or "id".',
+      });
     }
     const named = this.under(from === undefined ? [id] : [from, to]);
     const isNew = mayName && named.length === 1 && named[0].id === undefined;
@@ -98,7 +103,7 @@ class LinkFinder {
     const isPair = found.length === 2 && from === undefined && first.from === second.to && first.to === second.from;
     if (found.length < 2 || isPair) return found;
     const fix = `Give "from", "to" and "id", such as ${JSON.stringify({ from: first.from, to: first.to, id: first.id })}.`;
-    throw new InputError({ place, fault: `it could be any of ${found.length} links`, fix });
+    throw new InputError({ code: "ambiguous-link", ...where, fault: `it could be any of ${found.length} links`, fix });
   }
 
   private under(key: readonly (string | undefined)[]): ProblemLink[] {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { quote } from "../support/text.ts";
 import { type ChangedNetwork, changeNetwork } from "./change-network.ts";
 import type { Change } from "./change-schema.ts";
-import { InputError } from "./errors.ts";
+import { InputError, type InputErrorCode, itemAt } from "./errors.ts";
 import { givenHops, resolveFlow } from "./flow.ts";
 import { parallelLinks } from "./link-ids.ts";
 import { findLink, type Network, reachableFrom, resolveNetwork } from "./network.ts";
@@ -64,16 +64,27 @@ function editFlows({ running, pending, asked }: Roster, change: Change): Problem
     if (!removed.has(id)) removed.set(id, running.get(id));
     if (running.delete(id) || pending.delete(id) || change.ignoreMissing) return;
     const fault = `the schedule has no flow ${quote(id)} to remove`;
-    throw new InputError({ place: `remove[${index}]`, fault, fix: "Check the id, and list each flow once." });
+    throw new InputError({
+      code: "unknown-flow",
+      ...itemAt("remove", index),
+      id,
+      fault,
+      fix: "Check the id, and list each flow once.",
+    });
   });
   change.update?.forEach((flow, index) => {
     const { id } = flow;
-    const refuse = (fault: string, fix: string): InputError =>
-      new InputError({ place: `update[${index}]`, fault, fix });
-    if (asked.has(id)) throw refuse(`flow ${quote(id)} is updated twice`, "Keep one definition.");
-    if (removed.has(id)) throw refuse(`flow ${quote(id)} is both removed and updated`, "Do one or the other.");
+    const refuse = (code: InputErrorCode, fault: string, fix: string): InputError =>
+      new InputError({ code, ...itemAt("update", index), id, fault, fix });
+    if (asked.has(id)) throw refuse("duplicate-id", `flow ${quote(id)} is updated twice`, "Keep one definition.");
+    if (removed.has(id))
+      throw refuse("conflicting-values", `flow ${quote(id)} is both removed and updated`, "Do one or the other.");
     if (!running.has(id) && !pending.delete(id)) {
-      throw refuse(`the schedule has no flow ${quote(id)} to update`, "Check the id, or add it as a new flow.");
+      throw refuse(
+        "unknown-flow",
+        `the schedule has no flow ${quote(id)} to update`,
+        "Check the id, or add it as a new flow.",
+      );
     }
     asked.set(id, withoutPlace(flow));
   });
@@ -83,7 +94,8 @@ function editFlows({ running, pending, asked }: Roster, change: Change): Problem
     if (asked.has(id)) return void duplicates.push(flow);
     if (running.has(id)) {
       const fix = 'Give the new flow another id, or list it under "update" to replace it.';
-      throw new InputError({ place: `add[${index}]`, fault: `flow ${quote(id)} is already running`, fix });
+      const fault = `flow ${quote(id)} is already running`;
+      throw new InputError({ code: "already-running", ...itemAt("add", index), id, fault, fix });
     }
     // Removed and added is an update, so the old one runs on if need be. With a start, the new one is running itself.
     const old = flow.startNs === undefined && removed.get(id);
@@ -160,7 +172,7 @@ function retryFlows(roster: Roster, schedule: Schedule, change: Change, document
     if (flow && !asked.has(id)) retry(onPresentLinks(network, flow));
     if (flow || asked.has(id) || (running.has(id) && (change.ignoreMissing || schedule.degraded?.includes(id)))) return;
     const fault = `the schedule has no pending flow ${quote(id)}`;
-    throw new InputError({ place: `retry[${index}]`, fault, fix: "Check the id." });
+    throw new InputError({ code: "unknown-flow", ...itemAt("retry", index), id, fault, fix: "Check the id." });
   });
   if (!change.retryAll && !offersMore(schedule, change)) return;
   const cutOff = [...running.values()].flatMap((flow) => withListenersBack(network, flow) ?? []);
@@ -228,7 +240,8 @@ function checkRemovedEnds(
     const end = [source, ...destinations, ...unreachable].find((node) => node !== undefined && gone.has(node));
     if (end === undefined || (startNs === undefined && !replacedIds.has(id))) continue;
     throw new InputError({
-      place: `removeNodes[${removeNodes.indexOf(end)}]`,
+      code: "conflicting-values",
+      ...itemAt("removeNodes", removeNodes.indexOf(end)),
       fault: `flow ${quote(id)} ${end === source ? "starts" : "ends"} at node ${quote(end)}`,
       fix: "Remove or update the flow in the same change, or mark the node as down.",
     });

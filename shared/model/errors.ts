@@ -1,15 +1,50 @@
 import { quote } from "../support/text.ts";
 
+/** What kind of fault an `InputError` is. The words of a message may change, and its code does not. */
+export type InputErrorCode =
+  | "bad-input"
+  | "bad-argument"
+  | "file-access"
+  | "would-overwrite"
+  | "bad-syntax"
+  | "wrong-document"
+  | "newer-version"
+  | "unknown-field"
+  | "missing-value"
+  | "bad-value"
+  | "conflicting-values"
+  | "unclear-cell"
+  | "duplicate-id"
+  | "duplicate-link"
+  | "already-running"
+  | "unknown-node"
+  | "unknown-link"
+  | "unknown-flow"
+  | "ambiguous-link"
+  | "bad-route"
+  | "past-limit"
+  | "gate-cycle"
+  | "device-limit";
+
 export interface InputFault {
   /** What is wrong, with the offending value. */
   readonly fault: string;
   /** What the user can do about it. */
   readonly fix: string;
-  /** Where in the input: a line, a field path or an id. */
+  /** Where in the input, for people: a line, a field path or an id. */
   readonly place?: string | undefined;
   /** The input's name, where it has one. */
   readonly file?: string | undefined;
+  /** The kind of fault. The default is `bad-input`. */
+  readonly code?: InputErrorCode | undefined;
+  /** Where in the document, for programs, as in `["flows", 3, "periodNs"]`. */
+  readonly path?: readonly PropertyKey[] | undefined;
+  /** The id that is unknown, or taken. */
+  readonly id?: string | undefined;
 }
+
+/** Where a fault is. */
+export type Where = Pick<InputFault, "place" | "path">;
 
 /** Bad input or usage. The command exits 2 and writes nothing. */
 export class InputError extends Error implements InputFault {
@@ -18,20 +53,36 @@ export class InputError extends Error implements InputFault {
   readonly fix: string;
   readonly place: string | undefined;
   readonly file: string | undefined;
+  readonly code: InputErrorCode;
+  readonly path: readonly PropertyKey[] | undefined;
+  readonly id: string | undefined;
 
-  constructor({ fault, fix, place, file }: InputFault) {
+  constructor({ fault, fix, place, file, code = "bad-input", path, id }: InputFault) {
     super(`${[file, place, fault].filter(Boolean).join(": ")}. ${fix}`);
     this.fault = fault;
     this.fix = fix;
     this.place = place;
     this.file = file;
+    this.code = code;
+    this.path = path;
+    this.id = id;
   }
+
+  /** The same fault, in other words or at another place. */
+  with(changes: Partial<InputFault>): InputError {
+    const { fault, fix, place, file, code, path, id } = this;
+    return new InputError({ fault, fix, place, file, code, path, id, ...changes });
+  }
+}
+
+/** Item `index` of one of a document's lists. */
+export function itemAt(list: string, index: number): Where {
+  return { place: `${list}[${index}]`, path: [list, index] };
 }
 
 /** Names the file in an `InputError` that has none yet. Any other error comes back as it is. */
 export function inFile(error: unknown, file: string): unknown {
-  if (!(error instanceof InputError) || error.file !== undefined) return error;
-  return new InputError({ fault: error.fault, fix: error.fix, place: error.place, file });
+  return error instanceof InputError && error.file === undefined ? error.with({ file }) : error;
 }
 
 /** A schedule failed the verifier, so it must not be published. */

@@ -1,5 +1,5 @@
 import { linkName, quote } from "../support/text.ts";
-import { InputError } from "./errors.ts";
+import { InputError, type InputErrorCode, type InputFault, type Where } from "./errors.ts";
 import { findLink, findNode, type Link, missingValue, type Network, type Node } from "./network.ts";
 import type { Hop, Problem, ProblemFlow } from "./problem.ts";
 
@@ -33,15 +33,35 @@ export interface Flow {
   readonly definition: ProblemFlow;
 }
 
-export function flowError(id: string, fault: string, fix: string): InputError {
-  return new InputError({ place: `flow ${quote(id)}`, fault, fix });
+/** Where a fault of one flow is, or of one of its fields. */
+type At = (...field: string[]) => Where;
+
+export function flowError(
+  id: string,
+  fault: string,
+  fix: string,
+  more?: Pick<InputFault, "code" | "path" | "id">,
+): InputError {
+  return new InputError({ place: `flow ${quote(id)}`, fault, fix, ...more });
+}
+
+export function duplicateFlow(id: string, index: number): InputError {
+  return flowError(id, "duplicate id", "Give each flow its own id.", {
+    code: "duplicate-id",
+    path: ["flows", index, "id"],
+    id,
+  });
+}
+
+function refusal(code: InputErrorCode, where: Where, fault: string, fix: string): InputError {
+  return new InputError({ code, ...where, fault, fix });
 }
 
 export function resolveFlows(problem: Problem, network: Network): Flow[] {
   const ids = new Set<string>();
-  sizeOf(problem.defaults ?? {}, 0, () => "defaults");
+  sizeOf(problem.defaults ?? {}, 0, () => ({ place: "defaults", path: ["defaults"] }));
   return problem.flows.map((definition, index) => {
-    if (ids.has(definition.id)) throw flowError(definition.id, "duplicate id", "Give each flow its own id.");
+    if (ids.has(definition.id)) throw duplicateFlow(definition.id, index);
     ids.add(definition.id);
     return resolveFlow(problem, network, definition, index);
   });
@@ -54,15 +74,16 @@ export function resolveFlow(
   index: number,
 ): Flow {
   const { id, frames = 1, periodNs = cycleNs, redundancy = 1, startNs } = definition;
-  const place = (): string => `flow ${quote(id)}`;
-  if (periodNs === undefined) throw flowError(id, "no periodNs is given", "Set it there, or set cycleNs.");
+  const at: At = (...field) => ({ place: `flow ${quote(id)}`, path: ["flows", index, ...field] });
+  if (periodNs === undefined)
+    throw refusal("missing-value", at("periodNs"), "no periodNs is given", "Set it there, or set cycleNs.");
   const tagBytes = redundancy > 1 ? REDUNDANCY_TAG_BYTES : 0;
-  const size = sizeOf(definition, tagBytes, place) ?? sizeOf(defaults, tagBytes, place);
-  if (!size) throw missingValue(place(), "size (wireBytes, payloadBytes or transmissionNs)");
-  const { source, destinations, givenTrees } = resolveEnds(definition, network, place);
+  const size = sizeOf(definition, tagBytes, at) ?? sizeOf(defaults, tagBytes, at);
+  if (!size) throw missingValue(at("payloadBytes"), "size (wireBytes, payloadBytes or transmissionNs)");
+  const { source, destinations, givenTrees } = resolveEnds(definition, network, at);
   if (givenTrees.length > redundancy) {
     const fault = `it has ${givenTrees.length} routes, and a redundancy of ${redundancy}`;
-    throw flowError(id, fault, "Raise its redundancy, or leave out extraRoutes.");
+    throw refusal("conflicting-values", at("extraRoutes"), fault, "Raise its redundancy, or leave out extraRoutes.");
   }
   const isRouted = givenTrees.length >= (startNs === undefined ? redundancy : 1);
   return { index, id, source, destinations, givenTrees, isRouted, redundancy, size, periodNs, frames, definition };
@@ -76,11 +97,12 @@ export function givenHops({ route, path }: ProblemFlow): Hop[] | undefined {
 function sizeOf(
   { wireBytes, payloadBytes, transmissionNs }: SizeFields,
   tagBytes: number,
-  place: () => string,
+  at: At,
 ): FrameSize | undefined {
   if ([wireBytes, payloadBytes, transmissionNs].filter((value) => value !== undefined).length > 1) {
     throw new InputError({
-      place: place(),
+      code: "conflicting-values",
+      ...at(wireBytes === undefined ? "payloadBytes" : "wireBytes"),
       fault: "more than one size is given",
       fix: "Keep one of wireBytes, payloadBytes and transmissionNs.",
     });
@@ -94,28 +116,41 @@ function sizeOf(
 function resolveEnds(
   definition: ProblemFlow,
   network: Network,
-  place: () => string,
+  at: At,
 ): Pick<Flow, "source" | "destinations" | "givenTrees"> {
-  const { id, path, route, extraRoutes = [] } = definition;
-  if (path && route) throw flowError(id, "it has both a path and a route", "Keep one of them.");
-  const node = (nodeId: string): Node => findNode(network.nodeById, nodeId, place);
+  const { path, route, extraRoutes = [] } = definition;
+  if (path && route)
+    throw refusal("conflicting-values", at("route"), "it has both a path and a route", "Keep one of them.");
+  const node = (nodeId: string): Node => findNode(network.nodeById, nodeId, at);
   const hops = givenHops(definition);
   if (!hops && extraRoutes.length > 0)
-    throw flowError(id, "it has extraRoutes and no route", "Give its first route as route.");
+    throw refusal("missing-value", at("route"), "it has extraRoutes and no route", "Give its first route as route.");
   const sourceId = definition.source ?? hops?.[0][0];
-  if (sourceId === undefined) throw flowError(id, "no source is given", "Give a source and destinations, or a path.");
+  if (sourceId === undefined)
+    throw refusal("missing-value", at("source"), "no source is given", "Give a source and destinations, or a path.");
   const source = node(sourceId);
-  const tree = hops && resolveTree(id, source, hops, network, node);
+  const tree = hops && resolveTree(at, source, hops, network, node);
   const destinations = definition.destinations?.map(node) ?? tree?.leaves;
-  if (!destinations) throw flowError(id, "no destinations are given", "Give a source and destinations, or a path.");
+  if (!destinations)
+    throw refusal(
+      "missing-value",
+      at("destinations"),
+      "no destinations are given",
+      "Give a source and destinations, or a path.",
+    );
   if (destinations.includes(source)) {
-    throw flowError(id, `its source ${quote(source.id)} is also a destination`, "Remove it from the destinations.");
+    throw refusal(
+      "conflicting-values",
+      at("destinations"),
+      `its source ${quote(source.id)} is also a destination`,
+      "Remove it from the destinations.",
+    );
   }
   if (destinations.length > 1 && new Set(destinations).size < destinations.length) {
-    throw flowError(id, "a destination is listed twice", "List each destination once.");
+    throw refusal("bad-value", at("destinations"), "a destination is listed twice", "List each destination once.");
   }
-  const trees = tree ? [tree, ...extraRoutes.map((extra) => resolveTree(id, source, extra, network, node))] : [];
-  for (const given of trees) checkDestinations(id, given, destinations);
+  const trees = tree ? [tree, ...extraRoutes.map((extra) => resolveTree(at, source, extra, network, node))] : [];
+  for (const given of trees) checkDestinations(at, given, destinations);
   return { source, destinations, givenTrees: trees.map(({ links }) => links) };
 }
 
@@ -125,36 +160,31 @@ interface Tree {
   readonly leaves: Node[];
 }
 
-function resolveTree(
-  id: string,
-  source: Node,
-  hops: readonly Hop[],
-  network: Network,
-  node: (id: string) => Node,
-): Tree {
+function resolveTree(at: At, source: Node, hops: readonly Hop[], network: Network, node: (id: string) => Node): Tree {
   const reached = new Set([source]);
   const leaves = new Set<Node>();
   const links = hops.map((hop) => {
     const [fromId, toId] = hop;
     const from = node(fromId);
     const to = node(toId);
-    if (reached.has(to)) throw flowError(id, `its route loops: it reaches ${quote(toId)} twice`, "Remove the loop.");
+    if (reached.has(to))
+      throw refusal("bad-route", at(), `its route loops: it reaches ${quote(toId)} twice`, "Remove the loop.");
     const link = findLink(network, hop);
     if (!link) {
       const name = linkName(quote(fromId), quote(toId), hop[2] && quote(hop[2]));
       if (hop[2] === undefined && from.linksTo.has(toId)) {
         const fix = "Give a route, with the link's id as the hop's third item, or leave the choice to the planner.";
-        throw flowError(id, `there are several links ${name}`, fix);
+        throw refusal("ambiguous-link", at(), `there are several links ${name}`, fix);
       }
-      throw flowError(id, `there is no link ${name}`, "Add the link, or correct the route.");
+      throw refusal("unknown-link", at(), `there is no link ${name}`, "Add the link, or correct the route.");
     }
     if (!reached.has(from)) {
       const fault = `its route leaves ${quote(fromId)} before it gets there from ${quote(source.id)}`;
-      throw flowError(id, fault, "Start at the source, and list hops parents first.");
+      throw refusal("bad-route", at(), fault, "Start at the source, and list hops parents first.");
     }
     if (from !== source && !from.isSwitch) {
       const fault = `its route passes through host ${quote(fromId)}, and only switches forward`;
-      throw flowError(id, fault, "Correct the route, or make the node a switch.");
+      throw refusal("bad-route", at(), fault, "Correct the route, or make the node a switch.");
     }
     reached.add(to);
     leaves.delete(from);
@@ -164,14 +194,19 @@ function resolveTree(
   return { links, reached, leaves: [...leaves] };
 }
 
-function checkDestinations(id: string, { reached, leaves }: Tree, destinations: readonly Node[]): void {
+function checkDestinations(at: At, { reached, leaves }: Tree, destinations: readonly Node[]): void {
   const missed = destinations.find((node) => !reached.has(node));
   if (missed) {
-    throw flowError(id, `its route misses destination ${quote(missed.id)}`, "Extend the route, or leave it out.");
+    throw refusal(
+      "bad-route",
+      at(),
+      `its route misses destination ${quote(missed.id)}`,
+      "Extend the route, or leave it out.",
+    );
   }
   const deadEnd = leaves.find((node) => !destinations.includes(node));
   if (deadEnd) {
     const fault = `its route ends at ${quote(deadEnd.id)}, which is no destination`;
-    throw flowError(id, fault, "Add it to the destinations, or shorten the route.");
+    throw refusal("bad-route", at(), fault, "Add it to the destinations, or shorten the route.");
   }
 }

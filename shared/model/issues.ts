@@ -6,16 +6,11 @@ import { childOf, type FoundIssue, isRecord, type Path } from "./first-issue.ts"
 import { pastLimit } from "./limits.ts";
 
 type Issue = z.core.$ZodIssue;
-type Advice = Pick<InputFault, "fault" | "fix">;
+type Advice = Pick<InputFault, "fault" | "fix" | "code">;
 
 /** A fault at a known path of a JSON document, so that a reader can add line and column. */
 export class ShapeError extends InputError {
-  readonly path: Path;
-
-  constructor(fault: InputFault, path: Path) {
-    super(fault);
-    this.path = path;
-  }
+  declare readonly path: Path;
 }
 
 const TYPE_NAMES = new Map([
@@ -45,8 +40,8 @@ const SYNONYMS = new Map([
   ["latencyNs", "maxLatencyNs"],
 ]);
 
-export function shapeError(document: unknown, path: Path, fault: string, fix: string): ShapeError {
-  return new ShapeError({ place: placeOf(document, path), fault, fix }, path);
+export function shapeError(document: unknown, path: Path, advice: Advice): ShapeError {
+  return new ShapeError({ code: "bad-value", ...advice, place: placeOf(document, path), path });
 }
 
 /** As in `flows[3].periodNs (id "status")`. */
@@ -80,16 +75,16 @@ export function show(value: unknown): string {
 /** Words an issue, found in `document`, as a fault and a fix. */
 export function explainIssue({ issue, path, value: found, fields }: FoundIssue, document: unknown): ShapeError {
   if (issue.code === "unrecognized_keys") {
-    const { fault, fix } = unknownField(issue.keys[0], fields, found);
-    return new ShapeError({ place: placeOf(document, path), fault, fix }, [...path, issue.keys[0]]);
+    const where = { place: placeOf(document, path), path: [...path, issue.keys[0]] };
+    return new ShapeError({ code: "unknown-field", ...where, ...unknownField(issue.keys[0], fields, found) });
   }
   const field = String(path.at(-1) ?? "");
   if (found === undefined && typeof path.at(-1) === "string") {
     const values = issue.code === "invalid_value" ? `: ${issue.values.map(show).join(" or ")}` : "";
-    return shapeError(document, path.slice(0, -1), `the field ${quote(field)} is missing`, `Add it${values}.`);
+    const [place, fault] = [placeOf(document, path.slice(0, -1)), `the field ${quote(field)} is missing`];
+    return new ShapeError({ code: "missing-value", place, path, fault, fix: `Add it${values}.` });
   }
-  const { fault, fix } = advise(issue, found, field);
-  return shapeError(document, path, fault, fix);
+  return shapeError(document, path, advise(issue, found, field));
 }
 
 function unknownField(key: string, known: readonly string[], owner: unknown): Advice {

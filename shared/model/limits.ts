@@ -23,6 +23,7 @@ export const LIMITS = {
 
 export function pastLimit(what: string, limit: number): InputFault {
   return {
+    code: "past-limit",
     fault: `there are more ${what} than the limit of ${limit.toLocaleString("en-US")}`,
     fix: "Plan independent parts of the network separately.",
   };
@@ -32,6 +33,7 @@ export function pastLimit(what: string, limit: number): InputFault {
 export function checkFileSize(bytes: number, file?: string): void {
   if (bytes <= LIMITS.fileBytes) return;
   throw new InputError({
+    code: "past-limit",
     file,
     fault: `it is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`,
     fix: "Check that it is the right file, or plan independent parts of the network separately.",

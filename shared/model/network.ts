@@ -1,5 +1,5 @@
 import { linkName, quote } from "../support/text.ts";
-import { InputError } from "./errors.ts";
+import { InputError, type Where } from "./errors.ts";
 import { parallelLinks } from "./link-ids.ts";
 import type { Hop, Problem, ProblemLink, ProblemNode } from "./problem.ts";
 
@@ -95,18 +95,24 @@ export function reachableFrom(source: Node, without?: number): Set<Node> {
   return reached;
 }
 
-export function missingValue(place: string, field: string): InputError {
-  return new InputError({ place, fault: `no ${field} is given`, fix: `Set ${field} there, or under "defaults".` });
+export function missingValue(where: Where, field: string): InputError {
+  const fix = `Set ${field} there, or under "defaults".`;
+  return new InputError({ code: "missing-value", ...where, fault: `no ${field} is given`, fix });
 }
 
-export function findNode(nodeById: Network["nodeById"], id: string, place: () => string): Node {
+export function findNode(nodeById: Network["nodeById"], id: string, where: () => Where): Node {
   const node = nodeById.get(id);
   if (node) return node;
-  throw new InputError({
-    place: place(),
-    fault: `there is no node ${quote(id)}`,
-    fix: "Check the spelling, or add the node to the network.",
-  });
+  const fix = "Check the spelling, or add the node to the network.";
+  throw new InputError({ code: "unknown-node", ...where(), id, fault: `there is no node ${quote(id)}`, fix });
+}
+
+function atNode(id: string, index: number, ...field: string[]): Where {
+  return { place: `node ${quote(id)}`, path: ["nodes", index, ...field] };
+}
+
+export function atLink({ from, to }: ProblemLink, index: number, ...field: string[]): Where {
+  return { place: `link ${linkName(quote(from), quote(to))}`, path: ["links", index, ...field] };
 }
 
 /** The flags say what kinds of flow it must be able to carry. */
@@ -119,7 +125,7 @@ export function resolveNetwork(problem: Omit<Problem, "flows">, hasBursts = fals
     const isPluggedIn = node.outgoing.length > 0 && node.incoming.length > 0;
     const processingNs = node.definition.processingNs ?? problem.defaults?.processingNs;
     if (node.isSwitch && isPluggedIn && processingNs === undefined) {
-      throw missingValue(`node ${quote(node.id)}`, "processingNs");
+      throw missingValue(atNode(node.id, node.index, "processingNs"), "processingNs");
     }
   }
   const { marginNs = 0, gridNs = 1, wrap = false, waitQueues = 0 } = problem;
@@ -146,11 +152,24 @@ function resolveNodes({ nodes, defaults }: Omit<Problem, "flows">): Map<string, 
     const { id, kind, cutThroughBytes, processingNs = defaults?.processingNs ?? 0, down = false } = definition;
     const { maxProcessingNs = processingNs } = definition;
     if (nodeById.has(id)) {
-      throw new InputError({ place: `node ${quote(id)}`, fault: "duplicate id", fix: "Give each node its own id." });
+      const where = atNode(id, nodeById.size, "id");
+      throw new InputError({
+        code: "duplicate-id",
+        ...where,
+        id,
+        fault: "duplicate id",
+        fix: "Give each node its own id.",
+      });
     }
     if (maxProcessingNs < processingNs) {
       const fault = `its maxProcessingNs of ${maxProcessingNs} is below its processingNs of ${processingNs}`;
-      throw new InputError({ place: `node ${quote(id)}`, fault, fix: "Give the shortest and the longest delay." });
+      const where = atNode(id, nodeById.size, "maxProcessingNs");
+      throw new InputError({
+        code: "conflicting-values",
+        ...where,
+        fault,
+        fix: "Give the shortest and the longest delay.",
+      });
     }
     nodeById.set(id, {
       index: nodeById.size,
@@ -175,15 +194,23 @@ function resolveLinks({ links: definitions, defaults }: Omit<Problem, "flows">, 
   const links: Link[] = [];
   const connect = (cable: number, from: Node, to: Node, port: string | undefined): void => {
     const definition = definitions[cable];
-    const place = placeOfLink(definition);
+    const at = (...field: string[]): Where => atLink(definition, cable, ...field);
     const propagationNs = definition.propagationNs ?? defaults?.propagationNs;
-    if (propagationNs === undefined) throw missingValue(place, "propagationNs");
-    if (from === to) throw new InputError({ place, fault: "it loops back to its own node", fix: "Remove the link." });
+    if (propagationNs === undefined) throw missingValue(at("propagationNs"), "propagationNs");
+    if (from === to) {
+      throw new InputError({
+        code: "bad-value",
+        ...at("to"),
+        fault: "it loops back to its own node",
+        fix: "Remove the link.",
+      });
+    }
     const { id } = definition;
     const others = from.linksTo.get(to.id) ?? [];
     if (others.some((other) => other.id === id || other.id === undefined || id === undefined)) {
       throw new InputError({
-        place,
+        code: "duplicate-link",
+        ...at(),
         fault: `there is a link ${linkName(from.id, to.id)} already, and nothing tells the two apart`,
         fix: 'A link is full duplex unless it is "oneWay", so list each cable once. Give parallel cables their own ids or ports.',
       });
@@ -210,16 +237,12 @@ function resolveLinks({ links: definitions, defaults }: Omit<Problem, "flows">, 
     to.incoming.push(link);
   };
   for (const [cable, definition] of definitions.entries()) {
-    const from = findNode(nodeById, definition.from, () => placeOfLink(definition));
-    const to = findNode(nodeById, definition.to, () => placeOfLink(definition));
+    const from = findNode(nodeById, definition.from, () => atLink(definition, cable, "from"));
+    const to = findNode(nodeById, definition.to, () => atLink(definition, cable, "to"));
     connect(cable, from, to, definition.fromPort);
     if (!definition.oneWay) connect(cable, to, from, definition.toPort);
   }
   return links;
-}
-
-export function placeOfLink({ from, to }: ProblemLink): string {
-  return `link ${linkName(quote(from), quote(to))}`;
 }
 
 function checkPortNames(node: Node): void {
@@ -228,7 +251,8 @@ function checkPortNames(node: Node): void {
     const other = linkByPort.get(link.port);
     if (other) {
       throw new InputError({
-        place: `node ${quote(node.id)}`,
+        code: "conflicting-values",
+        ...atNode(node.id, node.index),
         fault: `port ${quote(link.port)} leads to both ${quote(other.to.id)} and ${quote(link.to.id)}`,
         fix: "Give each link its own port name.",
       });

@@ -42,6 +42,7 @@ function parseDocument<T>(schema: z.ZodMiniType<T>, wanted: DocumentKind, data: 
   if (isRecord(data)) {
     if (typeof data.version === "number" && data.version > FORMAT_VERSION) {
       throw new InputError({
+        code: "newer-version",
         fault: `its format version ${data.version} is newer than version ${FORMAT_VERSION}, which this tsnplan reads`,
         fix: "Upgrade tsnplan.",
       });
@@ -51,7 +52,11 @@ function parseDocument<T>(schema: z.ZodMiniType<T>, wanted: DocumentKind, data: 
     const isCertain =
       kind === "change" ? ["add", "update", "remove"].some((list) => list in data) : "nodes" in data && "links" in data;
     if (kind && kind !== wanted && isCertain) {
-      throw new InputError({ fault: `it is a ${kind}, where a ${wanted} is expected`, fix: HOW_TO_USE[kind] });
+      throw new InputError({
+        code: "wrong-document",
+        fault: `it is a ${kind}, where a ${wanted} is expected`,
+        fix: HOW_TO_USE[kind],
+      });
     }
   }
   return parseWith(schema, data);

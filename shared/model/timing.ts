@@ -23,7 +23,8 @@ export interface StartWindow {
 }
 
 function rateOf(link: Link): number {
-  if (link.rateMbps === undefined) throw missingValue(`link ${nameOf(link)}`, "rateMbps");
+  if (link.rateMbps === undefined)
+    throw missingValue({ place: `link ${nameOf(link)}`, path: ["links", link.cable, "rateMbps"] }, "rateMbps");
   return link.rateMbps;
 }
 

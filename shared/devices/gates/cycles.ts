@@ -48,7 +48,7 @@ export function chooseCycle(port: Port, maxEntries: number): PortGaps {
     // A cycle so short that it is all window fits any device, and is no answer where another leaves a gap.
     if (bound === 0 && cycleNs !== longest.cycleNs && (hasGaps ??= bestWorth(port) > 0)) continue;
     if (outcome instanceof InputError) {
-      if (!refusal || (bound < Infinity && refusal.fault.startsWith("its cycle"))) refusal = outcome;
+      if (!refusal || (bound < Infinity && refusal.code === "gate-cycle")) refusal = outcome;
     } else {
       if (!best || score(outcome) > score(best)) best = outcome;
       if (outcome.worth === bound && outcome.entries <= SHORT_LIST_ENTRIES) continue;
@@ -71,7 +71,7 @@ function tryCycle(cycle: Cycle, maxEntries: number): Trial {
   const { link, cycleNs, tickNs, minIntervalNs, maxCycleNs, guardBandNs } = cycle;
   const refuse = (bound: number, fault: string, fix: string): Trial => ({
     bound,
-    outcome: portError(link, fault, fix),
+    outcome: portError(link, fault, fix, "gate-cycle"),
   });
   const its = `its cycle of ${formatNs(cycleNs)}`;
   if (cycleNs % tickNs !== 0) {
@@ -104,7 +104,8 @@ function tryCycle(cycle: Cycle, maxEntries: number): Trial {
   if (fewest > maxEntries) {
     const fault = `it needs ${fewest} gate list entries to serve both scheduled and best-effort traffic, and the limit is ${maxEntries}`;
     const fewerWaits = cycle.hasHolds ? " Frames that wait take up to two each: plan with fewer waitQueues." : "";
-    return refuse(bound, fault, `Allow at least ${fewest} entries, or use a device that has them.${fewerWaits}`);
+    const fix = `Allow at least ${fewest} entries, or use a device that has them.${fewerWaits}`;
+    return { bound, outcome: portError(link, fault, fix) };
   }
   return { bound, outcome: { gaps, cycle, worth: worthOf(kept, cycle), entries } };
 }

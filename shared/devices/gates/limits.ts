@@ -1,4 +1,4 @@
-import { InputError } from "../../model/errors.ts";
+import { InputError, type InputErrorCode } from "../../model/errors.ts";
 import type { Link } from "../../model/network.ts";
 import { bytesToNs } from "../../model/timing.ts";
 import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
@@ -28,8 +28,8 @@ const IDLE_RATE_MBPS = 1000;
 
 type NumericLimit = Extract<keyof PortLimits, keyof DeployedSchedule["settings"]> | "lookaheadBytes";
 
-export function portError(link: Link, fault: string, fix: string): InputError {
-  return new InputError({ place: `node ${quote(link.from.id)}, port ${quote(link.port)}`, fault, fix });
+export function portError(link: Link, fault: string, fix: string, code: InputErrorCode = "device-limit"): InputError {
+  return new InputError({ code, place: `node ${quote(link.from.id)}, port ${quote(link.port)}`, fault, fix });
 }
 
 /** The action's result, or its refusal. */

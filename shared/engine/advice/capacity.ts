@@ -66,8 +66,7 @@ function resolveTemplate(schedule: Schedule, { network }: ResolvedSchedule, temp
     return resolveFlows({ ...networkOf(schedule), flows: [definition] }, network)[0];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const place = error.place?.startsWith("flow") ? "the new flows" : error.place;
-    throw new InputError({ place, fault: error.fault, fix: error.fix });
+    throw error.path?.[0] === "flows" ? error.with({ place: "the new flows", path: error.path.slice(2) }) : error;
   }
 }
 

@@ -87,7 +87,7 @@ export async function explain(schedule: Schedule, id: string, options: ExplainOp
   if (!flow) {
     const ids = waitingFlows(checked).map((waiting) => waiting.id);
     const fix = ids.length > 0 ? `The rejected flows are ${listIds(ids)}.` : "Check the id.";
-    throw new InputError({ fault: `the schedule has no flow ${quote(id)}`, fix });
+    throw new InputError({ code: "unknown-flow", id, fault: `the schedule has no flow ${quote(id)}`, fix });
   }
   const state = rejection ? (rejection.kept ? "kept" : "rejected") : loss ? "lost" : "pending";
   const { absence, ...advice } = await advise(checked, flow, rejection ?? loss, new Trials(options));

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ChangedNetwork } from "../../model/change-network.ts";
 import { differingFields, stated } from "../../model/compare/fields.ts";
-import { flowError, givenHops } from "../../model/flow.ts";
+import { duplicateFlow, flowError, givenHops } from "../../model/flow.ts";
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop, Problem, ProblemFlow } from "../../model/problem.ts";
@@ -50,9 +50,9 @@ export function compareFlows(
   const elsewhere: string[] = [];
   const stranded: string[] = [];
   const seen = new Set<string>();
-  for (const given of master) {
+  for (const [index, given] of master.entries()) {
     const { id, startNs } = given;
-    if (seen.has(id)) throw flowError(id, "duplicate id", "Give each flow its own id.");
+    if (seen.has(id)) throw duplicateFlow(id, index);
     seen.add(id);
     const old: ProblemFlow | undefined = running.get(id) ?? pending.get(id);
     if (!old) {
@@ -61,7 +61,13 @@ export function compareFlows(
     }
     const missingEnd = routes.missingEndOf(given);
     if (missingEnd !== undefined && running.has(id)) {
-      throw flowError(id, `there is no node ${quote(missingEnd)}`, "Put the node back, or correct or delete the flow.");
+      const more = { code: "unknown-node", path: ["flows", index], id: missingEnd } as const;
+      throw flowError(
+        id,
+        `there is no node ${quote(missingEnd)}`,
+        "Put the node back, or correct or delete the flow.",
+        more,
+      );
     }
     if (startNs !== undefined && startNs !== (old.startNs ?? startNs)) elsewhere.push(id);
     const isStranded = routes.namesMissingLink(given);

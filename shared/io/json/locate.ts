@@ -38,7 +38,12 @@ export function throwJsonFault(text: string): never {
         lineByKey.set(key, line);
         if (firstLine === undefined) return;
         const fault = `duplicate key ${quote(key)}, first given on line ${firstLine + 1}`;
-        throw new InputError({ place: position(line, column), fault, fix: "Remove or rename one of the two." });
+        throw new InputError({
+          code: "bad-syntax",
+          place: position(line, column),
+          fault,
+          fix: "Remove or rename one of the two.",
+        });
       },
       onError(code, offset, length, line, column) {
         const place = position(line, column);
@@ -46,16 +51,16 @@ export function throwJsonFault(text: string): never {
         const isAtEnd = offset + length >= text.trimEnd().length && !/[}\]]/.test(text.slice(offset));
         if (isAtEnd && name !== "EndOfFileExpected") {
           const fix = "Check that the file was saved or copied whole, and that its brackets close.";
-          throw new InputError({ place, fault: "the JSON ends too early", fix });
+          throw new InputError({ code: "bad-syntax", place, fault: "the JSON ends too early", fix });
         }
         const [fault, fix] = SYNTAX_FAULTS.get(name) ?? ["text holds a bad escape", "Write a backslash as \\\\."];
         const found = quote(text.slice(offset, offset + Math.min(length, 30)));
-        throw new InputError({ place, fault: `${fault}, at ${found}`, fix });
+        throw new InputError({ code: "bad-syntax", place, fault: `${fault}, at ${found}`, fix });
       },
     },
     { disallowComments: true },
   );
-  throw new InputError({ fault: "it is not valid JSON", fix: "Check it with a JSON validator." });
+  throw new InputError({ code: "bad-syntax", fault: "it is not valid JSON", fix: "Check it with a JSON validator." });
 }
 
 /** Where the value at `path` starts, or the nearest value around it if it is missing. */

@@ -1,4 +1,3 @@
-import { InputError } from "../../model/errors.ts";
 import { ShapeError } from "../../model/issues.ts";
 import { positionOf, throwJsonFault } from "./locate.ts";
 import { countKeys, scanJson } from "./scan.ts";
@@ -17,7 +16,8 @@ export function parseJson(text: string): unknown {
 
 /** Adds line and column to a complaint about a field of `text`. Any other error comes back as it is. */
 export function withPosition(error: unknown, text: string): unknown {
-  if (!(error instanceof ShapeError) || error.path.length === 0) return error;
-  const place = [positionOf(text, error.path), error.place].filter(Boolean).join(": ");
-  return new InputError({ place, fault: error.fault, fix: error.fix });
+  if (!(error instanceof ShapeError)) return error;
+  const path = error.code === "missing-value" ? error.path.slice(0, -1) : error.path;
+  if (path.length === 0) return error;
+  return error.with({ place: [positionOf(text, path), error.place].filter(Boolean).join(": ") });
 }

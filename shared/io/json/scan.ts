@@ -1,4 +1,4 @@
-import { InputError } from "../../model/errors.ts";
+import { InputError, type InputFault } from "../../model/errors.ts";
 import { LIMITS, pastLimit } from "../../model/limits.ts";
 import { lineAt } from "../decode.ts";
 
@@ -42,8 +42,8 @@ export function scanJson(text: string): number {
   return keys;
 }
 
-function placed({ fault, fix }: { fault: string; fix: string }, text: string, offset: number): InputError {
-  return new InputError({ place: `line ${lineAt(text, offset)}`, fault, fix });
+function placed(fault: InputFault, text: string, offset: number): InputError {
+  return new InputError({ ...fault, place: `line ${lineAt(text, offset)}` });
 }
 
 /** Fewer keys here than in the text means that JSON.parse dropped a duplicate. */

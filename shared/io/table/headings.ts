@@ -1,4 +1,5 @@
 import { distance } from "fastest-levenshtein";
+import type { InputFault } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { quote } from "../../support/text.ts";
 import { type Column, type Columns, plainName } from "./columns.ts";
@@ -11,10 +12,7 @@ export interface Match {
   readonly exponent: number | undefined;
 }
 
-export interface Advice {
-  readonly fault: string;
-  readonly fix: string;
-}
+export type Advice = Pick<InputFault, "fault" | "fix" | "code">;
 
 const HOW_TO_SKIP = "Put # before a name to skip its column.";
 

@@ -32,11 +32,16 @@ const CELL_FAULTS: Readonly<Record<string, Advice>> = {
 const MOST_REMEMBERED_CELLS = 10_000;
 
 /** Notes a fault of a row, or of the cell at `index`. */
-export function addFault({ header, reading }: Table, row: Row, { fault, fix }: Advice, index?: number): void {
+export function addFault(
+  { header, reading }: Table,
+  row: Row,
+  { fault, fix, code = "bad-value" }: Advice,
+  index?: number,
+): void {
   const heading = index === undefined || row === header ? undefined : header.cells[index];
   const place = placeOf(row, row === header && row.sheet === undefined ? undefined : index, heading);
   const kind = heading === undefined ? undefined : `${heading} ${fix}`;
-  reading.faults.add(new InputError({ file: reading.file, place, fault, fix }), row, kind);
+  reading.faults.add(new InputError({ code, file: reading.file, place, fault, fix }), row, kind);
 }
 
 /** The value of a filled cell, or `undefined` after its fault is noted. */
@@ -44,12 +49,12 @@ export function readCell(table: Table, row: Row, index: number, { column, expone
   const [cell, kind] = [row.cells[index], row.kinds?.[index]];
   try {
     const advice = kind && CELL_FAULTS[kind];
-    if (advice) throw new InputError({ ...advice, fault: `${show(cell)} ${advice.fault}` });
+    if (advice) throw new InputError({ code: "unclear-cell", ...advice, fault: `${show(cell)} ${advice.fault}` });
     checkNoSpreadsheetError(cell);
     return column.read(cell, { exponent, decimalMark: kind === "number" ? () => "." : table.decimalMark });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    addFault(table, row, error, index);
+    addFault(table, row, error.code === "bad-input" ? error.with({ code: "bad-value" }) : error, index);
     return undefined;
   }
 }
@@ -73,7 +78,11 @@ export function readRows<C extends Columns, Needed extends keyof C & string>(
   const matches = matchHeader(table, columns);
   const absent = [...needed, ...alsoInHeader].filter((key) => !matches.some((match) => match?.key === key));
   for (const key of reading.faults.hasRow(header) ? [] : absent) {
-    addFault(table, header, { fault: `the column ${quote(columns[key].names[0])} is missing`, fix: "Add it." });
+    addFault(table, header, {
+      code: "missing-value",
+      fault: `the column ${quote(columns[key].names[0])} is missing`,
+      fix: "Add it.",
+    });
   }
   if (absent.length > 0) return { rowOf, isWhole: false };
   // In the order of `columns`, so that the file's own order does not show in the result.
@@ -109,7 +118,7 @@ export function hasValues(table: Table, row: Row, record: object, columns: Colum
   const empty = keys.find((key) => !(key in record));
   if (empty && !table.reading.faults.hasRow(row)) {
     const fault = `the row that starts with ${show(row.cells.find(Boolean))} has no ${quote(columns[empty].names[0])}`;
-    addFault(table, row, { fault, fix: "Fill it in, or delete the row." });
+    addFault(table, row, { code: "missing-value", fault, fix: "Fill it in, or delete the row." });
   }
   return empty === undefined;
 }
@@ -147,13 +156,17 @@ function matchHeader(table: Table, columns: Columns): (Match | undefined)[] {
     matches[index] = candidates[index].find((match) => holderOf(match) < 0);
     if (matches[index] || candidates[index].length === 0) continue;
     const names = [holderOf(candidates[index][0]), index].map((at) => show(header.cells[at]));
-    addFault(table, header, { fault: `the columns ${names.join(" and ")} mean the same`, fix: "Keep one of them." });
+    addFault(table, header, {
+      code: "conflicting-values",
+      fault: `the columns ${names.join(" and ")} mean the same`,
+      fix: "Keep one of them.",
+    });
   }
   const taken = new Set(matches.flatMap((match) => match?.key ?? []));
   const unused = header.cells.filter((heading, index) => {
     if (heading === "" || candidates[index].length > 0 || isNoteHeading(heading)) return false;
     const doubt = doubtAbout(heading, columns, taken);
-    if (doubt) addFault(table, header, doubt, index);
+    if (doubt) addFault(table, header, { code: "unknown-field", ...doubt }, index);
     return !doubt;
   });
   if (unused.length > 0) {

@@ -8,6 +8,7 @@ export const MOST_UNPACKED_BYTES = 128 * 2 ** 20;
 
 export function damaged(): InputError {
   return new InputError({
+    code: "bad-syntax",
     fault: "it is a workbook or a zip archive, but damaged or cut short",
     fix: "Save it again as .xlsx, or copy it again.",
   });
@@ -24,6 +25,7 @@ export function unpack(bytes: Uint8Array): Uint8Array {
     unpackedBytes += Math.max(size, originalSize);
     if (unpackedBytes <= MOST_UNPACKED_BYTES) return true;
     throw new InputError({
+      code: "past-limit",
       fault: `unpacked, it is larger than the limit of ${MOST_UNPACKED_BYTES / 2 ** 20} MiB`,
       fix: "Remove sheets that the plan does not need, or save the large ones as CSV.",
     });
@@ -36,6 +38,7 @@ export function unpack(bytes: Uint8Array): Uint8Array {
   }
   if (!Object.keys(parts).some((name) => /^xl\/workbook\d*\.xml$/i.test(name))) {
     throw new InputError({
+      code: "wrong-document",
       fault: "it is a zip archive, but no .xlsx workbook",
       fix: 'Save it as "Excel workbook (.xlsx)", or unpack the archive.',
     });
