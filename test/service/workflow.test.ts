@@ -186,3 +186,16 @@ describe("over all runs above", () => {
     expect(new Set(writes.map(({ isConditional }) => isConditional))).toEqual(new Set([true]));
   });
 });
+
+test("the queue serves the oldest request first", async () => {
+  const network = await service.network();
+  service.cloud.hooks = { settings: { maxConcurrentRequests: 0 } };
+  for (const [ahead, name] of ["m", "z"].entries()) {
+    await service.put(`requests/${network}/${name}.json`, change(name));
+    await service.waiting(network, ahead + 1);
+  }
+  service.cloud.hooks = {};
+  await service.send(network, "a", change("a"));
+  const history = await service.client(network).history();
+  expect(history.map(({ request }) => request)).toEqual(["a", "z", "m", "first"]);
+});
