@@ -2,7 +2,19 @@ import { readdirSync, readFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import { describe, expect, it } from "vitest";
 import { schemaFiles } from "../../scripts/schemas.ts";
-import { add, plan, readChange, readProblem, readSchedule, verify } from "../../shared/index.ts";
+import {
+  add,
+  exportSchedule,
+  plan,
+  readChange,
+  readProblem,
+  readSchedule,
+  renderReport,
+  sync,
+  syncChange,
+  verify,
+} from "../../shared/index.ts";
+import { expectReleasedShape } from "../support/released-schema.ts";
 
 const url = (path) => new URL(`../../${path}`, import.meta.url);
 const file = (path) => ({ name: path, bytes: readFileSync(url(path)) });
@@ -41,11 +53,56 @@ describe("files of format version 1", () => {
   });
 });
 
+// A ring with a redundant flow. In failed.json a cable and the camera are down: one flow waits in a queue, one is lost,
+// one is degraded, one lacks a listener, and one is pending.
+describe("files of release 49676dd", () => {
+  const folder = "test/fixtures/release-49676dd";
+  const index = json(`${folder}/fallbacks/index.json`);
+  const names = ["planned.json", "failed.json", ...index.failures.map((failure) => `fallbacks/${failure.file}`)];
+  const scheduleOf = (name) => readSchedule(file(`${folder}/${name}`));
+  const workbook = () => readProblem([file(`${folder}/plant.xlsx`)]);
+  const placesOf = ({ flows }) => flows.map(({ id, startNs, route, waitsNs }) => ({ id, startNs, route, waitsNs }));
+
+  it.each(names)("%s opens whole, verifies, exports and takes a flow", async (name) => {
+    const schedule = scheduleOf(name);
+    expect(schedule).toEqual(json(`${folder}/${name}`));
+    expect(verify(schedule).faults).toEqual([]);
+    for (const format of ["yang-xml", "taprio"]) expect((await exportSchedule(schedule, format)).files).not.toEqual([]);
+    const { source, destinations } = schedule.flows[0];
+    const next = await add(schedule, { version: 1, add: [{ id: "new", source, destinations }] }, quick);
+    expect(expectReleasedShape(next).added).toEqual(["new"]);
+    expect(placesOf(next)).toEqual(expect.arrayContaining(placesOf(schedule)));
+  });
+
+  it("the workbook holds the problem, and asks for no change to its plan", async () => {
+    expect(await workbook()).toEqual(json(`${folder}/problem.json`));
+    expect(syncChange(scheduleOf("planned.json"), await workbook())).toEqual({ version: 1 });
+  });
+
+  it("a sync keeps the failures, and their repair brings all back", async () => {
+    const failed = scheduleOf("failed.json");
+    const synced = await sync(failed, await workbook(), quick);
+    expect(placesOf(synced)).toEqual(placesOf(failed));
+    const repair = {
+      version: 1,
+      updateLinks: [{ id: "W3", down: false }],
+      updateNodes: [{ id: "camera", down: false }],
+    };
+    const repaired = expectReleasedShape(await add(synced, repair, quick));
+    expect(repaired.added).toEqual(["image"]);
+    expect(repaired.flows.find(({ id }) => id === "lamp").destinations).toEqual(["plc", "camera"]);
+  });
+
+  it("the index of the fallbacks shows in a report", async () => {
+    expect(await renderReport(scheduleOf("planned.json"), { contingency: index })).toContain("Single point of failure");
+  });
+});
+
 describe("JSON Schemas", () => {
   const validators = new Map(
     ["problem", "change", "schedule", "options"].map((kind) => [
       kind,
-      new Ajv().compile(json(`schemas/${kind}.schema.json`)),
+      new Ajv({ strictTuples: false }).compile(json(`schemas/${kind}.schema.json`)),
     ]),
   );
   const errorsOf = (kind, data) => (validators.get(kind)(data) ? [] : validators.get(kind).errors);
