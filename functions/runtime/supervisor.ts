@@ -1,5 +1,5 @@
 import { setFlagsFromString } from "node:v8";
-import { Worker } from "node:worker_threads";
+import { Thread } from "../../shared/support/thread.ts";
 
 /** An incumbent as JSON. The last message of a search also has its times. */
 export interface Checkpoint {
@@ -28,7 +28,7 @@ export async function superviseThread(script: URL, workerData: unknown, supervis
   const { heapMb, killAtMs, pollSeconds, isCancelled, save } = supervision;
   // Lambda's runtime sets this flag, which outranks the limit of every thread started under it.
   setFlagsFromString("--max-old-space-size=0");
-  const thread = new Worker(script, { workerData, resourceLimits: { maxOldGenerationSizeMb: heapMb } });
+  const thread = new Thread<Checkpoint>(script, { workerData, resourceLimits: { maxOldGenerationSizeMb: heapMb } });
   let unsaved: string | undefined;
   const saveLatest = async (): Promise<void> => {
     const text = unsaved;
@@ -37,28 +37,28 @@ export async function superviseThread(script: URL, workerData: unknown, supervis
   };
   // Writes go one after another, so an older checkpoint never lands on a newer one.
   let saving = Promise.resolve();
-  let killTimer: NodeJS.Timeout | undefined;
-  let pollTimer: NodeJS.Timeout | undefined;
-
-  const end = await new Promise<ThreadEnd>((resolve) => {
-    thread.on("message", ({ text, ...times }: Checkpoint) => {
+  const cancel = new AbortController();
+  const overrun = AbortSignal.timeout(Math.max(0, Math.ceil(killAtMs - Date.now())));
+  overrun.addEventListener("abort", () => cancel.abort());
+  const stopIfCancelled = async (): Promise<void> => {
+    if (await isCancelled()) cancel.abort();
+  };
+  const poll = setInterval(() => void stopIfCancelled().catch(() => {}), pollSeconds * 1000);
+  try {
+    const last = await thread.receive(cancel.signal, ({ text, searchSeconds }) => {
       unsaved = text;
-      if (times.searchSeconds !== undefined) resolve(times);
       // A failed write is made up for by the next one, or by the last.
-      else saving = saving.then(saveLatest).catch(() => {});
+      if (searchSeconds === undefined) saving = saving.then(saveLatest).catch(() => {});
+      return searchSeconds !== undefined;
     });
-    thread.on("error", (error) => resolve({ error: String(error) }));
-    thread.on("exit", (code) => resolve({ error: `the search exited with code ${code}` }));
-    killTimer = setTimeout(() => resolve({ error: "the search overran its time limit" }), killAtMs - Date.now());
-    const stopIfCancelled = async (): Promise<void> => {
-      if (await isCancelled()) resolve({});
-    };
-    pollTimer = setInterval(() => void stopIfCancelled().catch(() => {}), pollSeconds * 1000);
-  });
-
-  clearTimeout(killTimer);
-  clearInterval(pollTimer);
-  await Promise.all([thread.terminate(), saving]);
-  await saveLatest();
-  return end;
+    if (!last) return overrun.aborted ? { error: "the search overran its time limit" } : {};
+    const { text: _text, ...times } = last;
+    return times;
+  } catch (error) {
+    return { error: String(error) };
+  } finally {
+    clearInterval(poll);
+    await Promise.all([thread.close(), saving]);
+    await saveLatest();
+  }
 }

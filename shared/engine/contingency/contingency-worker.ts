@@ -1,6 +1,14 @@
 import { parentPort, workerData } from "node:worker_threads";
+import type { PlanOptions } from "../../model/options.ts";
+import type { Schedule } from "../../model/schedule.ts";
 import { planRepair, type Trial, type TrialResult } from "./repair.ts";
-import type { Brief } from "./repair-thread.ts";
+
+/** What all trials have in common. */
+export interface Brief {
+  readonly schedule: Schedule;
+  readonly options: PlanOptions;
+  readonly wantsFallbacks: boolean;
+}
 
 const { schedule, options, wantsFallbacks } = workerData as Brief;
 

@@ -4,8 +4,10 @@ import { FORMAT_VERSION } from "../../model/fields.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../../model/options.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
+import { scriptBeside, Thread } from "../../support/thread.ts";
+import type { Brief } from "./contingency-worker.ts";
 import { listScenarios, type Scenario } from "./failures.ts";
-import { RepairThread } from "./repair-thread.ts";
+import type { Trial, TrialResult } from "./repair.ts";
 import type { Contingency, Equipment, Failure, Repair } from "./result.ts";
 
 const TRIALS = {
@@ -60,16 +62,18 @@ export async function tryFailures(
   const abort = (): void => stop.abort();
   setMaxListeners(0, stop.signal);
   if (signal?.aborted || nowMs() >= deadlineMs) abort();
+  const workerData: Brief = { schedule, options, wantsFallbacks: onFallback !== undefined };
   const pool = Array.from(
     { length: stop.signal.aborted ? 0 : Math.min(threads ?? availableParallelism(), untried()) },
-    () => new RepairThread({ schedule, options, wantsFallbacks: onFallback !== undefined }),
+    () => new Thread<TrialResult>(scriptBeside(import.meta.url, "contingency-worker"), { workerData }),
   );
   const shareSeconds = (trials: number): number => secondsLeft() * Math.min(1, pool.length / trials);
-  const work = async (thread: RepairThread, queue: Entry[]): Promise<void> => {
+  const work = async (thread: Thread<TrialResult>, queue: Entry[]): Promise<void> => {
     for (let entry = queue.shift(); entry && !stop.signal.aborted; entry = queue.shift()) {
       const { failure, change } = entry;
       const seconds = Math.max(TRIALS.leastSeconds, shareSeconds(queue.length + 1));
-      const result = await thread.plan({ change, broken: failure.broken, seconds }, stop.signal);
+      thread.send({ change, broken: failure.broken, seconds } satisfies Trial);
+      const result = await thread.receive(stop.signal);
       if (!result) return;
       entry.cutShortAtSeconds = result.wasCutShort ? Math.max(seconds, result.repair.seconds) : undefined;
       if (failure.repair && compareRepairs(result.repair, failure.repair) > 0) continue;
