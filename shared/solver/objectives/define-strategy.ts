@@ -1,9 +1,9 @@
 import { anneal } from "../search/anneal.ts";
-import { canRestack, restack } from "../search/restack.ts";
+import { canKeepRoom, restack } from "../search/room.ts";
 import type { Task } from "../search/task.ts";
 import type { Bounds, Objective, StrategyObjective } from "./objective.ts";
 
-type Defaulted = "bounds" | "search";
+type Defaulted = "bounds" | "search" | "tidy";
 
 /** A strategy needs a value and a score. Without a search it is annealed, and without bounds nothing is proven of it. */
 export function defineStrategy(
@@ -14,8 +14,11 @@ export function defineStrategy(
       yield plainBound(given, task);
     },
     search: (workspace) => anneal(workspace, given.score(workspace)),
-    tidy: { isNeeded: canRestack, run: (workspace) => restack(workspace, given.score(workspace)) },
     ...given,
+    tidy: [
+      ...(given.tidy ?? []),
+      { isNeeded: canKeepRoom, run: (workspace) => restack(workspace, given.score(workspace)) },
+    ],
   };
 }
 

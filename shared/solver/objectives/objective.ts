@@ -26,6 +26,14 @@ export interface IlpUse extends Terms {
   };
 }
 
+/** Runs after either solver, and settles what the value leaves open. It commits what is to be kept. */
+export interface TidyStep {
+  isNeeded(task: Task): boolean;
+  readonly run: (workspace: Workspace) => Steps;
+  /** It may make the value worse, so it is left out where the user has named the strategy or a gap. */
+  readonly givesUpValue?: boolean;
+}
+
 /** All that the solvers know about an objective. */
 export interface Objective extends Measure {
   readonly name: ObjectiveName;
@@ -39,8 +47,7 @@ export interface Objective extends Measure {
   solveExactly?(workspace: Workspace): boolean;
   /** Improves the workspace until its `progress` reaches 1. */
   search(workspace: Workspace): Steps;
-  /** After either solver: settles what the value leaves open, and makes it no worse. It commits what is to be kept. */
-  readonly tidy?: { isNeeded(task: Task): boolean; run(workspace: Workspace): Steps };
+  readonly tidy: readonly TidyStep[];
   /** What users are told for a value or a bound, where that is not the number itself. */
   reported?(task: Task, value: number): number;
   /** The part of the value that no placement of `task.start`'s flows can avoid. */

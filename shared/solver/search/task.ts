@@ -51,6 +51,11 @@ export function hasHome(task: Pick<Task, "homesNs">, flow: number): boolean {
   return task.homesNs[flow] >= 0;
 }
 
+/** It did not run before this round. */
+export function isNew(task: Task, flow: number): boolean {
+  return !hasHome(task, flow) && !task.formerPlaces.has(flow);
+}
+
 /** Fallbacks come after the problem's own flows. */
 export function isFallback({ twins }: Pick<Task, "twins">, flow: number): boolean {
   return twins[flow] >= 0 && twins[flow] < flow;

@@ -58,6 +58,7 @@ export async function complete(
 ): Promise<void> {
   const beganMs = nowMs();
   workspace.progress = beganMs < deadlineMs ? 0 : 1;
+  workspace.leastCost = best.leastCost;
   for (let hasEnded = false; !hasEnded && !signal?.aborted; ) {
     for (let atMs = nowMs(), sliceEndMs = atMs + sliceMs(workspace); !hasEnded && atMs < sliceEndMs; ) {
       hasEnded = steps.next().done === true;

@@ -4,7 +4,6 @@ import { plainBound } from "../objectives/define-strategy.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
 import type { Objective } from "../objectives/objective.ts";
 import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
-import { reopen } from "../search/reopen.ts";
 import type { Task } from "../search/task.ts";
 import type { Attempt, SolverOutcome } from "./attempt.ts";
 import { BestKnown } from "./best-known.ts";
@@ -40,8 +39,9 @@ export async function optimise(
     !objective.isEssential && flowCount > SET_UP.largeFlows && budget.seconds < flowCount * SET_UP.secondsPerFlow;
   const seconds = isHurried ? 0 : budget.seconds;
   const earlier = reportOf(incumbent, name) ?? openingReport(objective, task, isHurried);
-  const tidy = objective.tidy?.isNeeded(task) ? objective.tidy : undefined;
   const gapLimit = options.stageLimits?.[name]?.gapLimit;
+  const asksForValue = Boolean(options.strategy ?? gapLimit);
+  const tidy = objective.tidy.filter((step) => !(step.givesUpValue && asksForValue) && step.isNeeded(task));
   const figuresOf = (cost: number, leastCost: number): Figures => ({
     // Adding zero turns -0 into 0.
     value: objective.sign * cost + 0,
@@ -49,7 +49,7 @@ export async function optimise(
     ...(earlier.baseline && { baseline: earlier.baseline }),
   });
   const best = new BestKnown(task.start, objective.sign * earlier.value, {
-    deadlineMs: beganMs + 1000 * seconds * (tidy ? 1 - TIDYING_SHARE : 1),
+    deadlineMs: beganMs + 1000 * seconds * (tidy.length > 0 ? 1 - TIDYING_SHARE : 1),
     isNear: gapLimit
       ? (cost, leastCost) => relativeGap(reported(objective, task, figuresOf(cost, leastCost))) <= gapLimit
       : undefined,
@@ -87,29 +87,17 @@ export async function optimise(
     const attempt: Attempt = { round, incumbent, objective, task, best, seed, constructDeadlineMs, mayStall };
     let outcome = await solve(attempt);
     const tidyDeadlineMs = budget.signal?.aborted ? 0 : beganMs + 1000 * seconds;
-    if (tidy && (objective.isEssential || nowMs() < tidyDeadlineMs)) {
-      // Users who name a strategy or a gap ask for the value. The default is there to keep room.
-      if (name === round.strategy && !options.strategy && !gapLimit) {
-        const wasGoodEnough = best.isGoodEnough;
-        await keepRoom(attempt, tidyDeadlineMs);
-        if (wasGoodEnough) outcome = "exhausted";
-      }
+    for (const { run, givesUpValue } of objective.isEssential || nowMs() < tidyDeadlineMs ? tidy : []) {
       const workspace = workspaceAtBest(attempt);
-      await complete(tidy.run(workspace), workspace, best, tidyDeadlineMs, undefined);
+      if (givesUpValue && best.isGoodEnough) outcome = "exhausted";
+      await complete(run(workspace), workspace, best, tidyDeadlineMs, undefined);
+      if (givesUpValue && workspace.hasWonTie) best.cost = objective.sign * objective.value(task, best.placement);
     }
     report();
     return result(outcome);
   } finally {
     clearInterval(timer);
   }
-}
-
-/** Gives up some of the value where it shuts short periods out of a link. */
-async function keepRoom(attempt: Attempt, deadlineMs: number): Promise<void> {
-  const { objective, task, best } = attempt;
-  const workspace = workspaceAtBest(attempt);
-  await complete(reopen(workspace, best.isGoodEnough), workspace, best, deadlineMs, undefined);
-  if (workspace.hasWonTie) best.cost = objective.sign * objective.value(task, best.placement);
 }
 
 /** An incumbent's reports hold the objective's own numbers. These are the ones for users. */

@@ -1,4 +1,5 @@
 import { sum } from "../../ilp/linear.ts";
+import { canKeepRoom, reopen } from "../../search/room.ts";
 import { defineStrategy } from "../define-strategy.ts";
 import { freeblockBounds, lastStartBoundsNs } from "./bounds.ts";
 import { construct } from "./construct.ts";
@@ -14,6 +15,8 @@ export const maxFreeblock = defineStrategy({
   score: freeblockScore,
   construct,
   solveExactly,
+  // It lays slow frames end to end, which can cover every phase of a short period.
+  tidy: [{ isNeeded: canKeepRoom, run: reopen, givesUpValue: true }],
   ilp: {
     isScalable: true,
     hasSpacings: false,

@@ -3,7 +3,7 @@ import { isUsable } from "../../routing/obstruction.ts";
 import { addLoad } from "../../routing/router.ts";
 import { isPlaced, placedFlows, routeOf } from "../../search/placement.ts";
 import { Placer } from "../../search/placer.ts";
-import { canRestack } from "../../search/restack.ts";
+import { canKeepRoom } from "../../search/room.ts";
 import { isFallback, mayWait, type Task } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 import { currentCost } from "./cost.ts";
@@ -65,7 +65,7 @@ export function* construct(workspace: Workspace): Steps {
     return new Pass(workspace, loads, isFirstFit).run(ranked);
   };
   if (entries.every(({ flow }) => isPlaced(workspace.timetable, flow))) {
-    if (isEmpty && canRestack(task) && workspace.progress < PACE.headStart) yield* placeAgain(entries, false);
+    if (isEmpty && canKeepRoom(task) && workspace.progress < PACE.headStart) yield* placeAgain(entries, false);
     return;
   }
   // Where all fit, the hardest first is the best order. Where not, the most important first may be.

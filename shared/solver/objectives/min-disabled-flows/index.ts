@@ -16,7 +16,7 @@ export const minDisabledFlows: Objective = {
   construct,
   solveExactly,
   search,
-  tidy: { isNeeded: needsTidying, run: tidy },
+  tidy: [{ isNeeded: needsTidying, run: tidy }],
   reported: importanceOf,
   ilp: {
     ...admissionGoal.ilp,

@@ -1,7 +1,7 @@
 import { hasSameTrees, type Route } from "../../../model/route.ts";
 import { isPlaced, loadsOf, placedFlows, routeOf } from "../../search/placement.ts";
 import { Placer } from "../../search/placer.ts";
-import { canRestack, restack } from "../../search/restack.ts";
+import { canKeepRoom, restack } from "../../search/room.ts";
 import { hasHome, type Task } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 import { readmit } from "./construct.ts";
@@ -13,7 +13,7 @@ const MOST_ROUNDS = 3;
 export function needsTidying(task: Task): boolean {
   const { network, flows, formerPlaces, degraded, leaveOutCosts, homesNs } = task;
   return (
-    canRestack(task) ||
+    canKeepRoom(task) ||
     network.waitQueues > 0 ||
     formerPlaces.size + degraded.length > 0 ||
     flows.some(({ index, redundancy }) => (homesNs[index] < 0 ? redundancy > 1 : leaveOutCosts[index] < Infinity))
@@ -54,7 +54,7 @@ export function* tidy(workspace: Workspace): Steps {
     }
   }
   // Only ejection scatters flows, and it has run only if some were left out.
-  if (workspace.committedCost > 0 && canRestack(task)) yield* restack(workspace);
+  if (workspace.committedCost > 0 && canKeepRoom(task)) yield* restack(workspace);
 }
 
 function isAsBefore({ task, timetable }: Workspace, placer: Placer, flow: number): boolean {

@@ -1,6 +1,6 @@
 import { constant, type Linear, minus, sum, times } from "../../ilp/linear.ts";
 import type { ScheduleModel } from "../../ilp/schedule-model.ts";
-import { canRestack, restack } from "../../search/restack.ts";
+import { canKeepRoom, restack } from "../../search/room.ts";
 import { hasHome } from "../../search/task.ts";
 import type { Objective } from "../objective.ts";
 import { reschedulingBounds } from "./bounds.ts";
@@ -13,7 +13,7 @@ export const minRescheduling: Objective = {
   value: (task, placement) => reschedulingOf(task, placement, task.homesNs.keys()),
   bounds: reschedulingBounds,
   search,
-  tidy: { isNeeded: canRestack, run: (workspace) => restack(workspace, new ReschedulingScore(workspace)) },
+  tidy: [{ isNeeded: canKeepRoom, run: (workspace) => restack(workspace, new ReschedulingScore(workspace)) }],
   ilp: { isScalable: false, hasSpacings: false, mostPairsToProve: 2000, polishMsPerFrame: 0.03, value: blendedValue },
 };
 
