@@ -29,7 +29,7 @@ export interface IlpUse extends Terms {
 /** Runs after either solver, and settles what the value leaves open. It commits what is to be kept. */
 export interface TidyStep {
   isNeeded(task: Task): boolean;
-  readonly run: (workspace: Workspace) => Steps;
+  run(workspace: Workspace): Steps;
   /** It may make the value worse, so it is left out where the user has named the strategy or a gap. */
   readonly givesUpValue?: boolean;
 }

@@ -17,7 +17,7 @@ const FIT = {
   /** Frames that cannot wait need the same time free on link after link. Leaning to early phases keeps it in line. */
   earlyLeaning: 0.01,
   mostFolds: 4,
-  /** Work is bounded by these, whatever the periods: the frames that one look meets, and the short periods that it spans. */
+  /** Work is bounded by these, whatever the periods: the frames that one search meets, and the short periods that it spans. */
   mostFrames: 4000,
   mostLaps: 16,
 } as const;

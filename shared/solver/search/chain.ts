@@ -38,7 +38,7 @@ export class Chain {
     this.pool.push(flow);
   }
 
-  /** Places the flow that has waited longest, not after `lastNs`. False if it has no place. */
+  /** Places the flow that was taken out first, not after `lastNs`. False if it has no place. */
   placeNext(noise: number, lastNs = Infinity): boolean {
     const { workspace, rules, turns } = this;
     const { task, obstacles, curve } = workspace;

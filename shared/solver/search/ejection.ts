@@ -8,7 +8,7 @@ import type { Workspace } from "./workspace.ts";
 const EJECTION = {
   /** Costs are in ejected flows of weight 1. */
   noise: 0.5,
-  /** What the penalties have learnt fades, or the search would stiffen. */
+  /** Penalties decay, or in the end no flow would be worth ejecting. */
   movesPerFading: 300,
   fading: 0.8,
 } as const;
@@ -22,7 +22,7 @@ export interface Spot {
 }
 
 /**
- * Places flows by ejecting the cheapest flows in their way into an ejection pool, where they wait for their own turn.
+ * Places flows by ejecting the cheapest flows in their way into an ejection pool, from which each is placed in turn.
  * A flow's penalty weight grows with each turn, so flows that keep coming out end up being left alone.
  *
  * A start right behind another frame earns that obstacle's `values`. Rewarding one side only matters:
@@ -77,7 +77,7 @@ export class Ejection {
     };
   }
 
-  /** Gives a drawn flow its turn: it takes the spot, or waits again if there is none. */
+  /** Gives a drawn flow its turn: it takes the spot, or returns to the pool if there is none. */
   insert(flow: number, spot: Spot | undefined): void {
     const { penalties, basePenalties } = this;
     penalties[flow] += basePenalties[flow];

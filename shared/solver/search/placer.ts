@@ -3,8 +3,8 @@ import { isUsable } from "../routing/obstruction.ts";
 import { compareProtection } from "../routing/router.ts";
 import { BestFit, type Fit } from "./best-fit.ts";
 import { FirstFit } from "./first-fit.ts";
+import { findFitWithWaits } from "./fit-with-waits.ts";
 import { earliestNs, hasHome, latestNs, mayWait } from "./task.ts";
-import { findWaitingFit } from "./waiting.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Puts unplaced flows into free time. It moves no other flow, and commits nothing. */
@@ -67,7 +67,7 @@ export class Placer {
     const { task } = this.workspace;
     const { routes } = task.router.choices(task.flows[flow]);
     if (routes.some((route) => this.placeOn(flow, route))) return true;
-    return mayWait(task, flow) && this.take(flow, this.waitingFit(flow, routes));
+    return mayWait(task, flow) && this.take(flow, this.fitWithWaits(flow, routes));
   }
 
   /** On a route that protects it better than `route`, at `startNs` if it can. */
@@ -85,9 +85,9 @@ export class Placer {
   }
 
   /** On the first of `routes` that has room with waits. */
-  waitingFit(flow: number, routes: readonly Route[]): Fit | undefined {
+  fitWithWaits(flow: number, routes: readonly Route[]): Fit | undefined {
     for (const route of routes) {
-      const fit = findWaitingFit(this.workspace, this.bestFit, flow, route);
+      const fit = findFitWithWaits(this.workspace, this.bestFit, flow, route);
       if (fit) return fit;
     }
     return undefined;

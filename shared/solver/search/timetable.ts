@@ -2,9 +2,9 @@ import type { Link } from "../../model/network.ts";
 import type { ResolvedProblem } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { roundUp } from "../../support/arithmetic.ts";
-import { Circling } from "./circling.ts";
 import { type Frames, Lane } from "./lane.ts";
 import { emptyPlacement, inStartOrder, type Placement, routeOf } from "./placement.ts";
+import { RepeatDetector } from "./repeat-detector.ts";
 
 /** A search for a free start that has leapt this often begins to watch for going in circles. */
 const MANY_LEAPS = 256;
@@ -20,7 +20,7 @@ export class Timetable implements Placement {
   readonly resourceLanes: Lane[][];
   readonly marginNs: number;
   readonly gridNs: number;
-  /** The one that the last wait came from. */
+  /** The lane that denied the last start. */
   private blockingLane = new Lane(1);
 
   constructor({ network, flows }: ResolvedProblem, placement?: Placement) {
@@ -64,12 +64,12 @@ export class Timetable implements Placement {
     this.routes[flow] = undefined;
   }
 
-  /** The first free start of an unplaced flow in `[fromNs, toNs]`, or -1. It leapfrogs until all hops agree. */
+  /** The first free start of an unplaced flow in `[fromNs, toNs]`, or -1. Each hop in turn pushes it later, until none does. */
   firstFreeNs(flow: number, route: Route, fromNs: number, toNs: number): number {
     const { resources, offsetsNs, lengthsNs } = route.claims;
     const periodNs = this.periodsNs[flow];
     let startNs = roundUp(fromNs, this.gridNs);
-    let circling: Circling | undefined;
+    let repeats: RepeatDetector | undefined;
     for (let hop = 0, agreed = 0, leaps = 0; startNs <= toNs; ) {
       const waitNs = this.waitNs(
         resources[hop].index,
@@ -79,8 +79,8 @@ export class Timetable implements Placement {
         toNs - startNs,
       );
       if (waitNs > 0) {
-        if (++leaps === MANY_LEAPS) circling = new Circling(periodNs, this.gridNs);
-        if (circling?.isInVain(this.blockingLane, startNs, startNs + waitNs)) break;
+        if (++leaps === MANY_LEAPS) repeats = new RepeatDetector(periodNs, this.gridNs);
+        if (repeats?.deniesAllStarts(this.blockingLane, startNs, startNs + waitNs)) break;
         startNs = roundUp(startNs + waitNs, this.gridNs);
         agreed = 0;
       } else if (++agreed === resources.length) {
@@ -95,11 +95,11 @@ export class Timetable implements Placement {
   /** How many frames of one period and length fit on a link at best, counting no further than `most`. */
   countSlots(link: Link, periodNs: number, lengthNs: number, most: number): number {
     let count = 0;
-    let circling: Circling | undefined;
+    let repeats: RepeatDetector | undefined;
     for (let atNs = 0; count < most && atNs < periodNs; ) {
       const waitNs = this.waitNs(link.index, periodNs, atNs, lengthNs, periodNs - atNs);
-      circling = waitNs > 0 ? (circling ?? new Circling(periodNs, 1)) : undefined;
-      if (circling?.isInVain(this.blockingLane, atNs, atNs + waitNs)) break;
+      repeats = waitNs > 0 ? (repeats ?? new RepeatDetector(periodNs, 1)) : undefined;
+      if (repeats?.deniesAllStarts(this.blockingLane, atNs, atNs + waitNs)) break;
       atNs += waitNs > 0 ? waitNs : lengthNs + this.marginNs;
       if (waitNs === 0) count++;
     }

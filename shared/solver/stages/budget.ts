@@ -35,7 +35,7 @@ export function nowMs(): number {
   return originMs + performance.now();
 }
 
-/** Lets the event loop run, so that signals, timers and other threads are heard. */
+/** Lets the event loop run, so that signals, timers and messages are handled. */
 export function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }

@@ -1,5 +1,4 @@
 import { availableParallelism } from "node:os";
-import { type Attempt, delegate, type SolverOutcome } from "./attempt.ts";
 import { nowMs } from "./budget.ts";
 import { drive } from "./drive.ts";
 import {
@@ -11,7 +10,8 @@ import {
   tightenBound,
   workspaceAtBest,
 } from "./methods.ts";
-import type { Method } from "./work-order.ts";
+import { delegate, type StageRun } from "./stage-run.ts";
+import type { Method, StopReason } from "./work-order.ts";
 
 const SHARES = {
   bound: 0.15,
@@ -30,7 +30,7 @@ const THREADS = {
 
 /** The middle of a stage, between its first bound and its polishing. */
 interface Agenda {
-  readonly attempt: Attempt;
+  readonly run: StageRun;
   readonly endMs: number;
   readonly proof: Method | undefined;
   /** Goes on with this thread's search. True if it has nothing more to try. */
@@ -38,27 +38,27 @@ interface Agenda {
 }
 
 /** Local search finds and improves the incumbent. HiGHS proves what is small enough, and spaces out the order that the search found. */
-export async function solveByHybrid(attempt: Attempt): Promise<SolverOutcome> {
-  const { round, objective, best } = attempt;
+export async function solveByHybrid(run: StageRun): Promise<StopReason> {
+  const { round, objective, best } = run;
   const { deadlineMs } = best.rules;
   const { iterations, threads = availableParallelism() } = round.options;
-  const isSkipped = objective.isEssential ? best.cost === 0 : best.isDecided || nowMs() >= attempt.constructDeadlineMs;
+  const isSkipped = objective.isEssential ? best.cost === 0 : best.isDecided || nowMs() >= run.constructDeadlineMs;
   if (isSkipped) return "stopped";
-  const workspace = workspaceAtBest(attempt);
-  await construct(attempt, workspace);
-  solveExactly(attempt, workspace);
-  const task = objective.isEssential ? { ...attempt.task, start: best.placement } : attempt.task;
-  await tightenBound(attempt, task, iterations ? deadlineMs : partWay(deadlineMs, SHARES.bound));
+  const workspace = workspaceAtBest(run);
+  await construct(run, workspace);
+  solveExactly(run, workspace);
+  const task = objective.isEssential ? { ...run.task, start: best.placement } : run.task;
+  await tightenBound(run, task, iterations ? deadlineMs : partWay(deadlineMs, SHARES.bound));
   if (best.isOver) return "stopped";
 
-  const polishMs = polishingMs(attempt, task);
+  const polishMs = polishingMs(run, task);
   const steps = objective.search(workspace);
   const agenda: Agenda = {
-    attempt,
+    run,
     endMs: deadlineMs - polishMs,
-    proof: proofMethod(attempt, task),
-    search: attempt.mayStall
-      ? searchInRounds(attempt, workspace)
+    proof: proofMethod(run, task),
+    search: run.mayStall
+      ? searchInRounds(run, workspace)
       : (untilMs) => drive(steps, workspace, best, { deadlineMs: untilMs, iterations }),
   };
   const helpers = Math.min(threads - 1, Math.floor(THREADS.mostFlows / task.flows.length));
@@ -68,33 +68,33 @@ export async function solveByHybrid(attempt: Attempt): Promise<SolverOutcome> {
   else isExhausted = await runSideBySide(agenda, helpers);
   isExhausted ||= best.isStalled;
   best.isSearchIdle = false;
-  if (polishMs > 0 && !best.isOver) await delegate(attempt, { method: "polish", deadlineMs });
+  if (polishMs > 0 && !best.isOver) await delegate(run, { method: "polish", deadlineMs });
   return isExhausted ? "exhausted" : "stopped";
 }
 
 /** Nothing depends on the clock or the cores, so that the run repeats. */
-async function runInARow({ attempt, endMs, proof, search }: Agenda, iterations: number): Promise<boolean> {
+async function runInARow({ run, endMs, proof, search }: Agenda, iterations: number): Promise<boolean> {
   const isExhausted = await search(endMs);
   const mostNodes = Math.ceil(iterations / SHARES.movesPerNode);
-  if (proof && !attempt.best.isOver) await delegate(attempt, { method: proof, deadlineMs: endMs, mostNodes });
+  if (proof && !run.best.isOver) await delegate(run, { method: proof, deadlineMs: endMs, mostNodes });
   return isExhausted;
 }
 
 /** One core: the search, then HiGHS, and the search again with what that leaves. */
-async function runInTurns({ attempt, endMs, proof, search }: Agenda): Promise<boolean> {
+async function runInTurns({ run, endMs, proof, search }: Agenda): Promise<boolean> {
   const isExhausted = await search(proof ? partWay(endMs, 1 - SHARES.proof) : endMs);
-  if (!proof || attempt.best.isOver) return isExhausted;
-  await delegate(attempt, { method: proof, deadlineMs: endMs });
+  if (!proof || run.best.isOver) return isExhausted;
+  await delegate(run, { method: proof, deadlineMs: endMs });
   return isExhausted || search(endMs);
 }
 
 /** The first helper begins with HiGHS. Then each searches with its own seed. */
-async function runSideBySide({ attempt, endMs, proof, search }: Agenda, helperCount: number): Promise<boolean> {
-  const { best, seed } = attempt;
+async function runSideBySide({ run, endMs, proof, search }: Agenda, helperCount: number): Promise<boolean> {
+  const { best, seed } = run;
   const help = async (helper: number): Promise<void> => {
-    if (helper === 1 && proof) await delegate(attempt, { method: proof, deadlineMs: partWay(endMs, SHARES.proof) });
+    if (helper === 1 && proof) await delegate(run, { method: proof, deadlineMs: partWay(endMs, SHARES.proof) });
     if (best.isOver || endMs - nowMs() < THREADS.leastWorkMs) return;
-    await delegate(attempt, { method: "search", deadlineMs: endMs, seed: seed + 1_000_003 * helper });
+    await delegate(run, { method: "search", deadlineMs: endMs, seed: seed + 1_000_003 * helper });
   };
   let helpers: Promise<void>[] | undefined;
   const startHelpers = (): Promise<void>[] =>

@@ -7,9 +7,9 @@ import { candidatesOf, OBJECTIVES } from "../objectives/index.ts";
 import { copyPlacement, forEachPlaced } from "../search/placement.ts";
 import { isFixed, type Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
-import type { Attempt } from "./attempt.ts";
 import { nowMs, yieldToEventLoop } from "./budget.ts";
 import { complete, drive } from "./drive.ts";
+import type { StageRun } from "./stage-run.ts";
 import type { Method } from "./work-order.ts";
 
 const BOUND_SLICE_MS = 50;
@@ -19,7 +19,7 @@ const POLISH = { baseMs: 250, mostFrames: 20_000, mostShare: 0.3 };
 
 /** Builds a first answer. An essential one is finished whatever the limit, and even after a signal if flows that ran depend on it. */
 export async function construct(
-  { objective, best, constructDeadlineMs }: Attempt,
+  { objective, best, constructDeadlineMs }: StageRun,
   workspace: Workspace,
 ): Promise<void> {
   const steps = objective.construct?.(workspace);
@@ -30,7 +30,7 @@ export async function construct(
 }
 
 /** Small problems are done before a thread for HiGHS would have started. */
-export function solveExactly({ objective, best }: Attempt, workspace: Workspace): void {
+export function solveExactly({ objective, best }: StageRun, workspace: Workspace): void {
   if (best.isOver || !objective.solveExactly) return;
   const isProven = objective.solveExactly(workspace);
   best.offer(workspace.bestCost, () => copyPlacement(workspace.best));
@@ -38,18 +38,14 @@ export function solveExactly({ objective, best }: Attempt, workspace: Workspace)
 }
 
 /** A workspace that goes on from the best placement. Making one takes long, so the last one serves if it is as good. */
-export function workspaceAtBest(attempt: Attempt): Workspace {
-  const { task, best, seed, workspace } = attempt;
+export function workspaceAtBest(run: StageRun): Workspace {
+  const { task, best, seed, workspace } = run;
   if (workspace?.bestCost === best.cost) {
     workspace.returnToBest();
     return workspace;
   }
   const start = best.placement;
-  return (attempt.workspace = new Workspace(
-    start === task.start ? task : { ...task, start },
-    best.cost,
-    new Random(seed),
-  ));
+  return (run.workspace = new Workspace(start === task.start ? task : { ...task, start }, best.cost, new Random(seed)));
 }
 
 /**
@@ -57,7 +53,7 @@ export function workspaceAtBest(attempt: Attempt): Workspace {
  * only a whole round can tell that it has stalled. The last round takes all the time that is left.
  */
 export function searchInRounds(
-  { objective, best, task }: Attempt,
+  { objective, best, task }: StageRun,
   workspace: Workspace,
 ): (untilMs: number) => Promise<boolean> {
   const freeFlows = task.flows.filter(({ index }) => !isFixed(task, index)).length;
@@ -76,7 +72,7 @@ export function searchInRounds(
   };
 }
 
-export async function tightenBound({ objective, best }: Attempt, task: Task, deadlineMs: number): Promise<void> {
+export async function tightenBound({ objective, best }: StageRun, task: Task, deadlineMs: number): Promise<void> {
   if (best.isOver) return;
   let pausedMs = nowMs();
   for (const bound of objective.bounds(task)) {
@@ -88,7 +84,7 @@ export async function tightenBound({ objective, best }: Attempt, task: Task, dea
   }
 }
 
-export function proofMethod({ objective }: Attempt, task: Task): Method | undefined {
+export function proofMethod({ objective }: StageRun, task: Task): Method | undefined {
   const kept = task.keptStrategy ? OBJECTIVES[task.keptStrategy] : objective;
   const mostPairsToProve = Math.min(objective.ilp?.mostPairsToProve ?? 0, kept.ilp?.mostPairsToProve ?? 0);
   const flowCount = task.flows.length;
@@ -97,7 +93,7 @@ export function proofMethod({ objective }: Attempt, task: Task): Method | undefi
   return flowCount <= (objective.ilp?.relaxation?.mostFlows ?? 0) ? "relax" : undefined;
 }
 
-export function polishingMs({ objective, best, round }: Attempt, { start, flows, network }: Task): number {
+export function polishingMs({ objective, best, round }: StageRun, { start, flows, network }: Task): number {
   const polishMsPerFrame = objective.ilp?.polishMsPerFrame;
   if (!polishMsPerFrame) return 0;
   // The program has a row for each frame until a link's pattern repeats.

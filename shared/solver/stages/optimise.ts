@@ -5,7 +5,6 @@ import { OBJECTIVES } from "../objectives/index.ts";
 import type { Objective } from "../objectives/objective.ts";
 import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
 import type { Task } from "../search/task.ts";
-import type { Attempt, SolverOutcome } from "./attempt.ts";
 import { BestKnown } from "./best-known.ts";
 import { type Budget, nowMs, type Progress } from "./budget.ts";
 import { complete } from "./drive.ts";
@@ -14,6 +13,8 @@ import { solveByIlp } from "./ilp-solver.ts";
 import { type Incumbent, reportOf, storePlacement, taskOf, withReport } from "./incumbent.ts";
 import { workspaceAtBest } from "./methods.ts";
 import type { Round } from "./round.ts";
+import type { StageRun } from "./stage-run.ts";
+import type { StopReason } from "./work-order.ts";
 
 const PROGRESS_MS = 100;
 /** Of a stage's time, where it ends with tidying. */
@@ -63,13 +64,13 @@ export async function optimise(
     ...figuresOf(best.cost, best.leastCost),
     seconds: Math.round(1000 * earlier.seconds + nowMs() - beganMs) / 1000,
   });
-  const result = (outcome: SolverOutcome): Incumbent =>
+  const result = (stopReason: StopReason): Incumbent =>
     withReport(
       { ...incumbent, ...storePlacement(round, best.placement) },
       {
         ...earlier,
         ...figures(),
-        status: statusOf(best, outcome, options.iterations !== undefined),
+        status: statusOf(best, stopReason, options.iterations !== undefined),
         model: { ...earlier.model, ...sizeOf(best.placement), ...best.programSize },
         peakMemoryBytes: Math.max(earlier.peakMemoryBytes, peakMemoryBytes()),
       },
@@ -84,17 +85,17 @@ export async function optimise(
     const constructDeadlineMs = beganMs + 1000 * Math.max(seconds, budget.constructSeconds ?? 0);
     const mayStall =
       (options.timeLimitSeconds ?? options.iterations ?? options.stageLimits?.[name]?.timeLimitSeconds) === undefined;
-    const attempt: Attempt = { round, incumbent, objective, task, best, seed, constructDeadlineMs, mayStall };
-    let outcome = await solve(attempt);
+    const run: StageRun = { round, incumbent, objective, task, best, seed, constructDeadlineMs, mayStall };
+    let stopReason = await solve(run);
     const tidyDeadlineMs = budget.signal?.aborted ? 0 : beganMs + 1000 * seconds;
-    for (const { run, givesUpValue } of objective.isEssential || nowMs() < tidyDeadlineMs ? tidy : []) {
-      const workspace = workspaceAtBest(attempt);
-      if (givesUpValue && best.isGoodEnough) outcome = "exhausted";
-      await complete(run(workspace), workspace, best, tidyDeadlineMs, undefined);
-      if (givesUpValue && workspace.hasWonTie) best.cost = objective.sign * objective.value(task, best.placement);
+    for (const step of objective.isEssential || nowMs() < tidyDeadlineMs ? tidy : []) {
+      const workspace = workspaceAtBest(run);
+      if (step.givesUpValue && best.isGoodEnough) stopReason = "exhausted";
+      await complete(step.run(workspace), workspace, best, tidyDeadlineMs, undefined);
+      if (step.givesUpValue && workspace.hasWonTie) best.cost = objective.sign * objective.value(task, best.placement);
     }
     report();
-    return result(outcome);
+    return result(stopReason);
   } finally {
     clearInterval(timer);
   }
@@ -135,10 +136,10 @@ function peakMemoryBytes(): number {
   return process.resourceUsage().maxRSS * 1024;
 }
 
-function statusOf(best: BestKnown, outcome: SolverOutcome, hasIterationLimit: boolean): StageStatus {
+function statusOf(best: BestKnown, stopReason: StopReason, hasIterationLimit: boolean): StageStatus {
   if (best.cost <= best.leastCost) return "optimal";
   if (best.isGoodEnough) return "gap-limit";
   if (best.rules.signal?.aborted) return "interrupted";
-  if (outcome !== "stopped") return outcome;
+  if (stopReason !== "stopped") return stopReason;
   return hasIterationLimit && !best.isOver ? "iteration-limit" : "time-limit";
 }

@@ -46,7 +46,7 @@ async function work(order: WorkOrder): Promise<boolean> {
   return false;
 }
 
-// A failure ends the thread, and the main thread hears of it.
+// A failure ends the thread, and the main thread gets its error.
 parentPort?.on(
   "message",
   (order: WorkOrder) => void work(order).then((isExhausted) => send({ kind: "done", isExhausted })),

@@ -1,14 +1,12 @@
 import { scriptBeside, Thread } from "../../support/thread.ts";
 import { nowMs } from "./budget.ts";
-import type { WorkerMessage, WorkOrder } from "./work-order.ts";
+import type { StopReason, WorkerMessage, WorkOrder } from "./work-order.ts";
 
 const POLL_MS = 10;
 /** How long past its deadline an order may take to hand in its last result. */
 const GRACE_MS = 40;
 /** A thread that finished its order waits this long for the next, with HiGHS loaded. */
 const IDLE_MS = 2000;
-
-export type WorkOutcome = "exhausted" | "stopped" | "failed";
 
 const idleThreads = new Map<Thread<WorkerMessage>, NodeJS.Timeout>();
 
@@ -22,7 +20,7 @@ export async function runOnThread(
   order: WorkOrder,
   onMessage: (message: WorkerMessage) => void,
   isOver: () => boolean,
-): Promise<WorkOutcome> {
+): Promise<StopReason> {
   const [thread = new Thread<WorkerMessage>(scriptBeside(import.meta.url, "solver-worker"))] = idleThreads.keys();
   clearTimeout(idleThreads.get(thread));
   idleThreads.delete(thread);

@@ -6,6 +6,9 @@ import type { Incumbent, StoredPlacement } from "./incumbent.ts";
 /** Local search; or on HiGHS the whole model, its relaxation for a bound, or the program that keeps the order of frames. */
 export type Method = "search" | "prove" | "relax" | "polish";
 
+/** Why a method or a solver returned: it has nothing more to try, its time or iterations are spent, or it broke. */
+export type StopReason = "exhausted" | "stopped" | "failed";
+
 /** What a worker thread is asked to do. */
 export interface WorkOrder {
   readonly method: Method;

@@ -21,7 +21,7 @@ export function* search(workspace: Workspace): Steps {
   const boundsNs = spacingBoundsNs(task);
   const spreader = new Spreader(workspace, boundsNs);
   const promising = mostPromising(workspace, flows, boundsNs);
-  // The first sweep runs on cold code, so the second tells how many there is time for.
+  // The first sweep runs before the code is compiled, so the second tells how many there is time for.
   yield* spreader.sweep(promising, DESYNC.greedyFill);
   const warmFrom = workspace.progress;
   yield* spreader.sweep(promising, DESYNC.greedyFill);

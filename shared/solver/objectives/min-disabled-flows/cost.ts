@@ -41,7 +41,7 @@ export function importanceOf({ costScale }: Costs, cost: number): number {
   return (Math.floor((cost % perRequired) / perUnit) * stepsPerUnit) / STEPS_PER_IMPORTANCE;
 }
 
-/** An update answers for its fallback, which is missed only while neither is placed. */
+/** An update's cost includes that of its fallback, which counts only while neither is placed. */
 function costAt(task: Task, placement: Placement, flow: number): number {
   if (isPlaced(placement, flow)) return 0;
   const twin = task.twins[flow];

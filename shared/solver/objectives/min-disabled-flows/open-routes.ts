@@ -1,8 +1,8 @@
 import { hasSameTrees, type Route, timeRoute } from "../../../model/route.ts";
 import { BestFit } from "../../search/best-fit.ts";
+import { findFitWithWaits } from "../../search/fit-with-waits.ts";
 import { loadsOf } from "../../search/placement.ts";
 import { hasHome, mayWait } from "../../search/task.ts";
-import { findWaitingFit } from "../../search/waiting.ts";
 import type { Workspace } from "../../search/workspace.ts";
 import { FixedFlows } from "./fixed-flows.ts";
 
@@ -40,7 +40,7 @@ export class OpenRoutes {
     if (own && hasHome(task, index)) return [own];
     const routes = task.router.choices(flow).routes.flatMap((route) => {
       if (fixed.leaveRoomOn(flow, route)) return route;
-      return (mayWait(task, index) && findWaitingFit(workspace, this.bestFit, index, route)?.route) || [];
+      return (mayWait(task, index) && findFitWithWaits(workspace, this.bestFit, index, route)?.route) || [];
     });
     // A route chosen for its low load need not be among the shortest.
     if (own && !routes.some((route) => hasSameTrees(route, own))) routes.push(own);

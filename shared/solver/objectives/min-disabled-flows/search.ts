@@ -141,7 +141,7 @@ class Admission {
     return ejection.draw(task.leaveOutCosts[pool[one]] >= task.leaveOutCosts[pool[other]] ? one : other);
   }
 
-  /** A fallback waits for a turn exactly while neither it nor its update is placed. */
+  /** A fallback is in the pool or deferred exactly while neither it nor its update is placed. */
   private insert(flow: number, tolls: Tolls): void {
     const { workspace, ejection, deferred } = this;
     const { task, timetable } = workspace;
@@ -219,7 +219,7 @@ class Admission {
       if (cost < leastCost) [best, leastCost] = [spot, cost];
     }
     if (best?.blockers.length === 0 || !mayWait(task, flow)) return best;
-    const fit = this.placer.waitingFit(flow, [this.routes.withoutWaits(flow, best?.route ?? random.pick(routes))]);
+    const fit = this.placer.fitWithWaits(flow, [this.routes.withoutWaits(flow, best?.route ?? random.pick(routes))]);
     return fit ? { ...fit, blockers: [], cost: 0 } : best;
   }
 

@@ -21,7 +21,7 @@ export function needsTidying(task: Task): boolean {
 }
 
 /**
- * Settles what admission's cost is blind to, and admits no fewer. Flows that ran are not left out or sent elsewhere
+ * Settles what admission's cost does not measure, and admits no fewer. Flows that ran are not left out or sent elsewhere
  * without need, redundant ones get the best protection that fits, and waits are as short as they can be.
  */
 export function* tidy(workspace: Workspace): Steps {

@@ -52,7 +52,7 @@ export function* search(workspace: Workspace): Steps {
     const beginsAtHome = newFlows.length === 0 || random.next() >= RESCHEDULING.newFlowShare;
     if (beginsAtHome) {
       sendHome(workspace, chain, random.pick(score.moved));
-      // Flows that were pushed by one that is out now can spring back.
+      // Flows that were pushed aside by one that is out now can move back.
       const eased = score.moved.length > RESCHEDULING.mostEased ? [] : score.moved;
       for (const flow of eased) ease(workspace, score, flow);
     } else {

@@ -13,7 +13,7 @@ const FIT_WEIGHT = 20;
  * over hops and times, found in one sweep per hop from the listeners back to the talker. The times tried are those at
  * which some hop touches another frame, so it may miss a place that there is.
  */
-export function findWaitingFit(workspace: Workspace, bestFit: BestFit, flow: number, route: Route): Fit | undefined {
+export function findFitWithWaits(workspace: Workspace, bestFit: BestFit, flow: number, route: Route): Fit | undefined {
   const { network, flows } = workspace.task;
   const { periodNs, definition } = flows[flow];
   const lastArrivalNs = Math.min(definition.deadlineNs ?? Infinity, network.wrap ? Infinity : periodNs);

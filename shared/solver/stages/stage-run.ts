@@ -4,11 +4,10 @@ import type { Workspace } from "../search/workspace.ts";
 import type { BestKnown } from "./best-known.ts";
 import { type Incumbent, restorePlacement, storePlacement } from "./incumbent.ts";
 import type { Round } from "./round.ts";
-import type { WorkOutcome } from "./threads.ts";
-import type { WorkerMessage, WorkOrder } from "./work-order.ts";
+import type { StopReason, WorkerMessage, WorkOrder } from "./work-order.ts";
 
 /** One run of one stage, as a solver gets it. */
-export interface Attempt {
+export interface StageRun {
   readonly round: Round;
   readonly incumbent: Incumbent;
   readonly objective: Objective;
@@ -22,15 +21,12 @@ export interface Attempt {
   workspace?: Workspace;
 }
 
-/** Why a solver returned, if the stage is not over: it has nothing more to try, it ran out of iterations, or it broke. */
-export type SolverOutcome = WorkOutcome;
-
-/** Runs a method on another thread, from the best placement, and enters what it finds. */
+/** Runs a method on another thread, from the best placement, and records what it finds. */
 export async function delegate(
-  attempt: Attempt,
+  run: StageRun,
   fields: Pick<WorkOrder, "method" | "deadlineMs"> & Partial<WorkOrder>,
-): Promise<WorkOutcome> {
-  const { round, incumbent, objective, best, seed } = attempt;
+): Promise<StopReason> {
+  const { round, incumbent, objective, best, seed } = run;
   const { runOnThread } = await import("./threads.ts");
   const order: WorkOrder = {
     problem: round.problem,
