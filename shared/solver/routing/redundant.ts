@@ -1,15 +1,13 @@
 import type { Flow } from "../../model/flow.ts";
 import { type Link, type Network, type Node, nameOf } from "../../model/network.ts";
 import { quote } from "../../support/text.ts";
+import { REUSED_LINK_SHARE } from "../tuning.ts";
 import { findDisjointPaths, type PathResult } from "./disjoint-paths.ts";
 import { Disjointness, pathTo } from "./disjointness.ts";
 import type { Obstruction } from "./obstruction.ts";
 import type { LinkCost, TreeSearch } from "./tree-search.ts";
 
 export type Trees = readonly (readonly Link[])[];
-
-/** What a link costs a further listener's paths, as a share, where a tree has it already. */
-const REUSE_SHARE = 0.1;
 
 /** Finds sets of trees for redundant flows. */
 export class RedundantSearch {
@@ -47,7 +45,7 @@ export class RedundantSearch {
     let trees: Trees = Array.from({ length: flow.redundancy }, () => []);
     for (const [at, listener] of flow.destinations.entries()) {
       const taken = new Set(trees.flat());
-      const result = this.paths(flow, listener, (link) => cost(link) * (taken.has(link) ? REUSE_SHARE : 1));
+      const result = this.paths(flow, listener, (link) => cost(link) * (taken.has(link) ? REUSED_LINK_SHARE : 1));
       if ("cut" in result) return undefined;
       const ends = { source: flow.source, destinations: flow.destinations.slice(0, at + 1) };
       const [best] = pairings(result.paths)

@@ -1,10 +1,9 @@
 import type { Flow } from "../../model/flow.ts";
 import type { Link, Network, Node } from "../../model/network.ts";
 import { MinHeap } from "../../support/min-heap.ts";
+import { MOST_CACHED_DISTANCES } from "../tuning.ts";
 
 const UNREACHABLE = 0xffff;
-/** Distance tables are dropped and rebuilt rather than grow past this. */
-const MOST_CACHED_DISTANCES = 64_000_000;
 
 /** At least 1 per link, so that hop counts guide the search; infinite for a link that must not be used. */
 export type LinkCost = (link: Link) => number;

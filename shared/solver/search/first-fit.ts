@@ -1,7 +1,6 @@
 import type { Route } from "../../model/route.ts";
+import { LOOKBACK_FRAMES } from "../tuning.ts";
 import type { Timetable } from "./timetable.ts";
-
-const LOOKBACK_FRAMES = 128;
 
 /**
  * Finds a flow's first free start. It begins a little before the last flow that it placed on the route's busiest

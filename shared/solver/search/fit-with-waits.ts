@@ -1,12 +1,10 @@
 import { type Route, timeCourse } from "../../model/route.ts";
 import { parentOf } from "../../model/timing.ts";
 import { isUsable } from "../routing/obstruction.ts";
+import { WAIT_NS_PER_USABLE_NS } from "../tuning.ts";
 import { addSlotCosts, type BestFit, type Fit, type SlotView } from "./best-fit.ts";
 import { findGaps } from "./gaps.ts";
 import type { Workspace } from "./workspace.ts";
-
-/** Where periods are mixed: the nanoseconds of waiting that one of a full link's usable time is worth. */
-const FIT_WEIGHT = 20;
 
 /**
  * The best start, queue and waits of an unplaced flow on the tree of `route`, which does not wait. It is a shortest path
@@ -35,7 +33,7 @@ export function findFitWithWaits(workspace: Workspace, bestFit: BestFit, flow: n
   const sweep = new Sweep(bestFit, flow, route, slots, timesNs, limitsNs);
   // The best fit may wait longer than the flow's latency allows, where the shortest wait does not.
   if (!bestFit.suits(route)) return sweep.best(0);
-  return sweep.best(FIT_WEIGHT) ?? (definition.maxLatencyNs === undefined ? undefined : sweep.best(0));
+  return sweep.best(WAIT_NS_PER_USABLE_NS) ?? (definition.maxLatencyNs === undefined ? undefined : sweep.best(0));
 }
 
 class Sweep {

@@ -1,4 +1,5 @@
 import { mod } from "../../support/arithmetic.ts";
+import { MOST_FOLDED_FRAMES } from "../tuning.ts";
 import { Frames, firstAtLeast } from "./lane.ts";
 import type { Timetable } from "./timetable.ts";
 
@@ -7,8 +8,6 @@ export interface Gaps {
   readonly fromsNs: number[];
   readonly tosNs: number[];
 }
-
-const MOST_FOLDED_FRAMES = 4000;
 
 const frames = new Frames();
 
@@ -52,7 +51,6 @@ export function lossNs(fromNs: number, toNs: number, beginNs: number, endNs: num
   );
 }
 
-/** Periods with a small common divisor meet so often that a fold is too much work. */
 export function canFold(timetable: Timetable, link: number, periodNs: number): boolean {
   const lanes = timetable.lanes[link];
   return lanes.reduce((sum, lane) => sum + (lane.count * periodNs) / lane.stepNs(periodNs), 0) <= MOST_FOLDED_FRAMES;

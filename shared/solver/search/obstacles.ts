@@ -1,10 +1,8 @@
 import { type Link, linkOf } from "../../model/network.ts";
 import type { Route } from "../../model/route.ts";
+import { OBSTACLE_MERGE_TRIES } from "../tuning.ts";
 import { Frames } from "./lane.ts";
 import type { Timetable } from "./timetable.ts";
-
-/** How many of a flow's earlier obstacles a new one is tried against for merging. */
-const MERGE_TRIES = 8;
 
 /**
  * The starts that placed flows deny to one flow, as open intervals `(fromsNs, tosNs)`.
@@ -73,7 +71,7 @@ export class Obstacles {
   private add(flow: number, fromNs: number, toNs: number, value: number): void {
     const { fromsNs, tosNs } = this;
     const latest = this.latestOfFlow[flow];
-    for (let at = latest, tries = 0; at >= 0 && tries < MERGE_TRIES; at = this.earlier[at], tries++) {
+    for (let at = latest, tries = 0; at >= 0 && tries < OBSTACLE_MERGE_TRIES; at = this.earlier[at], tries++) {
       if (fromNs >= tosNs[at] || toNs <= fromsNs[at]) continue;
       if (fromNs < fromsNs[at]) fromsNs[at] = fromNs;
       if (toNs > tosNs[at]) tosNs[at] = toNs;

@@ -1,10 +1,8 @@
 import type { Route } from "../../model/route.ts";
 import { gcd, mod, roundDown, roundUp } from "../../support/arithmetic.ts";
+import { EXACT } from "../tuning.ts";
 import { earliestNs, isFixed, latestNs, type Task } from "./task.ts";
 import { Timetable } from "./timetable.ts";
-
-/** The work of a search grows steeply with its flows. It is counted in tightened distances, and so ends alike on any machine. */
-export const EXACT = { mostFlows: 14, mostWork: 200_000 } as const;
 
 /** A flow on one route. */
 export interface Member {

@@ -2,17 +2,13 @@
 
 import type { Route } from "../../model/route.ts";
 import { mod, roundUp } from "../../support/arithmetic.ts";
+import { RESTACKING_SWEEPS, ROOM_SHARE } from "../tuning.ts";
 import { BestFit } from "./best-fit.ts";
 import { canFold, FoldedGaps } from "./gaps.ts";
 import { inStartOrder, loadsOf, routeOf } from "./placement.ts";
 import type { Score } from "./score.ts";
 import { earliestNs, isNew, latestNs, type Task } from "./task.ts";
 import type { Steps, Workspace } from "./workspace.ts";
-
-/** A flow can stack on others only once these have gathered. */
-const RESTACKING_SWEEPS = 3;
-/** A link is shut to the shortest period if less than this share of that period is free. */
-const ROOM_SHARE = 0.2;
 
 /** There are mixed periods, and new flows to move. */
 export function canKeepRoom(task: Task): boolean {

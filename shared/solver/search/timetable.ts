@@ -2,12 +2,10 @@ import type { Link } from "../../model/network.ts";
 import type { ResolvedProblem } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { roundUp } from "../../support/arithmetic.ts";
+import { LEAPS_BEFORE_REPEAT_CHECK } from "../tuning.ts";
 import { type Frames, Lane } from "./lane.ts";
 import { emptyPlacement, inStartOrder, type Placement, routeOf } from "./placement.ts";
 import { RepeatDetector } from "./repeat-detector.ts";
-
-/** A search for a free start that has leapt this often begins to watch for going in circles. */
-const MANY_LEAPS = 256;
 
 /** A placement, with the occupancy of every link and queue. */
 export class Timetable implements Placement {
@@ -79,7 +77,7 @@ export class Timetable implements Placement {
         toNs - startNs,
       );
       if (waitNs > 0) {
-        if (++leaps === MANY_LEAPS) repeats = new RepeatDetector(periodNs, this.gridNs);
+        if (++leaps === LEAPS_BEFORE_REPEAT_CHECK) repeats = new RepeatDetector(periodNs, this.gridNs);
         if (repeats?.deniesAllStarts(this.blockingLane, startNs, startNs + waitNs)) break;
         startNs = roundUp(startNs + waitNs, this.gridNs);
         agreed = 0;

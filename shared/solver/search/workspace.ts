@@ -1,15 +1,13 @@
 import type { Route } from "../../model/route.ts";
 import { roundDown } from "../../support/arithmetic.ts";
 import type { Random } from "../../support/random.ts";
+import { FRAMES_PER_SURVEY } from "../tuning.ts";
 import { CostCurve } from "./cost-curve.ts";
 import { Frames } from "./lane.ts";
 import { Obstacles } from "./obstacles.ts";
 import { copyPlacement, type Placement } from "./placement.ts";
 import type { Task } from "./task.ts";
 import { Timetable } from "./timetable.ts";
-
-/** One look at a flow's window meets about this many frames at most, so a move costs the same in any network. */
-const FRAMES_PER_SURVEY = 1500;
 
 /** Work that can be paused: it yields after every move, and may be dropped there. */
 export type Steps = Generator<void, void, void>;

@@ -1,10 +1,8 @@
 import { copyPlacement } from "../search/placement.ts";
 import type { Steps, Workspace } from "../search/workspace.ts";
+import { SLICE } from "../tuning.ts";
 import type { BestKnown } from "./best-known.ts";
 import { nowMs, yieldToEventLoop } from "./budget.ts";
-
-/** Each slice ends with a copy of the placement, so it is longer where that is large. */
-const SLICE = { leastMs: 20, msPerFlow: 0.004 };
 
 function sliceMs({ task }: Workspace): number {
   return Math.max(SLICE.leastMs, SLICE.msPerFlow * task.flows.length);

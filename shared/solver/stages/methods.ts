@@ -7,15 +7,11 @@ import { candidatesOf, OBJECTIVES } from "../objectives/index.ts";
 import { copyPlacement, forEachPlaced } from "../search/placement.ts";
 import { isFixed, type Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
+import { BOUND_SLICE_MS, POLISH, SEARCH_ROUNDS } from "../tuning.ts";
 import { nowMs, yieldToEventLoop } from "./budget.ts";
 import { complete, drive } from "./drive.ts";
 import type { StageRun } from "./stage-run.ts";
 import type { Method } from "./work-order.ts";
-
-const BOUND_SLICE_MS = 50;
-const ROUNDS = { leastMoves: 2000, movesPerFlow: 40, growth: 3 };
-/** Polishing gets about the time that it needs, and is left out where that is too much of the stage. */
-const POLISH = { baseMs: 250, mostFrames: 20_000, mostShare: 0.3 };
 
 /** Builds a first answer. An essential one is finished whatever the limit, and even after a signal if flows that ran depend on it. */
 export async function construct(
@@ -57,16 +53,16 @@ export function searchInRounds(
   workspace: Workspace,
 ): (untilMs: number) => Promise<boolean> {
   const freeFlows = task.flows.filter(({ index }) => !isFixed(task, index)).length;
-  let moves = ROUNDS.leastMoves + ROUNDS.movesPerFlow * freeFlows;
+  let moves = SEARCH_ROUNDS.leastMoves + SEARCH_ROUNDS.movesPerFlow * freeFlows;
   return async (deadlineMs) => {
     for (let mostMoves = moves; !best.isDecided && nowMs() < deadlineMs; ) {
       const [beganMs, gains] = [nowMs(), best.gains];
       workspace.returnToBest();
       if (await drive(objective.search(workspace), workspace, best, { deadlineMs, mostMoves })) return true;
       best.isSearchIdle = best.gains === gains;
-      moves *= ROUNDS.growth;
-      const nextMs = ROUNDS.growth * (nowMs() - beganMs);
-      mostMoves = nextMs * (1 + ROUNDS.growth / 2) < deadlineMs - nowMs() ? moves : Infinity;
+      moves *= SEARCH_ROUNDS.growth;
+      const nextMs = SEARCH_ROUNDS.growth * (nowMs() - beganMs);
+      mostMoves = nextMs * (1 + SEARCH_ROUNDS.growth / 2) < deadlineMs - nowMs() ? moves : Infinity;
     }
     return false;
   };

@@ -1,7 +1,6 @@
 import { LIMITS } from "../../model/limits.ts";
 import { gcd, lcm } from "../../support/arithmetic.ts";
-
-const MOST_STEPS = 200;
+import { MOST_PERIOD_STEPS } from "../tuning.ts";
 
 /** A period that is in use, and the least divisor that another must share with it for both frames to fit. */
 export interface Neighbour {
@@ -22,7 +21,7 @@ export function nearestPeriodsNs(periodNs: number, neighbours: readonly Neighbou
     stepsNs = [...new Set(widened)]
       .filter((ns) => ns <= LIMITS.timeNs)
       .sort((a, b) => a - b)
-      .slice(0, MOST_STEPS);
+      .slice(0, MOST_PERIOD_STEPS);
   }
   const belowNs = Math.max(...stepsNs.map((ns) => Math.floor(periodNs / ns) * ns));
   const aboveNs = Math.min(...stepsNs.map((ns) => Math.ceil(periodNs / ns) * ns));

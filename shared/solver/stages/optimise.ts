@@ -5,6 +5,7 @@ import { OBJECTIVES } from "../objectives/index.ts";
 import type { Objective } from "../objectives/objective.ts";
 import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
 import type { Task } from "../search/task.ts";
+import { PROGRESS_MS, SET_UP, TIDYING_SHARE } from "../tuning.ts";
 import { BestKnown } from "./best-known.ts";
 import { type Budget, nowMs, type Progress } from "./budget.ts";
 import { complete } from "./drive.ts";
@@ -15,12 +16,6 @@ import { workspaceAtBest } from "./methods.ts";
 import type { Round } from "./round.ts";
 import type { StageRun } from "./stage-run.ts";
 import type { StopReason } from "./work-order.ts";
-
-const PROGRESS_MS = 100;
-/** Of a stage's time, where it ends with tidying. */
-const TIDYING_SHARE = 0.1;
-/** Setting a stage up cannot be paused, so a large strategy stage does not begin unless it has the time. */
-const SET_UP = { largeFlows: 5000, secondsPerFlow: 30e-6 };
 
 type Figures = Pick<StageReport, "value" | "bound" | "baseline">;
 

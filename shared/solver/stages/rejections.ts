@@ -8,11 +8,9 @@ import { FixedFlows } from "../objectives/min-disabled-flows/fixed-flows.ts";
 import { Ejection } from "../search/ejection.ts";
 import type { Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
+import { EXAMINATIONS_TIMES_FLOWS, MOST_FLOWS_TO_EXAMINE } from "../tuning.ts";
 import { Closures, type Finding } from "./closures.ts";
 
-/** Looking for other routes and for blockers takes longer in a larger problem, and the time limit must hold. */
-const EXAMINATIONS_TIMES_FLOWS = 1_000_000;
-const MOST_FLOWS_TO_EXAMINE = 100_000;
 const NO_PROOF = "not placed in the time given, which is no proof that it cannot be";
 
 /** Why a flow is not there. */

@@ -1,15 +1,12 @@
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../../model/options.ts";
 import type { RoundProblem } from "../../model/past.ts";
 import type { Schedule } from "../../model/schedule.ts";
+import { FINISH_SECONDS, FINISH_SECONDS_PER_FLOW } from "../tuning.ts";
 import { type Budget, nowMs } from "./budget.ts";
 import { finishSchedule } from "./finish.ts";
 import { initialIncumbent } from "./incumbent.ts";
 import { prepareRound } from "./round.ts";
 import { constructSeconds, hasWork, runStage, STAGE_NAMES, stageSeconds } from "./table.ts";
-
-/** Kept back to explain, verify and write the schedule. */
-const FINISH_SECONDS = 0.08;
-const FINISH_SECONDS_PER_FLOW = 40e-6;
 
 export interface RoundHooks extends Pick<Budget, "signal" | "onProgress"> {
   /** The part of the time limit that is gone already, for example on reading files. */

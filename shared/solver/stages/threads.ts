@@ -1,12 +1,7 @@
 import { scriptBeside, Thread } from "../../support/thread.ts";
+import { THREAD_GRACE_MS, THREAD_IDLE_MS, THREAD_POLL_MS } from "../tuning.ts";
 import { nowMs } from "./budget.ts";
 import type { StopReason, WorkerMessage, WorkOrder } from "./work-order.ts";
-
-const POLL_MS = 10;
-/** How long past its deadline an order may take to hand in its last result. */
-const GRACE_MS = 40;
-/** A thread that finished its order waits this long for the next, with HiGHS loaded. */
-const IDLE_MS = 2000;
 
 const idleThreads = new Map<Thread<WorkerMessage>, NodeJS.Timeout>();
 
@@ -29,8 +24,8 @@ export async function runOnThread(
   const poll = setInterval(() => {
     // An order that settles the stage is about to finish by itself, and its thread is worth keeping.
     if (isOver()) endMs = Math.min(endMs, nowMs());
-    if (nowMs() >= endMs + GRACE_MS) stop.abort();
-  }, POLL_MS);
+    if (nowMs() >= endMs + THREAD_GRACE_MS) stop.abort();
+  }, THREAD_POLL_MS);
   let last: WorkerMessage | undefined;
   try {
     thread.send(order);
@@ -44,7 +39,7 @@ export async function runOnThread(
     return "failed";
   } finally {
     clearInterval(poll);
-    if (last) idleThreads.set(thread, setTimeout(retire, IDLE_MS, thread).unref());
+    if (last) idleThreads.set(thread, setTimeout(retire, THREAD_IDLE_MS, thread).unref());
     else retire(thread);
   }
 }

@@ -1,9 +1,7 @@
 import { oncePerTask, type Task } from "../../search/task.ts";
+import { MOST_RELEASES } from "../../tuning.ts";
 import type { Bounds } from "../objective.ts";
 import { type Job, jobsByLink, withinPeriod } from "../single-link.ts";
-
-/** Windows are compared for this many different earliest starts at most. */
-const MOST_RELEASES = 24;
 
 export function* desyncBounds(task: Task): Bounds {
   yield spacingBoundsNs(task).reduce((total, ns) => total + ns, 0);

@@ -1,10 +1,9 @@
 import type { Random } from "../../../support/random.ts";
+import { NEGLIGIBLE_TEMPERATURES } from "../../tuning.ts";
 
 /** Far above any sum of spacings, which no weight multiplies. It is finite, so that steps can be summed. */
 export const FORBIDDEN = 1e13;
 export const MOST_SAMPLES = 512;
-/** Starts that cost this many temperatures more than the cheapest are too unlikely to be worth weighing. */
-const NEGLIGIBLE = 8;
 
 /**
  * A cost at evenly spaced starts. It misses what lies between them, but takes the hundreds of peaks of one move
@@ -73,7 +72,7 @@ export class SampledCurve {
     }
     if (least >= FORBIDDEN / 2) return false;
     for (let at = 0, total = 0; at < count; at++) {
-      if (costs[at] > least + NEGLIGIBLE * temperature) continue;
+      if (costs[at] > least + NEGLIGIBLE_TEMPERATURES * temperature) continue;
       const weight = Math.exp((least - costs[at]) / temperature);
       total += weight;
       if (random.next() * total >= weight) continue;

@@ -1,7 +1,8 @@
-import { claimsByResource, EXACT, OrderSearch } from "../../search/orders.ts";
+import { claimsByResource, OrderSearch } from "../../search/orders.ts";
 import { placedFlows, routeOf } from "../../search/placement.ts";
 import { isFixed } from "../../search/task.ts";
 import type { Workspace } from "../../search/workspace.ts";
+import { EXACT } from "../../tuning.ts";
 import { lastStartsNs } from "./score.ts";
 
 /** Without wrap, no earlier start is ever worse, so the earliest starts of the best order are the optimum. */

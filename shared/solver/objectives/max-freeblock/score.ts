@@ -3,9 +3,7 @@ import { forEachPlaced, type Placement } from "../../search/placement.ts";
 import { LinkSum, type Score } from "../../search/score.ts";
 import type { Task } from "../../search/task.ts";
 import type { Workspace } from "../../search/workspace.ts";
-
-/** Where it costs nothing, a flow leans to a later start, and leaves the early ones to flows that need them. */
-const LATE_LEANING = 0.01;
+import { LATE_LEANING } from "../../tuning.ts";
 
 export function freeblockOf(task: Task, placement: Placement): number {
   return lastStartsNs(task, placement).reduce((total, ns) => total + ns, 0);

@@ -3,12 +3,10 @@ import type { Link } from "../../../model/network.ts";
 import { burstNs } from "../../../model/timing.ts";
 import { isPlaced } from "../../search/placement.ts";
 import { earliestNs, isFallback, latestNs, mayWait, mustStay, type Task } from "../../search/task.ts";
+import { MOST_FLOWS_TO_ROUTE } from "../../tuning.ts";
 import type { Bounds } from "../objective.ts";
 import { FixedFlows } from "./fixed-flows.ts";
 import { type Knapsack, knapsacksOf, shedBounds } from "./knapsacks.ts";
-
-/** Up to this many flows, each one's routes are listed to find the links that it cannot avoid. */
-const MOST_FLOWS_TO_ROUTE = 2000;
 
 /** A flow's claim on a link that it cannot avoid. */
 interface Demand {

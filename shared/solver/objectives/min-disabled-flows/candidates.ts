@@ -3,17 +3,15 @@ import { courseOf, hasSameTrees, type Route, timeCourse } from "../../../model/r
 import type { Candidates } from "../../ilp/build.ts";
 import type { Candidate } from "../../ilp/schedule-model.ts";
 import { hasHome, isFallback, mayWait, mustStay, type Task } from "../../search/task.ts";
+import { ILP_CHOICE } from "../../tuning.ts";
 import { balancedRoutes } from "./construct.ts";
-
-/** Each further route and queue multiplies the pairs, so only small problems leave all of the choice to HiGHS. */
-const CHOICE = { mostRoutes: 160, leastRoutesPerFlow: 4, mostInQueues: 480 };
 
 /** All flows, with their routes and queues. */
 export function candidates(task: Task): Candidates {
   const { flows, router, start, network } = task;
   const balanced = new Map(balancedRoutes(task));
-  const routesPerFlow = Math.ceil(CHOICE.mostRoutes / flows.filter(({ isRouted }) => !isRouted).length);
-  const choosesRoutes = routesPerFlow >= CHOICE.leastRoutesPerFlow;
+  const routesPerFlow = Math.ceil(ILP_CHOICE.mostRoutes / flows.filter(({ isRouted }) => !isRouted).length);
+  const choosesRoutes = routesPerFlow >= ILP_CHOICE.leastRoutesPerFlow;
   let isComplete = true;
   const routed = flows.flatMap((flow) => {
     const first = start.routes[flow.index] ?? balanced.get(flow.index);
@@ -26,7 +24,7 @@ export function candidates(task: Task): Candidates {
     return routes.slice(0, routesPerFlow).map((route) => ({ flow, route }));
   });
   const waiting = routed.filter(({ flow }) => mayWait(task, flow.index)).length;
-  const choosesQueues = waiting * network.waitQueues <= CHOICE.mostInQueues || network.waitQueues === 1;
+  const choosesQueues = waiting * network.waitQueues <= ILP_CHOICE.mostInQueues || network.waitQueues === 1;
   const all = routed.flatMap(({ flow, route }): Candidate[] => {
     const isOptional = !mustStay(task, flow.index) || isFallback(task, flow.index);
     if (!mayWait(task, flow.index)) return [{ flow: flow.index, route, isOptional }];

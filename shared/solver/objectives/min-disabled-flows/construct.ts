@@ -6,10 +6,8 @@ import { Placer } from "../../search/placer.ts";
 import { canKeepRoom } from "../../search/room.ts";
 import { isFallback, mayWait, type Task } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
+import { PACE } from "../../tuning.ts";
 import { currentCost } from "./cost.ts";
-
-/** Best fit gives way to first fit while the time spent passes this head start plus this share of the work done. */
-const PACE = { headStart: 0.15, share: 0.45 };
 
 interface Entry {
   readonly flow: number;

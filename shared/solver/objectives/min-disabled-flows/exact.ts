@@ -1,9 +1,10 @@
 import type { Link } from "../../../model/network.ts";
 import type { Route } from "../../../model/route.ts";
-import { EXACT, type Member, OrderSearch } from "../../search/orders.ts";
+import { type Member, OrderSearch } from "../../search/orders.ts";
 import { isPlaced } from "../../search/placement.ts";
 import { earliestNs, isFixed, latestNs, mayWait, type Task } from "../../search/task.ts";
 import type { Workspace } from "../../search/workspace.ts";
+import { EXACT } from "../../tuning.ts";
 
 /** What a flow takes of a link on whichever route, and the stretch in which its first frame lies. */
 interface Need {

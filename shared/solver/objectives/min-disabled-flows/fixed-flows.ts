@@ -5,8 +5,7 @@ import { burstNs } from "../../../model/timing.ts";
 import { Obstacles } from "../../search/obstacles.ts";
 import { isFixed, mayWait, type Task } from "../../search/task.ts";
 import { Timetable } from "../../search/timetable.ts";
-
-const MOST_FRAMES_IN_WINDOW = 20_000;
+import { MOST_FRAMES_IN_WINDOW } from "../../tuning.ts";
 
 /** Tells which new flows the running flows that may not move leave no room for. */
 export class FixedFlows {

@@ -1,6 +1,6 @@
+import { PRICE_ROUNDS } from "../../tuning.ts";
 import type { Bounds } from "../objective.ts";
 
-const PRICE_ROUNDS = 300;
 /** Against rounding, which must not raise a bound. */
 const TOLERANCE = 1e-6;
 const RELATIVE_TOLERANCE = 1e-12;

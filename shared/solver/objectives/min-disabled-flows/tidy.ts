@@ -4,11 +4,9 @@ import { Placer } from "../../search/placer.ts";
 import { canKeepRoom, restack } from "../../search/room.ts";
 import { hasHome, type Task } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
+import { TIDYING_ROUNDS } from "../../tuning.ts";
 import { readmit } from "./construct.ts";
 import { currentCost } from "./cost.ts";
-
-/** One flow's gain can open the way for another's. */
-const MOST_ROUNDS = 3;
 
 export function needsTidying(task: Task): boolean {
   const { network, flows, formerPlaces, degraded, leaveOutCosts, homesNs } = task;
@@ -30,7 +28,7 @@ export function* tidy(workspace: Workspace): Steps {
   const hasRun = (flow: number): boolean => hasHome(task, flow) || task.formerPlaces.has(flow);
   const byCost = [...task.flows.keys()].filter((flow) => hasRun(flow) && !isPlaced(timetable, flow));
   byCost.sort((a, b) => task.leaveOutCosts[b] - task.leaveOutCosts[a] || a - b);
-  for (let round = 0, hasGained = true; hasGained && round < MOST_ROUNDS; round++) {
+  for (let round = 0, hasGained = true; hasGained && round < TIDYING_ROUNDS; round++) {
     hasGained = false;
     const keepIf = (isBetter: boolean): void => {
       if (isBetter) workspace.commit(currentCost(workspace), true);

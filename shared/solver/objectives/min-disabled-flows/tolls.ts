@@ -1,9 +1,7 @@
 import type { Route } from "../../../model/route.ts";
 import { addLoad } from "../../routing/router.ts";
 import type { Task } from "../../search/task.ts";
-
-/** A link at 80% of the busiest one's load is worth 40% as much. */
-const SCARCITY_POWER = 4;
+import { SCARCITY_POWER } from "../../tuning.ts";
 
 /** What time on each link is worth, by how much of it is asked for. */
 export class Tolls {

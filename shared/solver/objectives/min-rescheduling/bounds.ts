@@ -4,10 +4,8 @@ import { Obstacles } from "../../search/obstacles.ts";
 import { routeOf } from "../../search/placement.ts";
 import { hasHome, type Task } from "../../search/task.ts";
 import { Timetable } from "../../search/timetable.ts";
+import { MOST_FRAMES_IN_WINDOW } from "../../tuning.ts";
 import type { Bounds } from "../objective.ts";
-
-/** Flows that meet more are left out, so that no step of the bound takes long. */
-const MOST_FRAMES_IN_WINDOW = 20_000;
 
 interface Interval {
   readonly flow: number;

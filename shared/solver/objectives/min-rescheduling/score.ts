@@ -3,10 +3,8 @@ import type { Placement } from "../../search/placement.ts";
 import type { Score } from "../../search/score.ts";
 import { hasHome, type Task } from "../../search/task.ts";
 import type { Workspace } from "../../search/workspace.ts";
+import { KEPT_STRATEGY_WEIGHT } from "../../tuning.ts";
 import { STRATEGY_OBJECTIVES } from "../strategies.ts";
-
-/** How much more a loss in the kept strategy weighs than a shift, when a start is chosen. */
-const KEPT_STRATEGY_WEIGHT = 10;
 
 export function shiftNs(task: Task, { startsNs }: Placement, flow: number): number {
   return hasHome(task, flow) ? Math.abs(startsNs[flow] - task.homesNs[flow]) : 0;
