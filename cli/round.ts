@@ -68,7 +68,7 @@ export async function publish(schedule: Schedule, flags: RoundFlags, extras: Ext
 
 /** Whoever names devices should not learn only at the export that they cannot run the schedule well. */
 async function warnOfDeployment(schedule: Schedule): Promise<void> {
-  const { deploymentWarnings } = await import("../shared/devices/gates/overview.ts");
+  const { deploymentWarnings } = await import("../shared/devices/config/overview.ts");
   const warnings = deploymentWarnings(schedule);
   const note = 'note: such settings go under "deployment" in the problem, or are flags of export.';
   const namesSetting = warnings.some((warning) => warning.includes("`"));

@@ -1,75 +1,85 @@
+import type { Link } from "../../model/network.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
-import { frameNs } from "../../model/timing.ts";
-import type { DeployedSchedule } from "../gates/deployed.ts";
+import { groupBy } from "../../support/group-by.ts";
+import type { Configuration } from "../config/index.ts";
+import type { NodeConfig } from "../config/node-config.ts";
+import { ingressPort } from "../config/streams.ts";
 import type { GateList } from "../gates/lists.ts";
-import { ingressPort, type StreamTables } from "../gates/streams.ts";
 import { summarizePort } from "../gates/summary.ts";
 import type { Exporter, ExportFile } from "./exporter.ts";
 import { csvFile, type Row } from "./table.ts";
 
 export const csvExporter: Exporter = {
   listsAreOptional: true,
-  write: ({ deployed, lists, tables }) => [
-    csvFile(
-      "offsets.csv",
-      ["id", "startNs", "talker", "periodNs", "frames", "latencyNs"],
-      deployed.timedFlows.map(offsetRow),
-    ),
-    csvFile(
-      "routes.csv",
-      ["id", "hop", "from", "to", "port", "startNs", "endNs"],
-      deployed.timedFlows.flatMap(routeRows),
-    ),
-    csvFile(
-      "gates.csv",
-      ["node", "port", "to", "index", "startNs", "intervalNs", "gateStates", "open", "cycleNs"],
-      lists.flatMap(gateRows),
-    ),
-    csvFile("ports.csv", ["node", "port", "to", "cycleNs", "flows", "entries", "bestEffortShare"], lists.map(portRow)),
-    ...(tables ? [forwardingFile(deployed, tables), classesFile(deployed)] : []),
-  ],
+  write: (configuration) => {
+    const { nodes, deployed, lists } = configuration;
+    const { timedFlows, settings } = deployed;
+    return [
+      csvFile("offsets.csv", ["id", "startNs", "talker", "periodNs", "frames", "latencyNs"], timedFlows.map(offsetRow)),
+      csvFile("routes.csv", ["id", "hop", "from", "to", "port", "startNs", "endNs"], timedFlows.flatMap(routeRows)),
+      csvFile(
+        "gates.csv",
+        ["node", "port", "to", "index", "startNs", "intervalNs", "gateStates", "open", "cycleNs"],
+        lists.flatMap(({ link }) => gateRows(nodes[link.from.index], link)),
+      ),
+      csvFile(
+        "ports.csv",
+        ["node", "port", "to", "cycleNs", "flows", "entries", "bestEffortShare"],
+        lists.map(portRow),
+      ),
+      ...(settings.streams ? [forwardingFile(configuration), classesFile(nodes)] : []),
+    ];
+  },
 };
 
 /** All that talkers need: one row for each flow and each port that it leaves by. */
-export function streamsFile(
-  deployed: DeployedSchedule,
-  lists: readonly GateList[],
-  { sendings }: StreamTables,
-): ExportFile {
-  const timed = new Set(
-    lists.filter((list) => list.hasLaunchTime && list.hardware.runsIn === "kernel").map(({ link }) => link),
-  );
+export function streamsFile({ nodes, deployed }: Configuration): ExportFile {
   const header = ["id", "talker", "port", "destinationMac", "vlan", "priority", "queue", "socketPriority"];
   const timing = ["startNs", "launchNs", "periodNs", "frames", "frameNs", "numbered"];
-  const rows = sendings.map(({ stream, link, vlan, isNumbered }): Row => {
-    const { flow, route, startNs } = stream;
-    // The kernel sends a frame up to the margin before its launch time, and drops it after.
-    const launchNs = startNs + (timed.has(link) ? deployed.network.marginNs : 0);
-    const address = [stream.mac, vlan, stream.tagPriority, route.queue, stream.priority];
-    const times = [startNs, launchNs, flow.periodNs, flow.frames, frameNs(flow, link)];
-    return [flow.id, link.from.id, link.port, ...address, ...times, yesOrNo(isNumbered)];
-  });
+  const sendings = nodes.map((node) => groupBy(node.sendings, ({ flow }) => flow));
+  const rows = deployed.flows.flatMap(({ id, source }) =>
+    (sendings[source.index].get(id) ?? []).map((sending): Row => {
+      const { port, mac, vlan, tagPriority, queue, priority, startNs, launchNs, periodNs, frames, frameNs } = sending;
+      const times = [startNs, launchNs, periodNs, frames, frameNs];
+      return [id, source.id, port, mac, vlan, tagPriority, queue, priority, ...times, yesOrNo(sending.isNumbered)];
+    }),
+  );
   return csvFile("streams.csv", [...header, ...timing], rows);
 }
 
-function forwardingFile(deployed: DeployedSchedule, { rules }: StreamTables): ExportFile {
+/** Flow by flow, along each route. */
+function forwardingFile({ nodes, deployed }: Configuration): ExportFile {
   const input = ["node", "id", "destinationMac", "inPort", "inVlan", "gateOpensNs", "gateOpenNs", "numbers"];
-  const rows = rules.flatMap(({ stream, inbound, vlan, gate, numbers, outputs, isListener }) => {
-    const where = [inbound.to.id, stream.flow.id, stream.mac, ingressPort(deployed, inbound), vlan];
-    const row = [...where, gate?.opensNs ?? "", gate?.openNs ?? "", yesOrNo(numbers)];
-    return [
-      ...outputs.map(
-        (output): Row => [...row, output.link.port, output.vlan, stream.priority, yesOrNo(output.eliminates)],
-      ),
-      ...(isListener ? [[...row, "", "", "", ""]] : []),
-    ];
+  const rules = nodes.map((node) => groupBy(node.rules, ({ flow }) => flow));
+  const rows = deployed.timedFlows.flatMap(({ flow, route }) => {
+    const links = route.trees.flatMap((tree) => tree.links);
+    const own = [...new Set(links.map(({ to }) => to))].flatMap((node) =>
+      (rules[node.index].get(flow.id) ?? []).map((rule) => ({ node, ...rule })),
+    );
+    const firstVlan = Math.min(...own.map(({ vlan }) => vlan));
+    const hopOf = ({ node, port, vlan }: (typeof own)[number]): number =>
+      route.trees[vlan - firstVlan].links.findIndex((link) => link.to === node && ingressPort(deployed, link) === port);
+    own.sort((a, b) => a.vlan - b.vlan || hopOf(a) - hopOf(b));
+    return own.flatMap(({ node, port, mac, vlan, priority, gate, numbers, outputs, isListener }): Row[] => {
+      const row = [node.id, flow.id, mac, port, vlan, gate?.opensNs ?? "", gate?.openNs ?? "", yesOrNo(numbers)];
+      return [
+        ...outputs.map((output) => [
+          ...row,
+          output.port,
+          output.vlan,
+          priority,
+          yesOrNo(output.recovery !== undefined),
+        ]),
+        ...(isListener ? [[...row, "", "", "", ""]] : []),
+      ];
+    });
   });
   return csvFile("forwarding.csv", [...input, "outPort", "outVlan", "priority", "eliminates"], rows);
 }
 
-function classesFile({ network, hardwareOf }: DeployedSchedule): ExportFile {
-  const rows = network.nodes.flatMap((node) =>
-    hardwareOf(node).classes.classOf.map((trafficClass, priority): Row => [node.id, priority, trafficClass]),
+function classesFile(nodes: readonly NodeConfig[]): ExportFile {
+  const rows = nodes.flatMap(({ id, classes }) =>
+    classes.classOf.map((trafficClass, priority): Row => [id, priority, trafficClass]),
   );
   return csvFile("classes.csv", ["node", "priority", "trafficClass"], rows);
 }
@@ -92,11 +102,12 @@ function routeRows({ flow, route, startNs }: TimedFlow): Row[] {
   );
 }
 
-function gateRows({ link, entries, cycleNs, hardware }: GateList): Row[] {
+function gateRows({ ports, classes }: NodeConfig, link: Link): Row[] {
+  const { entries = [], cycleNs = 0 } = ports.find(({ name }) => name === link.port)?.gateList ?? {};
   let endNs = 0;
   return entries.map(({ intervalNs, states }, index) => {
     endNs += intervalNs;
-    const open = states & hardware.classes.bestEffortGates ? "best-effort" : states === 0 ? "none" : "scheduled";
+    const open = states & classes.bestEffortGates ? "best-effort" : states === 0 ? "none" : "scheduled";
     return [link.from.id, link.port, link.to.id, index, endNs - intervalNs, intervalNs, states, open, cycleNs];
   });
 }

@@ -1,7 +1,7 @@
 import type { Node } from "../../model/network.ts";
-import type { DeployedSchedule, Target } from "../gates/deployed.ts";
-import type { GateList } from "../gates/lists.ts";
-import type { StreamTables } from "../gates/streams.ts";
+import type { Configuration } from "../config/index.ts";
+import type { NodeConfig } from "../config/node-config.ts";
+import type { Target } from "../gates/deployed.ts";
 import type { Timebase } from "../gates/timebase.ts";
 
 /** One file of an export. */
@@ -16,17 +16,11 @@ export interface ExportFile {
   node?: string;
 }
 
-export interface ExportedConfiguration {
-  readonly deployed: DeployedSchedule;
-  readonly lists: readonly GateList[];
-  /** Only where the whole configuration is exported. */
-  readonly tables: StreamTables | undefined;
-}
-
-export interface ExportInput extends ExportedConfiguration {
+/** Device formats print `nodes`. The rest of the configuration is for tables and warnings. */
+export interface ExportInput extends Configuration {
   readonly timebase: Timebase;
   /** What the devices run now, if that is known. */
-  readonly running: ExportedConfiguration | undefined;
+  readonly running: readonly NodeConfig[] | undefined;
   readonly warn: (message: string) => void;
 }
 

@@ -4,15 +4,15 @@ import { parseWith } from "../../model/parse.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { formatNs, listIds } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
+import { type Configuration, configurationOf } from "../config/index.ts";
 import { HoldError } from "../gates/check.ts";
 import { type DeployedSchedule, resolveDeployed } from "../gates/deployed.ts";
 import { lacksRate } from "../gates/limits.ts";
 import { buildGateLists, type GateList } from "../gates/lists.ts";
-import { buildStreamTables } from "../gates/streams.ts";
 import { type PortSummary, summarizePort } from "../gates/summary.ts";
 import { commonMultiple, type Timebase } from "../gates/timebase.ts";
 import { controlClassWarnings, listWarnings, NO_MARGIN } from "../gates/warnings.ts";
-import type { ExportedConfiguration, Exporter, ExportFile } from "./exporter.ts";
+import type { Exporter, ExportFile } from "./exporter.ts";
 import { loadExporter } from "./exporters.ts";
 import { type ExportFormat, type ExportOptions, exportFormatSchema, exportOptionsSchema } from "./options.ts";
 
@@ -54,15 +54,12 @@ export async function exportSchedule(
     ...phaseWarnings(deployed, timebase),
   );
   if (!exporter.isForReading) warnings.push(...controlClassWarnings(deployed, lists), ...streamWarnings(deployed));
-  const old = running === undefined ? undefined : configure(running, exporter, settings, () => {});
+  const old = running === undefined ? undefined : configure(running, exporter, settings, () => {}).nodes;
   const files = await exporter.write({ ...configuration, timebase, running: old, warn });
   if (files.length === 0) warn("The network has no node that this format configures, so there are no files.");
-  // Talkers must know their priorities as soon as there is more than one, or more than one route.
-  const talkersNeedMore =
-    deployed.network.waitQueues > 0 || deployed.timedFlows.some(({ route }) => route.trees.length > 1);
-  if (!exporter.isForReading && (configuration.tables || talkersNeedMore)) {
+  if (listsStreams(deployed, exporter)) {
     const { streamsFile } = await import("./csv.ts");
-    files.push(streamsFile(deployed, lists, configuration.tables ?? buildStreamTables(deployed, lists)));
+    files.push(streamsFile(configuration));
   }
   return { files, ports: lists.map(summarizePort), warnings };
 }
@@ -72,10 +69,17 @@ function configure(
   exporter: Exporter,
   settings: Deployment,
   warn: (text: string) => void,
-): ExportedConfiguration {
+): Configuration {
   const deployed = resolveDeployed(verified(schedule), settings, exporter);
   const lists = listsFor(deployed, exporter, warn);
-  return { deployed, lists, tables: deployed.settings.streams ? buildStreamTables(deployed, lists) : undefined };
+  const needsStreams = deployed.settings.streams || listsStreams(deployed, exporter);
+  return configurationOf(deployed, lists, needsStreams ? undefined : []);
+}
+
+/** Talkers must know their priorities as soon as there is more than one, or more than one route. */
+function listsStreams({ settings, network, timedFlows }: DeployedSchedule, { isForReading }: Exporter): boolean {
+  if (isForReading) return false;
+  return settings.streams || network.waitQueues > 0 || timedFlows.some(({ route }) => route.trees.length > 1);
 }
 
 function listsFor(

@@ -1,14 +1,11 @@
 // The part of a Linux node's script that makes its streams flow: bridge, forwarding, priorities and policing.
 
-import type { Node } from "../../model/network.ts";
 import { listIds } from "../../support/text.ts";
-import { defaultVlan, isGroupAddress } from "../gates/addresses.ts";
+import type { Configuration } from "../config/index.ts";
+import type { Bridge, NodeConfig, Rule, Sending } from "../config/node-config.ts";
+import { isGroupAddress } from "../gates/addresses.ts";
 import { PRIORITIES } from "../gates/classes.ts";
-import type { DeployedSchedule } from "../gates/deployed.ts";
-import { ingressPort, type Rule, type Sending, type StreamTables } from "../gates/streams.ts";
-import type { ExportInput } from "./exporter.ts";
-import { hasLoop } from "./loops.ts";
-import { byNode } from "./node-files.ts";
+import type { Timebase } from "../gates/timebase.ts";
 import { isInterfaceName, lines, remark, word } from "./shell.ts";
 import { gateBaseTimeNs, gateIntervals } from "./stream-gates.ts";
 
@@ -57,126 +54,94 @@ entry() {
 }
 `;
 
-export function linuxStreams(input: ExportInput, { streams, sendings, rules }: StreamTables): (node: Node) => string {
-  const { deployed, warn } = input;
-  const redundant = streams.filter(({ route }) => route.trees.length > 1).map(({ flow }) => flow.id);
-  if (redundant.length > 0) {
-    warn(
+export function linuxStreamWarnings({ nodes, deployed }: Configuration): string[] {
+  if (!deployed.settings.streams) return [];
+  const redundant = deployed.timedFlows.filter(({ route }) => route.trees.length > 1).map(({ flow }) => flow.id);
+  const blockable = nodes.filter(({ bridge }) => bridge?.hasLoop && !bridge.redirects).map(({ id }) => id);
+  return [
+    redundant.length > 0 &&
       `Linux has no 802.1CB, so the scripts send ${listIds(redundant)} on one route only. The YANG formats have it.`,
-    );
-  }
-  const isMeshed = hasLoop(deployed.network);
-  const offloaded = deployed.network.nodes.filter(
-    (node) => node.isSwitch && deployed.hardwareOf(node).runsIn === "hardware",
-  );
-  if (isMeshed && offloaded.length > 0) {
-    warn(
-      `The network has a loop, and spanning tree may block a port that a route uses on ${listIds(offloaded.map(({ id }) => id))}. ` +
+    blockable.length > 0 &&
+      `The network has a loop, and spanning tree may block a port that a route uses on ${listIds(blockable)}. ` +
         "Put the streams' VLANs into an instance of their own that blocks none.",
-    );
-  }
-  const sendingsOf = byNode(sendings, ({ link }) => link.from);
-  const rulesOf = byNode(rules, ({ inbound }) => inbound.to);
-  return (node) => {
-    const [sent, own] = [sendingsOf.get(node) ?? [], rulesOf.get(node) ?? []];
-    return node.isSwitch ? bridgeScript(input, node, own, sent, isMeshed) : hostScript(deployed, own, sent);
-  };
+  ].filter((warning) => warning !== false);
 }
 
-function bridgeScript(input: ExportInput, node: Node, rules: Rule[], sent: Sending[], isMeshed: boolean): string {
-  const { deployed } = input;
-  const { bridgeName, runsIn } = deployed.hardwareOf(node);
-  // Spanning tree blocks a port of each loop for all VLANs, so there the filters forward the streams themselves.
-  const bypasses = isMeshed && runsIn === "kernel";
-  const rulesByPort = new Map(node.incoming.map((link): [string, Rule[]] => [ingressPort(deployed, link), []]));
-  for (const rule of rules) rulesByPort.get(ingressPort(deployed, rule.inbound))?.push(rule);
-  const ports = new Set([...node.outgoing.map(({ port }) => port), ...rulesByPort.keys()]);
-  const members = new Set<string>();
-  const entries: string[] = [];
-  const vlans = new Set([defaultVlan(deployed)]);
-  const join = (port: string, vlan: number, mac?: string): void => {
-    const isLocal = port === bridgeName;
-    vlans.add(vlan);
-    members.add(`bridge vlan add dev ${word(port)} vid ${vlan}${isLocal ? " self" : ""}`);
-    if (mac && (isGroupAddress(mac) || !isLocal))
-      entries.push(`${isGroupAddress(mac) ? "mdb" : "fdb"} ${word(port)} ${mac} ${vlan}`);
-  };
-  for (const { stream, inbound, vlan, outputs, isListener } of rules) {
-    join(ingressPort(deployed, inbound), vlan);
-    for (const { link } of outputs) join(link.port, vlan, bypasses ? undefined : stream.mac);
-    if (isListener) join(bridgeName, vlan, stream.mac);
-  }
-  const filters = [...rulesByPort].map(([port, own]) =>
+export function linuxStreams(node: NodeConfig, timebase: Timebase): string {
+  return node.bridge ? bridgeScript(node, node.bridge, timebase) : hostScript(node);
+}
+
+function bridgeScript({ ports, rules, sendings }: NodeConfig, bridge: Bridge, timebase: Timebase): string {
+  const vlans = new Set([bridge.defaultVlan, ...bridge.vlanMembers.map(({ vlan }) => vlan)]);
+  const entries = bridge.forwarding.flatMap(({ mac, vlan, ports: outputs, isLocal }) =>
+    [...outputs, ...(isLocal ? [bridge.name] : [])].map(
+      (port) => `${isGroupAddress(mac) ? "mdb" : "fdb"} ${word(port)} ${mac} ${vlan}`,
+    ),
+  );
+  // The bridge does not turn a tag's priority into the kernel's.
+  const others = PRIORITIES.map((priority) => {
+    const action = bridge.policedPriorities.includes(priority) ? "drop" : `skbedit priority ${priority}`;
+    return `other vlan_prio ${priority} action ${action}`;
+  });
+  const filters = bridge.ingressPorts.map((port) =>
     lines([
       `open_filters ${word(port)}`,
-      ...own.flatMap((rule) => streamFilter(input, rule, bypasses)),
-      ...PRIORITIES.map((priority) => `other vlan_prio ${priority} action ${priorityAction(deployed, node, priority)}`),
+      ...rules.flatMap((rule) => (rule.port === port ? streamFilter(rule, bridge, timebase) : [])),
+      ...others,
       'drop_filters "$old"',
     ]),
   );
   return [
     lines([
-      `bridge=${bridgeName}`,
-      `ip link show dev "$bridge" >/dev/null 2>&1 || ip link add name "$bridge" type bridge stp_state ${Number(isMeshed)}`,
+      `bridge=${bridge.name}`,
+      `ip link show dev "$bridge" >/dev/null 2>&1 || ip link add name "$bridge" type bridge stp_state ${Number(bridge.hasLoop)}`,
       'ip link set dev "$bridge" up type bridge vlan_filtering 1 mcast_snooping 1',
-      ...[...ports].map((port) => `ip link set dev ${word(port)} master "$bridge" up`),
-      ...members,
+      ...ports.filter(({ isDown }) => !isDown).map(({ name }) => `ip link set dev ${word(name)} master "$bridge" up`),
+      ...bridge.vlanMembers.map(
+        ({ vlan, port }) => `bridge vlan add dev ${word(port ?? bridge.name)} vid ${vlan}${port ? "" : " self"}`,
+      ),
     ]),
     FORWARDING_FUNCTION + lines([[`forward '${[...vlans].join(" ")}'`, ...entries].join(" \\\n  ")]),
     FILTER_FUNCTIONS,
     ...filters,
-    lines(sent.map(sendingRemark)),
+    lines(sendings.map(sendingRemark)),
   ]
     .filter(Boolean)
     .join("\n");
 }
 
-/** The bridge does not turn a tag's priority into the kernel's. Where streams are policed, nothing else gets theirs. */
-function priorityAction({ priorities, hardwareOf }: DeployedSchedule, node: Node, priority: number): string {
-  return hardwareOf(node).policing !== "none" && priorities.includes(priority)
-    ? "drop"
-    : `skbedit priority ${priority}`;
-}
-
-function streamFilter({ timebase }: ExportInput, rule: Rule, bypasses: boolean): string[] {
-  const { stream, vlan, gate, outputs, isListener } = rule;
-  const { flow, mac, priority } = stream;
+function streamFilter(rule: Rule, { redirects }: Bridge, timebase: Timebase): string[] {
+  const { flow, mac, vlan, priority, gate, outputs, isListener } = rule;
   const actions = [`skbedit priority ${priority}`];
   if (gate) {
-    const maxBytes = gate.wireBytes === undefined ? -1 : flow.frames * Math.max(1, gate.wireBytes - UNCOUNTED_BYTES);
-    const entries = gateIntervals(gate, flow.periodNs).map(({ isOpen, intervalNs }) =>
+    const maxBytes = gate.wireBytes === undefined ? -1 : gate.frames * Math.max(1, gate.wireBytes - UNCOUNTED_BYTES);
+    const entries = gateIntervals(gate).map(({ isOpen, intervalNs }) =>
       isOpen ? `sched-entry open ${intervalNs} -1 ${maxBytes}` : `sched-entry close ${intervalNs} -1 -1`,
     );
-    const baseTimeNs = gateBaseTimeNs(gate, flow.periodNs, timebase);
-    actions.unshift(`gate clockid CLOCK_TAI base-time ${baseTimeNs} ${entries.join(" ")} pipe`);
+    actions.unshift(`gate clockid CLOCK_TAI base-time ${gateBaseTimeNs(gate, timebase)} ${entries.join(" ")} pipe`);
   }
-  if (bypasses) {
+  if (redirects) {
     const isLast = (index: number): boolean => index === outputs.length - 1 && !isListener;
     actions.push(
-      ...outputs.map(
-        ({ link }, index) => `mirred egress ${isLast(index) ? "redirect" : "mirror"} dev ${word(link.port)}`,
-      ),
+      ...outputs.map(({ port }, index) => `mirred egress ${isLast(index) ? "redirect" : "mirror"} dev ${word(port)}`),
     );
   }
   const match = `stream vlan_id ${vlan} dst_mac ${mac}`;
-  return [`# ${remark(flow.id)}`, [match, ...actions.map((action) => `action ${action}`)].join(" \\\n  ")];
+  return [`# ${remark(flow)}`, [match, ...actions.map((action) => `action ${action}`)].join(" \\\n  ")];
 }
 
 /** A VLAN interface tags what ordinary sockets send, and lets the card take that VLAN in. */
-function hostScript(deployed: DeployedSchedule, rules: readonly Rule[], sent: readonly Sending[]): string {
+function hostScript({ rules, sendings }: NodeConfig): string {
   const interfaces = new Map<string, { port: string; vlan: number; tags: Set<string> }>();
   const tagsOf = (port: string, vlan: number): Set<string> => {
     const known = interfaces.get(`${port}.${vlan}`) ?? { port, vlan, tags: new Set() };
     interfaces.set(`${port}.${vlan}`, known);
     return known.tags;
   };
-  for (const { link, vlan, stream } of sent) tagsOf(link.port, vlan).add(`${stream.priority}:${stream.tagPriority}`);
-  const joins = rules.flatMap(({ inbound, vlan, stream }) => {
-    const port = ingressPort(deployed, inbound);
+  for (const { port, vlan, priority, tagPriority } of sendings) tagsOf(port, vlan).add(`${priority}:${tagPriority}`);
+  const joins = rules.flatMap(({ flow, port, mac, vlan }) => {
     tagsOf(port, vlan);
-    return isGroupAddress(stream.mac)
-      ? [`# ${remark(stream.flow.id)}`, `ip maddr add ${stream.mac} dev ${word(port)}`]
-      : [];
+    return isGroupAddress(mac) ? [`# ${remark(flow)}`, `ip maddr add ${mac} dev ${word(port)}`] : [];
   });
   const setUp = [...interfaces].flatMap(([name, { port, vlan, tags }]) => {
     if (!isInterfaceName(name))
@@ -187,10 +152,10 @@ function hostScript(deployed: DeployedSchedule, rules: readonly Rule[], sent: re
       `ip link set dev ${word(name)} up${tags.size > 0 ? ` type vlan egress-qos-map ${[...tags].join(" ")}` : ""}`,
     ];
   });
-  return lines([...setUp, ...joins, ...sent.map(sendingRemark)]);
+  return lines([...setUp, ...joins, ...sendings.map(sendingRemark)]);
 }
 
-function sendingRemark({ stream, link, vlan }: Sending): string {
-  const where = `on ${remark(link.port)} to ${stream.mac} in VLAN ${vlan}`;
-  return `# Send ${remark(stream.flow.id)} ${where}, with SO_PRIORITY ${stream.priority}. streams.csv has its times.`;
+function sendingRemark({ flow, port, mac, vlan, priority }: Sending): string {
+  const where = `on ${remark(port)} to ${mac} in VLAN ${vlan}`;
+  return `# Send ${remark(flow)} ${where}, with SO_PRIORITY ${priority}. streams.csv has its times.`;
 }

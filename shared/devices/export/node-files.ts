@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Node } from "../../model/network.ts";
-import type { GateList } from "../gates/lists.ts";
+import type { NodeConfig } from "../config/node-config.ts";
 import type { ExportFile } from "./exporter.ts";
 
 /** File systems allow 255 bytes. The rest is for the hash, the extension and a temporary suffix. */
@@ -9,30 +8,19 @@ const UNSAFE_CHARACTER = /^[. -]|[^\p{L}\p{N}._ -]/gu;
 /** Windows takes these for devices, whatever extension follows. */
 const DEVICE_NAME = /^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)/i;
 
-/** The items of each node, in their order. */
-export function byNode<T>(items: readonly T[], nodeOf: (item: T) => Node): Map<Node, T[]> {
-  const groups = new Map<Node, T[]>();
-  for (const item of items) {
-    const group = groups.get(nodeOf(item));
-    if (group) group.push(item);
-    else groups.set(nodeOf(item), [item]);
-  }
-  return groups;
-}
-
-/** One file for each node that has a list or is among `more`, named after the node. */
+/** One file for each node that has a gate list or a rule to load, named after the node. */
 export function filePerNode(
-  lists: readonly GateList[],
+  nodes: readonly NodeConfig[],
   extension: string,
-  contentOf: (lists: readonly GateList[], node: Node) => string,
-  more: Iterable<Node> = [],
+  contentOf: (node: NodeConfig) => string,
 ): ExportFile[] {
-  const listsOf = byNode(lists, ({ link }) => link.from);
-  const nodes = [...new Set([...listsOf.keys(), ...more])];
-  const stems = fileStems(nodes.map(({ id }) => id));
-  return nodes.map((node, index) => ({
+  const configured = nodes.filter(
+    ({ ports, hasStreams, rules }) => ports.some(({ gateList }) => gateList) || (hasStreams && rules.length > 0),
+  );
+  const stems = fileStems(configured.map(({ id }) => id));
+  return configured.map((node, index) => ({
     name: `${stems[index]}.${extension}`,
-    content: contentOf(listsOf.get(node) ?? [], node),
+    content: contentOf(node),
     node: node.id,
   }));
 }

@@ -1,15 +1,15 @@
-import type { StreamGate } from "../gates/streams.ts";
+import type { StreamGate } from "../config/node-config.ts";
 import { firstStartNs, type Timebase } from "../gates/timebase.ts";
 
 export const MAX_UINT32 = 2 ** 32 - 1;
 
 /** A stream gate's list starts where it opens, so that the cycle's end never cuts the time in which it counts bytes. */
-export function gateBaseTimeNs({ opensNs }: StreamGate, periodNs: number, timebase: Timebase): bigint {
+export function gateBaseTimeNs({ opensNs, periodNs }: StreamGate, timebase: Timebase): bigint {
   const timeNs = firstStartNs(timebase, periodNs) + BigInt(opensNs);
   return timeNs < 0n ? (timeNs % BigInt(periodNs)) + BigInt(periodNs) : timeNs;
 }
 
-export function gateIntervals({ openNs }: StreamGate, periodNs: number): { isOpen: boolean; intervalNs: number }[] {
+export function gateIntervals({ openNs, periodNs }: StreamGate): { isOpen: boolean; intervalNs: number }[] {
   const pieces = (isOpen: boolean, lengthNs: number): { isOpen: boolean; intervalNs: number }[] => {
     const count = Math.ceil(lengthNs / MAX_UINT32);
     return Array.from({ length: count }, (_, piece) => ({

@@ -1,5 +1,4 @@
 import { InputError } from "../../model/errors.ts";
-import type { Node } from "../../model/network.ts";
 import { gcd } from "../../support/arithmetic.ts";
 import { formatNs, quote } from "../../support/text.ts";
 import { MAX_UINT32 } from "./stream-gates.ts";
@@ -9,10 +8,10 @@ const NS_PER_SECOND = 1_000_000_000;
 /** RFC 7950, section 9.4. */
 const NOT_IN_YANG_STRINGS = /[^\t\n\r -\u{10FFFF}]|\p{Surrogate}|\p{Noncharacter_Code_Point}/u;
 
-export function interfaceName(node: Node, port: string): string {
+export function interfaceName(node: string, port: string): string {
   if (!NOT_IN_YANG_STRINGS.test(port)) return port;
   throw new InputError({
-    place: `node ${quote(node.id)}, port ${quote(port)}`,
+    place: `node ${quote(node)}, port ${quote(port)}`,
     fault: "its name has a character that YANG forbids",
     fix: "Name it with fromPort or toPort.",
   });

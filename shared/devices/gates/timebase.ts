@@ -1,5 +1,4 @@
 import { gcd } from "../../support/arithmetic.ts";
-import type { GateList } from "./check.ts";
 import type { Hardware } from "./deployed.ts";
 
 /** In PTP time, which a double cannot hold. */
@@ -10,6 +9,8 @@ export interface Timebase {
   readonly switchAtNs: bigint;
 }
 
+export type ListChange = "at-once" | "by-restart";
+
 /** The first start of a cycle or period from the switch-over on. */
 export function firstStartNs({ baseTimeNs, switchAtNs }: Timebase, cycleNs: number): bigint {
   const stepNs = BigInt(cycleNs);
@@ -19,12 +20,12 @@ export function firstStartNs({ baseTimeNs, switchAtNs }: Timebase, cycleNs: numb
 }
 
 /** A driver that cannot wait for a time to come gets one in the past, in the same phase. */
-export function listBaseTimeNs({ hardware, cycleNs }: GateList, timebase: Timebase): bigint {
-  return takesList(hardware) ? timebase.baseTimeNs % BigInt(cycleNs) : firstStartNs(timebase, cycleNs);
+export function listBaseTimeNs(cycleNs: number, takes: ListChange | undefined, timebase: Timebase): bigint {
+  return takes ? timebase.baseTimeNs % BigInt(cycleNs) : firstStartNs(timebase, cycleNs);
 }
 
 /** How a running port takes a new list, if not at its base time. */
-export function takesList({ runsIn, profile }: Hardware): "at-once" | "by-restart" | undefined {
+export function takesList({ runsIn, profile }: Hardware): ListChange | undefined {
   return runsIn === "hardware" ? profile?.takesList : undefined;
 }
 

@@ -1,4 +1,4 @@
-import { portOverview } from "../../devices/gates/overview.ts";
+import { portOverview } from "../../devices/config/overview.ts";
 import type { Contingency } from "../../engine/contingency/result.ts";
 import { flowEventsOf } from "../../io/revision.ts";
 import { cablesOf } from "../../model/cables.ts";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { deploymentWarnings, portOverview } from "../../../shared/devices/config/overview.ts";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
-import { deploymentWarnings, portOverview } from "../../../shared/devices/gates/overview.ts";
 import { simulate } from "../../../shared/devices/simulate/index.ts";
 import { verifySchedule } from "../../../shared/verify/index.ts";
 import { exportedLists } from "./exported.ts";

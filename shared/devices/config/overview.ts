@@ -2,13 +2,13 @@
 import { InputError } from "../../model/errors.ts";
 import type { Link } from "../../model/network.ts";
 import type { Schedule } from "../../model/schedule.ts";
-import { type DeployedSchedule, deviceLayers, resolveDeployed } from "./deployed.ts";
-import { attempt } from "./limits.ts";
-import { type GateList, nodeLists } from "./lists.ts";
-import { buildStreamTables } from "./streams.ts";
-import { summarizePort } from "./summary.ts";
-import { transmissionsByLink } from "./transmissions.ts";
-import { controlClassWarnings, listWarnings, NO_MARGIN } from "./warnings.ts";
+import { type DeployedSchedule, deviceLayers, resolveDeployed } from "../gates/deployed.ts";
+import { attempt } from "../gates/limits.ts";
+import { type GateList, nodeLists } from "../gates/lists.ts";
+import { summarizePort } from "../gates/summary.ts";
+import { transmissionsByLink } from "../gates/transmissions.ts";
+import { controlClassWarnings, listWarnings, NO_MARGIN } from "../gates/warnings.ts";
+import { buildStreams } from "./streams.ts";
 
 /** A port with scheduled flows. It has a `fault` in place of a cycle, entries and a share if it can have no list. */
 export interface PortOverview {
@@ -53,7 +53,7 @@ export function deploymentWarnings(schedule: Schedule): string[] {
   if (deployed instanceof InputError) return [refusalWarning([deployed])];
   const built = survey(deployed).map(({ list }) => list);
   const lists = built.filter((list): list is GateList => !(list instanceof InputError));
-  const tables = deployed.settings.streams && attempt(() => buildStreamTables(deployed, lists));
+  const tables = deployed.settings.streams && attempt(() => buildStreams(deployed, lists));
   const refusals = [...new Set([...built, tables])].filter((one) => one instanceof InputError);
   return [
     ...(refusals.length > 0 ? [refusalWarning(refusals)] : []),

@@ -1,0 +1,129 @@
+// What each node does with each flow's frames: send, police, forward, replicate, eliminate and receive them.
+
+import { type Copy, copiesOf } from "../../model/copies.ts";
+import { type Flow, flowError } from "../../model/flow.ts";
+import type { Link, Node } from "../../model/network.ts";
+import { frameNs } from "../../model/timing.ts";
+import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
+import { quote } from "../../support/text.ts";
+import { checkAddresses, type Stream, streamOf } from "../gates/addresses.ts";
+import { earlyDepartures, type GateList } from "../gates/check.ts";
+import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
+import type { Output, Recovery, Rule, Sending, StreamAtPort, StreamGate } from "./node-config.ts";
+
+export interface NodeStreams {
+  readonly sendings: Sending[];
+  readonly rules: Rule[];
+}
+
+/** By the node's index. Throws an `InputError` if the whole configuration is to be exported, and cannot work. */
+export function buildStreams(deployed: DeployedSchedule, lists: readonly GateList[]): NodeStreams[] {
+  const { network, settings, target, timedFlows } = deployed;
+  const streams = timedFlows.map((timed) => streamOf(timed, deployed));
+  if (settings.streams) checkAddresses(streams);
+  const earlyNs = earlinessOf(lists);
+  // The kernel sends a frame up to the margin before its launch time, and drops it after.
+  const launchedEarly = new Set(
+    lists.filter((list) => list.hasLaunchTime && list.hardware.runsIn === "kernel").map(({ link }) => link),
+  );
+  const byNode = network.nodes.map((): NodeStreams => ({ sendings: [], rules: [] }));
+  for (const stream of streams) {
+    const { flow, route, startNs, mac, tagPriority, priority } = stream;
+    const trees = target.isLinux ? route.trees.slice(0, 1) : route.trees;
+    const copies = copiesOf(trees, network.marginNs);
+    const roots = copies.filter(({ parents }) => parents.length === 0);
+    const isPlain = (copy: Copy): boolean =>
+      trees.length === 1 ||
+      (roots.length === 1 && copy === roots[0]) ||
+      (copy.children.length === 0 && !copies.some((other) => other !== copy && other.link.to === copy.link.to));
+    const at = (port: string, copy: Copy): StreamAtPort => {
+      const vlan = stream.vlan + copy.route;
+      return { flow: flow.id, port, mac, vlan, tagPriority, priority, isNumbered: !isPlain(copy) };
+    };
+    const outputOf = (copy: Copy): Output => {
+      const { port, vlan, isNumbered } = at(copy.link.port, copy);
+      return { port, vlan, isNumbered, recovery: copy.parents.length > 1 ? recoveryOf(stream) : undefined };
+    };
+    for (const copy of roots) {
+      byNode[flow.source.index].sendings.push({
+        ...at(copy.link.port, copy),
+        queue: route.queue,
+        startNs,
+        launchNs: startNs + (launchedEarly.has(copy.link) ? network.marginNs : 0),
+        periodNs: flow.periodNs,
+        frames: flow.frames,
+        frameNs: frameNs(flow, copy.link),
+      });
+    }
+    for (const copy of copies) {
+      const outputs = copy.children.map(outputOf);
+      const rule = {
+        ...at(ingressPort(deployed, copy.link), copy),
+        numbers: isPlain(copy) && outputs.some(({ isNumbered }) => isNumbered),
+        gate: gateOf(deployed, stream, copy, earlyNs.get(flow) ?? 0),
+        outputs,
+        isListener: flow.destinations.includes(copy.link.to),
+      };
+      if (settings.streams) checkPriority(deployed, copy.link.to, rule);
+      byNode[copy.link.to.index].rules.push(rule);
+    }
+  }
+  return byNode;
+}
+
+/** The name of the port at which a link ends. A one-way link that names none goes by its neighbour, as others do. */
+export function ingressPort({ schedule }: DeployedSchedule, { from, to, cable }: Link): string {
+  return to.ports.find((back) => back.cable === cable)?.port ?? schedule.links[cable].toPort ?? from.id;
+}
+
+/** The history covers all frames that can be under way, and outlives a period or two without any. */
+function recoveryOf({ flow, route }: Stream): Recovery {
+  return {
+    historyLength: flow.frames * (1 + Math.ceil(route.latencyNs / flow.periodNs)),
+    resetMs: Math.ceil((3 * flow.periodNs + route.latencyNs) / 1e6),
+  };
+}
+
+/** How much earlier than planned a coarse list can let each flow's frames go. */
+function earlinessOf(lists: readonly GateList[]): Map<Flow, number> {
+  const byFlow = new Map<Flow, number>();
+  for (const list of lists) {
+    for (const [{ flow }, earlyNs] of earlyDepartures(list, 0)) {
+      byFlow.set(flow, Math.max(earlyNs, byFlow.get(flow) ?? 0));
+    }
+  }
+  return byFlow;
+}
+
+function gateOf(
+  { hardwareOf, network: { marginNs }, settings }: DeployedSchedule,
+  { flow, startNs }: Stream,
+  { link, timings }: Copy,
+  earlyNs: number,
+): StreamGate | undefined {
+  const { policing } = hardwareOf(link.to);
+  if (policing === "none") return undefined;
+  const { periodNs, frames, size } = flow;
+  const oneNs = frameNs(flow, link);
+  const seenNs = startNs + link.propagationNs + (policing === "frame-end" ? oneNs : 0);
+  const lastStartNs = Math.max(...timings.map(({ offsetNs, lengthNs }) => offsetNs + lengthNs - oneNs));
+  const tickNs = deviceLayers(link.to, settings).reduce((common, device) => lcm(common, device.tickNs ?? 1), 1);
+  const opensNs = roundDown(seenNs + timings[0].offsetNs - marginNs - earlyNs, tickNs);
+  const closesNs = roundUp(seenNs + lastStartNs + marginNs + 1, tickNs);
+  const rateMbps = link.rateMbps ?? settings.rateMbps;
+  const wireBytes = "wireBytes" in size ? size.wireBytes : rateMbps && Math.floor((oneNs * rateMbps) / 8000);
+  return { judges: policing, periodNs, opensNs, openNs: Math.min(closesNs - opensNs, periodNs), frames, wireBytes };
+}
+
+/** A tag that does not select the flow's queue needs a switch that knows the flow. */
+function checkPriority({ hardwareOf }: DeployedSchedule, node: Node, rule: Rule): void {
+  const { flow, tagPriority, priority, gate, outputs } = rule;
+  const { classes, runsIn } = hardwareOf(node);
+  if (gate || outputs.length === 0 || runsIn === "kernel") return;
+  if (classes.classOf[tagPriority] === classes.classOf[priority]) return;
+  throw flowError(
+    flow,
+    `its priority ${tagPriority} does not select its queue on ${quote(node.id)}, which has no stream gates to correct that`,
+    `Give it priority ${priority}, or none.`,
+  );
+}
