@@ -15,7 +15,7 @@ const GATHERING = "min-windows";
 const PTP_BYTES = 130;
 const OVERHEAD_BYTES = 42;
 const SMALLER_FRAMES_BYTES = [1066, 554, 298, PTP_BYTES];
-/** The part of the cycle that is worth a warning when limits cost it, and advice when that wins it. */
+/** The least share of the cycle that limits must cost for a warning, and a remedy must gain to be named. */
 const MUCH = 0.1;
 /** Remedies are tried on so many ports, the worst first. */
 const PORTS_TRIED = 20;

@@ -11,9 +11,9 @@ import { fewestEntries, keepGaps, type PortGaps } from "./merge.ts";
 import type { Cycle, Port } from "./port.ts";
 import { countSlots } from "./transmissions.ts";
 
-/** A longer list must earn this much of the cycle with each entry: one percent with a thousand. */
+/** The share of best-effort time that each further entry must add: 1% for a thousand entries. */
 const ENTRY_COST = 1e-5;
-/** A list of this length that the limits cost nothing is not worth folding. */
+/** No shorter cycle is tried for a list this short, if the limits cost it no best-effort time. */
 const SHORT_LIST_ENTRIES = 64;
 /** The longest cycle that is tried has so many slots, or so many for each flow. */
 const SLOTS = { least: 2048, perFlow: 8 };
@@ -24,7 +24,7 @@ export const MAX_EXPORTED_ENTRIES = 2_000_000;
 const MAX_CYCLE_NS = 2 ** 40;
 
 interface Trial {
-  /** What its gaps are worth without a limit on entries. No cycle that divides it does better. */
+  /** Its best-effort share without a limit on entries. No cycle that divides it does better. */
   readonly bound: number;
   readonly outcome: Choice | InputError;
 }
@@ -45,7 +45,7 @@ export function chooseCycle(port: Port, maxEntries: number): PortGaps {
   let hasGaps: boolean | undefined;
   for (const cycleNs of open) {
     const { bound, outcome } = tryCycle({ ...port, cycleNs }, maxEntries);
-    // A cycle so short that it is all window fits any device, and is no answer where another leaves a gap.
+    // Skip a cycle without best-effort time if a longer one has some, although it would fit any device.
     if (bound === 0 && cycleNs !== longest.cycleNs && (hasGaps ??= bestWorth(port) > 0)) continue;
     if (outcome instanceof InputError) {
       if (!refusal || (bound < Infinity && refusal.code === "gate-cycle")) refusal = outcome;
@@ -60,7 +60,7 @@ export function chooseCycle(port: Port, maxEntries: number): PortGaps {
   throw refusal;
 }
 
-/** What the port's gaps are worth in the longest cycle, however many entries they take. */
+/** The port's best-effort share in the longest cycle, however many entries they take. */
 export function bestWorth(port: Port): number {
   const cycle = { ...port, cycleNs: longestCycle(port).cycleNs };
   return worthOf(findGaps(cycle), cycle);
@@ -110,7 +110,7 @@ function tryCycle(cycle: Cycle, maxEntries: number): Trial {
   return { bound, outcome: { gaps, cycle, worth: worthOf(kept, cycle), entries } };
 }
 
-/** The least common multiple of the tick and the port's periods, or as much of it as has a bearable number of slots. */
+/** The least common multiple of the tick and the port's periods, or a divisor of it where that has too many slots. */
 function longestCycle({ transmissions, tickNs, hasHolds }: Port): { cycleNs: number; primes: number[] } {
   const flowsByPeriod = new Map<number, number>();
   for (const { flow } of transmissions) flowsByPeriod.set(flow.periodNs, (flowsByPeriod.get(flow.periodNs) ?? 0) + 1);

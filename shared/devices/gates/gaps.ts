@@ -18,7 +18,7 @@ export function bestEffortNs({ startNs, guardNs }: Gap): number {
   return guardNs - startNs;
 }
 
-/** What the gaps are worth, as a part of the cycle. One that passes only short frames counts for next to nothing. */
+/** The gaps' share of the cycle. A gap too short for a full frame counts very little. */
 export function worthOf(gaps: readonly Gap[], cycle: Cycle): number {
   const usableNs = neededNs(cycle, cycle.fullFrameNs);
   const worthNs = (openNs: number): number => (openNs >= usableNs ? openNs : openNs * SHORT_GAP_WORTH);

@@ -104,7 +104,7 @@ function shareTable(ports: readonly Port[], idle: readonly GateList[], total: nu
 function idleList({ schedule }: DeployedSchedule, port: Port): GateList {
   const { gateCycleNs, classes } = port.hardware;
   const wantedNs = Math.min(gateCycleNs ?? schedule.cycleNs ?? IDLE_CYCLE_NS, port.maxCycleNs);
-  // A cycle that the user has fixed is worth several entries, since some devices cannot change theirs.
+  // A given cycle is kept even if that takes several entries, since some devices cannot change theirs.
   const pieces = gateCycleNs === undefined ? 1 : Math.max(1, Math.ceil(wantedNs / port.maxIntervalNs));
   const cycleNs = Math.max(roundDown(Math.min(wantedNs, pieces * port.maxIntervalNs), port.tickNs), port.minIntervalNs);
   const cycle = { ...port, cycleNs, standingGates: 0, windowGates: classes.bestEffortGates };

@@ -19,7 +19,7 @@ export interface Transmission {
   readonly queuedNs: number;
   /** How early a held frame may leave, for a coarse list: so little that it overtakes no frame, here or further on. */
   earlyNs: number;
-  /** How early that can make it here. */
+  /** How early the frame can arrive here, having left an earlier port early. */
   aheadNs: number;
   readonly isBooked: boolean;
 }
