@@ -20,7 +20,7 @@ interface Reason {
 }
 
 /** The lists of a round, as a schedule or a result of the service has them. */
-export interface Outcome extends Pick<Schedule, "updated" | "rerouted" | "retimed" | "degraded"> {
+export interface SummaryLists extends Pick<Schedule, "updated" | "rerouted" | "retimed" | "degraded"> {
   readonly rejected: readonly Reason[];
   readonly lost?: readonly Reason[] | undefined;
   readonly lostListeners?: readonly LostListeners[] | undefined;
@@ -33,7 +33,7 @@ export interface Overrun {
 }
 
 /** Whether a round calls for exit code 3. */
-export function leavesOut({ rejected, lost = [], lostListeners = [] }: Outcome): boolean {
+export function leavesOut({ rejected, lost = [], lostListeners = [] }: SummaryLists): boolean {
   return rejected.length + lost.length + lostListeners.length > 0;
 }
 
@@ -83,7 +83,7 @@ function headline({ flows, rejected, moved, added = flows.map(({ id }) => id), l
 }
 
 /** The running flows that are not as they were. */
-export function changedFlowLines({ updated, rerouted, retimed, degraded }: Outcome): string[] {
+export function changedFlowLines({ updated, rerouted, retimed, degraded }: SummaryLists): string[] {
   const line = (ids: readonly string[] | undefined, say: (flows: string) => string): string[] =>
     ids?.length ? [`${say(counted(ids.length, "flow"))}: ${listIds(ids)}.`] : [];
   return [
@@ -120,7 +120,7 @@ export function describeMoves(moved: readonly Move[]): string {
 }
 
 /** What is lost or rejected, the worst first. */
-export function leftOutLines({ rejected, lost = [], lostListeners = [] }: Outcome): string[] {
+export function leftOutLines({ rejected, lost = [], lostListeners = [] }: SummaryLists): string[] {
   const cutOff = lostListeners.map(({ id, listeners, message }) => `  ${quote(id)}, ${listIds(listeners)}: ${message}`);
   return [
     ...headed(`Lost ${counted(lost.length, "running flow")}:`, reasonLines(lost)),

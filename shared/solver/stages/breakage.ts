@@ -5,19 +5,19 @@ import type { Hop, ProblemFlow } from "../../model/problem.ts";
 import { linkName, quote } from "../../support/text.ts";
 import type { Disjointness } from "../routing/disjointness.ts";
 
-/** What is left of a flow's definition on the network as it is now. */
-export interface Remains {
+/** A flow's definition without the routes and listeners that the network no longer serves. */
+export interface UsableDefinition {
   /** It has a start only if it can run on as it is. */
   readonly definition: ProblemFlow;
   /** Why none of its given routes works. */
   readonly breakage?: string;
 }
 
-/** Holds given routes against equipment that is down or gone. */
+/** Checks given routes for equipment that is down or gone. */
 export class Breakage {
   private readonly network: Network;
   private readonly rule: Disjointness;
-  /** Otherwise a link that is not there is a fault of the input, and left for the resolver to name. */
+  /** If the network has not changed, a missing link is an input error, which `resolveFlow` reports. */
   private readonly hasChanged: boolean;
   private readonly isIntact: boolean;
   private readonly reachedBySource = new Map<string, Set<string>>();
@@ -30,7 +30,7 @@ export class Breakage {
   }
 
   /** `ran` is the running flow that this definition is, or replaces. The same object comes back if nothing is wrong. */
-  remainsOf(flow: ProblemFlow, ran: ProblemFlow | undefined): Remains {
+  usableDefinitionOf(flow: ProblemFlow, ran: ProblemFlow | undefined): UsableDefinition {
     if (this.isIntact && !ran?.unreachable) return { definition: flow };
     const first = givenHops(flow);
     const given = first ? [first, ...(flow.extraRoutes ?? [])] : [];
@@ -43,7 +43,7 @@ export class Breakage {
     const trees = given.map((hops) => (reduced === flow ? hops : pruned(hops, reduced.destinations ?? [])));
     const isBarred = !isRunning && !isWhole && flow.reroute === false;
     const working = isBarred ? [] : trees.filter((hops) => !faultOf(hops));
-    const [route, ...extraRoutes] = isRunning ? this.apart(reduced, working) : working;
+    const [route, ...extraRoutes] = isRunning ? this.disjointOnes(reduced, working) : working;
     if (route && reduced === flow && extraRoutes.length === given.length - 1) return { definition: flow };
     const unrouted = withoutRoutes(reduced);
     if (!route) {
@@ -93,8 +93,8 @@ export class Breakage {
     return reached;
   }
 
-  /** A cable that is back, or new, can make it needless for two routes to share another. The later route is given up. */
-  private apart(flow: ProblemFlow, trees: readonly Hop[][]): Hop[][] {
+  /** With a new or repaired cable, two routes may now share a cable that they could avoid. The later one is dropped. */
+  private disjointOnes(flow: ProblemFlow, trees: readonly Hop[][]): Hop[][] {
     if (trees.length < 2 || !this.hasChanged) return [...trees];
     const { network } = this;
     const linksOf = (hops: readonly Hop[]): Link[] => hops.flatMap((hop) => findLink(network, hop) ?? []);

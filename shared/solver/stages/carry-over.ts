@@ -10,16 +10,16 @@ import { Router } from "../routing/router.ts";
 import type { Placement } from "../search/placement.ts";
 import type { FormerPlace } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
-import { Breakage, type Remains } from "./breakage.ts";
+import { Breakage, type UsableDefinition } from "./breakage.ts";
 import { faultAt, placeRunning } from "./running.ts";
 
 const TIMING_SETTINGS = ["marginNs", "gridNs", "wrap", "waitQueues"] as const;
 
-/** How a round came to touch a flow that was running. */
+/** The past of a running flow that the round's change affects. */
 export interface Origin {
-  /** As it ran. */
+  /** The flow before the round. */
   readonly ran: ProblemFlow;
-  /** The flow is a new definition of it. */
+  /** The change gives it a new definition. */
   readonly isUpdate: boolean;
   /** Why it cannot run on as it did. */
   readonly cause?: string | undefined;
@@ -44,13 +44,13 @@ export interface CarryOver extends ResolvedProblem {
 
 /** Throws an `InputError` if the problem is not sound, or if its running flows are no valid schedule. */
 export function carryOver(problem: RoundProblem): CarryOver {
-  const carrier = new Carrier(problem);
-  carrier.placeRunning();
-  carrier.settleUpdates();
-  return carrier.result();
+  const builder = new CarryOverBuilder(problem);
+  builder.placeRunning();
+  builder.settleUpdates();
+  return builder.result();
 }
 
-class Carrier {
+class CarryOverBuilder {
   readonly network: Network;
   readonly router: Router;
   readonly flows: Flow[];
@@ -70,17 +70,17 @@ class Carrier {
     const replacedById = new Map<string, ProblemFlow>(replaced.map((flow) => [flow.id, flow]));
     const ranOf = (flow: ProblemFlow): ProblemFlow | undefined =>
       flow.startNs === undefined ? replacedById.get(flow.id) : flow;
-    const remains = problem.flows.map((flow) => breakage.remainsOf(flow, ranOf(flow)));
-    this.flows = resolveFlows({ ...problem, flows: remains.map(({ definition }) => definition) }, this.network);
+    const usable = problem.flows.map((flow) => breakage.usableDefinitionOf(flow, ranOf(flow)));
+    this.flows = resolveFlows({ ...problem, flows: usable.map(({ definition }) => definition) }, this.network);
 
     problem.flows.forEach((given, index) => {
       const ran = ranOf(given);
       const flow = this.flows[index];
       const seeksRoutes = ran && (before || isRetry) && flow.givenTrees.length < flow.redundancy;
       if ((!ran || ran === given) && flow.definition === given && !seeksRoutes) return;
-      this.flows[index] = marked(flow, remains[index], ran);
-      if (ran === given) this.origins.set(index, { ran, isUpdate: false, cause: remains[index].breakage });
-      else if (ran) this.addUpdate(index, ran, breakage.remainsOf(ran, ran));
+      this.flows[index] = withRoutingRules(flow, usable[index], ran);
+      if (ran === given) this.origins.set(index, { ran, isUpdate: false, cause: usable[index].breakage });
+      else if (ran) this.addUpdate(index, ran, breakage.usableDefinitionOf(ran, ran));
     });
     this.timetable = new Timetable(this);
   }
@@ -89,22 +89,22 @@ class Carrier {
   placeRunning(): void {
     const { network, router, timetable, origins } = this;
     const retimingOf = this.retiming();
-    const doubtful: { flow: Flow; route: Route; startNs: number }[] = [];
+    const retimed: { flow: Flow; route: Route; startNs: number }[] = [];
     for (const flow of this.flows) {
       const { startNs } = flow.definition;
       if (startNs === undefined) continue;
       const route = retimingOf && router.givenRoute(flow);
       const retiming = route && retimingOf(flow, route);
-      if (retiming) doubtful.push({ flow, route, startNs });
+      if (retiming) retimed.push({ flow, route, startNs });
       else placeRunning(this, timetable, flow, startNs);
       if (retiming === "timing") origins.set(flow.index, { ...this.originOf(flow), isRetimed: true });
     }
-    const misfits = doubtful.filter(
+    const misfits = retimed.filter(
       ({ flow, route, startNs }) =>
         faultAt(network, flow, route, startNs) || !timetable.tryPlace(flow.index, route, startNs),
     );
     const contested = new Set(misfits.flatMap(({ route }) => route.links));
-    for (const { flow, route } of doubtful) {
+    for (const { flow, route } of retimed) {
       if (!route.links.some((link) => contested.has(link))) continue;
       timetable.remove(flow.index);
       origins.set(flow.index, { ...this.originOf(flow), cause: "the network's timing has changed", isRetimed: true });
@@ -114,7 +114,7 @@ class Carrier {
     }
   }
 
-  /** An update that fits where the flow runs takes that place for good. One may make room for the next. */
+  /** An update that fits at the flow's start and route replaces it there. That can make room for another update. */
   settleUpdates(): void {
     const { network, timetable, flows } = this;
     const settles = (index: number, fallback: number): boolean => {
@@ -160,14 +160,14 @@ class Carrier {
     return { network, flows, router, running, origins, formerPlaces, twins };
   }
 
-  private addUpdate(index: number, ran: ProblemFlow, old: Remains): void {
+  private addUpdate(index: number, ran: ProblemFlow, old: UsableDefinition): void {
     const { network, flows } = this;
     this.origins.set(index, { ran, isUpdate: true, cause: old.breakage });
     const { source = "", destinations = [] } = withoutRoutes(old.definition);
     if (![source, ...destinations].every((id) => network.nodeById.has(id))) return;
     this.fallbacks.set(index, flows.length);
     this.origins.set(flows.length, { ran, isUpdate: false, cause: old.breakage });
-    flows.push(marked(resolveFlow(this.problem, network, old.definition, flows.length), old, ran));
+    flows.push(withRoutingRules(resolveFlow(this.problem, network, old.definition, flows.length), old, ran));
   }
 
   private originOf({ index, definition }: Flow): Origin {
@@ -229,8 +229,8 @@ class Carrier {
   }
 }
 
-/** Adds what the router must know of a flow's past. */
-function marked(flow: Flow, { breakage }: Remains, ran: ProblemFlow | undefined): Flow {
+/** Tells the router whether the flow may run with too few routes, or may take no new route at all. */
+function withRoutingRules(flow: Flow, { breakage }: UsableDefinition, ran: ProblemFlow | undefined): Flow {
   const wasDegraded = ran !== undefined && 1 + (ran.extraRoutes?.length ?? 0) < (ran.redundancy ?? 1);
   const isBarred = breakage !== undefined && flow.definition.reroute === false;
   return {

@@ -5,8 +5,8 @@ import { requireValid } from "../../verify/verified.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
 import { type Incumbent, reportOf, taskOf } from "./incumbent.ts";
 import { openingReport, reported } from "./optimise.ts";
-import { type Outcome, outcomeOf } from "./outcome.ts";
 import { type Round, requirementOf } from "./round.ts";
+import { type RoundLists, roundListsOf } from "./round-lists.ts";
 import { plannedObjectives } from "./table.ts";
 
 /**
@@ -16,9 +16,9 @@ import { plannedObjectives } from "./table.ts";
 export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
   const stages = plannedObjectives(round).map((objective) => finalReport(round, incumbent, objective));
   const isProven = reportOf(incumbent, "min-disabled-flows")?.status === "optimal";
-  const outcome = outcomeOf(round, taskOf(round, incumbent, "min-disabled-flows"), isProven);
-  checkRequired(round, outcome);
-  const { flows, rejected, moved, added, ...rare } = outcome;
+  const roundLists = roundListsOf(round, taskOf(round, incumbent, "min-disabled-flows"), isProven);
+  checkRequired(round, roundLists);
+  const { flows, rejected, moved, added, ...rare } = roundLists;
   const lists = Object.entries({ ...rare, pending: round.problem.past?.pending ?? [] });
   const schedule: Schedule = {
     ...networkOf(round.problem),
@@ -39,7 +39,7 @@ export function requestOf({ maxShiftNs, weights, mayDrop }: PlanOptions): Schedu
   return { ...(maxShiftNs !== undefined && { maxShiftNs }), ...(weights && { weights }), ...(mayDrop && { mayDrop }) };
 }
 
-function checkRequired({ problem, options }: Round, { rejected, lost, lostListeners }: Outcome): void {
+function checkRequired({ problem, options }: Round, { rejected, lost, lostListeners }: RoundLists): void {
   const failures = [...lost, ...lostListeners.map((loss) => ({ ...loss, reason: "no-route" })), ...rejected];
   if (failures.length === 0) return;
   const isRequired = requirementOf(problem, options);

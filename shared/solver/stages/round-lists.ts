@@ -12,7 +12,7 @@ import type { Round } from "./round.ts";
 import { isRerouted } from "./running.ts";
 
 /** What became of each flow of a round, as a schedule lists it. */
-export interface Outcome {
+export interface RoundLists {
   readonly flows: ScheduledFlow[];
   readonly rejected: Rejection[];
   readonly moved: Move[];
@@ -26,9 +26,9 @@ export interface Outcome {
 }
 
 /** `task.start` is the final placement. `isProven`: no placement leaves out less. */
-export function outcomeOf(round: Round, task: Task, isProven: boolean): Outcome {
+export function roundListsOf(round: Round, task: Task, isProven: boolean): RoundLists {
   const { start, twins } = task;
-  const outcome: Outcome = {
+  const lists: RoundLists = {
     flows: [],
     rejected: [],
     moved: [],
@@ -48,11 +48,11 @@ export function outcomeOf(round: Round, task: Task, isProven: boolean): Outcome 
     const route = index < 0 ? undefined : start.routes[index];
     if (!route) continue;
     const flow = scheduledFlow(round.flows[index], route, start.startsNs[index], hops);
-    outcome.flows.push(flow);
-    noteChanges(round, index, route, flow, outcome);
+    lists.flows.push(flow);
+    noteChanges(round, index, route, flow, lists);
   }
-  const updated = new Set(outcome.updated);
-  for (const id of round.problem.past?.readded ?? []) if (updated.has(id)) outcome.added.push(id);
+  const updated = new Set(lists.updated);
+  for (const id of round.problem.past?.readded ?? []) if (updated.has(id)) lists.added.push(id);
   explainAbsences(task, absent, isProven).forEach((absence, at) => {
     const { index, id } = absent[at];
     const flow = round.problem.flows[index];
@@ -61,7 +61,7 @@ export function outcomeOf(round: Round, task: Task, isProven: boolean): Outcome 
     if (hasHome(round, index)) {
       const { message, ...rest } = absence;
       const why = rest.reason === "not-placed" ? "" : `: ${message}`;
-      outcome.lost.push({
+      lists.lost.push({
         id,
         ...rest,
         reason: "dropped",
@@ -74,17 +74,17 @@ export function outcomeOf(round: Round, task: Task, isProven: boolean): Outcome 
         origin.cause && !absence.message.includes(origin.cause)
           ? `${origin.cause}, and ${absence.message}`
           : absence.message;
-      outcome.lost.push({
+      lists.lost.push({
         id,
         ...absence,
         message,
         flow: keepsRoute ? withoutPlace(flow) : withoutRoutes(withoutPlace(flow)),
       });
     } else {
-      outcome.rejected.push({ id, ...absence, flow, ...(isKept && { kept: true }) });
+      lists.rejected.push({ id, ...absence, flow, ...(isKept && { kept: true }) });
     }
   });
-  return outcome;
+  return lists;
 }
 
 /** `hops` is `hopOf` each link, by its index. */
@@ -113,21 +113,21 @@ export function scheduledFlow(flow: Flow, route: Route, startNs: number, hops: r
   };
 }
 
-function noteChanges(round: Round, index: number, route: Route, flow: ScheduledFlow, outcome: Outcome): void {
+function noteChanges(round: Round, index: number, route: Route, flow: ScheduledFlow, lists: RoundLists): void {
   const { id, startNs, redundancy = 1, unreachable = [] } = flow;
   const origin = round.origins.get(index);
   const fromNs = origin?.ran.startNs ?? round.homesNs[index];
   const hasOtherRoute = origin !== undefined && isRerouted(round.network, origin.ran, route);
-  if (fromNs < 0) outcome.added.push(id);
-  if (route.trees.length < redundancy) outcome.degraded.push(id);
-  if (origin?.isUpdate) outcome.updated.push(id);
-  if (hasOtherRoute) outcome.rerouted.push(id);
+  if (fromNs < 0) lists.added.push(id);
+  if (route.trees.length < redundancy) lists.degraded.push(id);
+  if (origin?.isUpdate) lists.updated.push(id);
+  if (hasOtherRoute) lists.rerouted.push(id);
   if (!origin?.isUpdate && !hasOtherRoute) {
-    if (origin?.isRetimed) outcome.retimed.push(id);
-    if (fromNs >= 0 && fromNs !== startNs) outcome.moved.push({ id, fromNs, toNs: startNs });
+    if (origin?.isRetimed) lists.retimed.push(id);
+    if (fromNs >= 0 && fromNs !== startNs) lists.moved.push({ id, fromNs, toNs: startNs });
   }
   const listeners = origin ? unreachable.filter((listener) => !origin.ran.unreachable?.includes(listener)) : [];
   if (listeners.length === 0) return;
   const message = `no route leads to ${listIds(listeners)} any more; it runs on for ${listIds(flow.destinations)}`;
-  outcome.lostListeners.push({ id, listeners, message });
+  lists.lostListeners.push({ id, listeners, message });
 }
