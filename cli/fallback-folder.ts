@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileStems } from "../shared/devices/export/node-files.ts";
-import type { Contingency, Equipment } from "../shared/engine/contingency/result.ts";
+import type { Contingency, Equipment } from "../shared/index.ts";
 import { formatJson } from "../shared/io/index.ts";
 import { cablesOf, referenceTo } from "../shared/model/cables.ts";
 import type { Schedule } from "../shared/model/schedule.ts";

@@ -1,7 +1,6 @@
 import { type Command, Option, type OptionValues } from "commander";
 import { readChange } from "../shared/io/index.ts";
-import { applyChange, type Change, type RoundProblem } from "../shared/model/change.ts";
-import { inFile } from "../shared/model/errors.ts";
+import type { Change } from "../shared/model/change.ts";
 import { FORMAT_VERSION } from "../shared/model/fields.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { changeWithFlags, hasChangeFlags, withChangeFlags } from "./change-flags.ts";
@@ -31,8 +30,8 @@ function hasPartsToRead(inputs: readonly string[], flags: OptionValues): boolean
 /** A change that files and flags give together. */
 export interface GivenChange {
   readonly change: Change;
-  /** The round that it makes of the schedule. An `InputError` names the flag or file at fault. */
-  readonly toProblem: () => RoundProblem;
+  /** Names the flag in an error that a flag caused. Any other comes back as it is. */
+  readonly withFlag: (error: unknown) => unknown;
 }
 
 export async function readGivenChange(
@@ -49,12 +48,5 @@ export async function readGivenChange(
       })
     : { version: FORMAT_VERSION };
   const { change, blameFlag } = changeWithFlags(read, flags, schedule);
-  const toProblem = (): RoundProblem => {
-    try {
-      return applyChange(schedule, change);
-    } catch (error) {
-      throw blameFlag(error) ?? inFile(error, changeFiles(inputs, flags).join(", "));
-    }
-  };
-  return { change, toProblem };
+  return { change, withFlag: (error) => blameFlag(error) ?? error };
 }

@@ -3,9 +3,9 @@ import { formatJson } from "../shared/io/index.ts";
 import { formatAfter, type StoredSchedule } from "../shared/io/json/append.ts";
 import { namesDevices } from "../shared/model/deployment.ts";
 import { inFile } from "../shared/model/errors.ts";
-import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../shared/model/options.ts";
-import type { RoundProblem } from "../shared/model/past.ts";
+import { DEFAULT_TIME_LIMIT_SECONDS } from "../shared/model/options.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
+import type { RunOptions } from "../shared/index.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { writeFileAtomic } from "./files.ts";
 import { leavesOut, summaryJson, summaryLines } from "./summary.ts";
@@ -38,17 +38,16 @@ export function withScheduleOutput(command: Command): Command {
     .option("--json", "print the summary as JSON");
 }
 
-/** Plans a round under the user's eyes. Faults of the problem are laid at the door of `files`. */
-export async function solveRound(
-  problem: RoundProblem,
-  options: PlanOptions,
+type Library = typeof import("../shared/library/planning.ts");
+
+/** Runs a call of the library with progress on the terminal. An input error that names no file gets `files`. */
+export async function runPlanning(
   files: readonly string[],
+  call: (library: Library, hooks: RunOptions) => Promise<Schedule>,
 ): Promise<Schedule> {
-  const { runRound } = await import("../shared/solver/stages/run.ts");
+  const library = await import("../shared/library/planning.ts");
   try {
-    return await supervise(({ signal, onProgress }) =>
-      runRound(problem, options, { signal, onProgress, spentSeconds: spentSeconds() }),
-    );
+    return await supervise(({ signal, onProgress }) => call(library, { signal, onProgress, spentSeconds: spentSeconds() }));
   } catch (error) {
     throw inFile(error, files.join(", "));
   }

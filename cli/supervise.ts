@@ -1,4 +1,4 @@
-import type { Progress } from "../shared/engine/apply/planner.ts";
+import type { Progress } from "../shared/index.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../shared/model/options.ts";
 import { relativeGap } from "../shared/model/schedule.ts";
 import { EXIT_CODES } from "./exit-codes.ts";

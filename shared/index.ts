@@ -26,12 +26,12 @@ export {
   type Simulation,
   simulate,
 } from "./devices/simulate/index.ts";
-export type { Capacity, CapacityOptions, FlowTemplate } from "./engine/advice/capacity.ts";
+export type { Capacity, FlowTemplate } from "./engine/advice/capacity.ts";
 export type { AdmittedExplanation, Bottleneck, Explanation, RejectedExplanation } from "./engine/advice/explain.ts";
-export type { ImproveOptions } from "./engine/advice/improve.ts";
 export type { Remedy } from "./engine/advice/shift-search.ts";
 export type { ExplainOptions } from "./engine/advice/trials.ts";
-export type { Progress, RunOptions } from "./engine/apply/planner.ts";
+export type { Applied } from "./engine/apply/applied.ts";
+export type { Progress, RunOptions } from "./library/run-options.ts";
 export type { ContingencyOptions, ContingencyProgress } from "./engine/contingency/index.ts";
 export type { Contingency, Equipment, Failure, LostFlow, Repair } from "./engine/contingency/result.ts";
 export type { SyncOptions } from "./engine/sync/index.ts";
@@ -48,19 +48,10 @@ export {
 } from "./io/index.ts";
 export { type ConvertOptions, type TableFile, toProblem, toTables, toWorkbook } from "./io/plant.ts";
 export { bytesOf } from "./library/bytes.ts";
-export { type Applied, LiveNetwork } from "./library/live-network.ts";
-export {
-  add,
-  capacity,
-  contingency,
-  explain,
-  improve,
-  plan,
-  sync,
-  syncChange,
-  verify,
-  verifyAfter,
-} from "./library/planning.ts";
+export { LiveNetwork } from "./library/live-network.ts";
+export { type CapacityOptions, capacity, contingency, explain } from "./library/advice.ts";
+export { verify, verifyAfter } from "./library/verifying.ts";
+export { add, checkChange, type ImproveOptions, improve, plan, sync, syncChange } from "./library/planning.ts";
 export type { Deployment, StreamSettings } from "./model/deployment.ts";
 export type { Device, DeviceProfile, DeviceSettings, Policing } from "./model/device.ts";
 export {

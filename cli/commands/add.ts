@@ -1,13 +1,12 @@
 import type { Command } from "commander";
-import { readSchedule } from "../../shared/io/index.ts";
+import { handOver } from "../../shared/library/handover.ts";
 import { InputError } from "../../shared/model/errors.ts";
-import { auditOwn } from "../../shared/verify/verified.ts";
 import { networkLines, removalLines, removalsOf } from "../change-summary.ts";
-import { checkWritable, readInputFiles } from "../files.ts";
+import { checkWritable, readInputFiles, verifiedScheduleOf } from "../files.ts";
 import { withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { changeFiles, isChangeGiven, readGivenChange, withChangeOptions } from "../read-change.ts";
-import { publish, type RoundFlags, solveRound, withScheduleOutput } from "../round.ts";
+import { publish, type RoundFlags, runPlanning, withScheduleOutput } from "../round.ts";
 
 const EXAMPLES = `
 A running flow that the change does not touch keeps its route, and moves only within its shift limit.
@@ -38,15 +37,13 @@ async function run(schedulePath: string, inputs: string[], flags: RoundFlags): P
     });
   }
   const [file] = readInputFiles([schedulePath]);
-  const schedule = readSchedule(file);
-  const audit = auditOwn(schedule, schedulePath);
+  const schedule = verifiedScheduleOf(file);
   const files = changeFiles(inputs, flags);
   checkWritable(flags.output, files);
-  const { change, toProblem } = await readGivenChange(schedule, inputs, flags);
-  const { tryOneQuickRound } = await import("../../shared/engine/apply/quick-rounds.ts");
-  const next =
-    tryOneQuickRound(schedule, audit, change, options) ??
-    (await solveRound(toProblem(), options, files.length > 0 ? files : [schedulePath]));
+  const { change, withFlag } = await readGivenChange(schedule, inputs, flags);
+  const next = await runPlanning(files.length > 0 ? files : [schedulePath], ({ add }, hooks) =>
+    add(schedule, handOver(change), { ...options, ...hooks }).catch((error) => Promise.reject(withFlag(error))),
+  );
   const removals = removalsOf(change, schedule);
   const network = networkLines(change);
   const lines = [...(network.length > 0 ? ["Changed the network:", ...network] : []), ...removalLines(removals)];

@@ -1,12 +1,12 @@
 import { type Command, Option, type OptionValues } from "commander";
-import type { Capacity, FlowTemplate } from "../../shared/engine/advice/capacity.ts";
+import type { Capacity, FlowTemplate } from "../../shared/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { describeMoves } from "../summary.ts";
-import { remainingSeconds, supervise } from "../supervise.ts";
+import { spentSeconds, supervise } from "../supervise.ts";
 import { counted, grouped, printJson, printLines } from "../terminal.ts";
 import { collect, parseCount, parseNs } from "../values.ts";
 
@@ -50,12 +50,10 @@ async function run(path: string, flags: Flags): Promise<void> {
   const options = planOptionsOf(flags);
   const schedule = await readVerifiedSchedule(path);
   const template = templateOf(flags, schedule);
-  const { capacity } = await import("../../shared/engine/advice/capacity.ts");
+  const { capacity } = await import("../../shared/library/advice.ts");
   const answer = await supervise(({ signal, show }) => {
     show("placing flows");
-    // Only under the default limit does a search that has stalled end early.
-    const timeLimitSeconds = options.timeLimitSeconds && remainingSeconds(options);
-    return capacity(schedule, template, { ...options, timeLimitSeconds, signal });
+    return capacity(schedule, template, { ...options, signal, spentSeconds: spentSeconds() });
   });
   if (flags.json) printJson(answer);
   else printLines(answerLines(answer, flags));

@@ -1,5 +1,5 @@
 import type { Command, OptionValues } from "commander";
-import type { Contingency, Equipment, Failure } from "../../shared/engine/contingency/result.ts";
+import type { Contingency, Equipment, Failure } from "../../shared/index.ts";
 import { listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
@@ -40,19 +40,19 @@ export function registerContingency(program: Command): void {
 async function run(path: string, flags: Flags): Promise<void> {
   const options = planOptionsOf(flags);
   const schedule = await readVerifiedSchedule(path);
-  const { tryFailures } = await import("../../shared/engine/contingency/index.ts");
+  const { contingency } = await import("../../shared/library/advice.ts");
   const { FallbackFolder } = await import("../fallback-folder.ts");
   const folder = flags.output === undefined ? undefined : new FallbackFolder(flags.output, schedule, path);
   const found = await supervise(({ signal, show }) =>
-    tryFailures(
+    contingency(
       schedule,
       {
         ...options,
         signal,
         onProgress: ({ tried, total }) => show(`tried ${grouped(tried)} of ${counted(total, "failure")}`),
         onFallback: folder && ((equipment, fallback) => folder.write(equipment, fallback)),
+        spentSeconds: spentSeconds(),
       },
-      spentSeconds(),
     ),
   );
   const result = folder?.finish(found) ?? found;

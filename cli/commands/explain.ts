@@ -1,5 +1,5 @@
 import type { Command, OptionValues } from "commander";
-import type { AdmittedExplanation, Bottleneck, RejectedExplanation } from "../../shared/engine/advice/explain.ts";
+import type { AdmittedExplanation, Bottleneck, RejectedExplanation } from "../../shared/index.ts";
 import { formatNs, linkName, listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
@@ -30,7 +30,7 @@ export function registerExplain(program: Command): void {
 async function run(path: string, id: string, flags: OptionValues): Promise<void> {
   const options = planOptionsOf(flags);
   const schedule = await readVerifiedSchedule(path);
-  const { explain } = await import("../../shared/engine/advice/explain.ts");
+  const { explain } = await import("../../shared/library/advice.ts");
   const explanation = await supervise(({ signal, show }) => {
     const onTrial = (ns: number): void =>
       show(ns < 0 ? "trying no shift limit" : `trying a shift limit of ${formatNs(ns)}`);

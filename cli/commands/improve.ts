@@ -1,12 +1,11 @@
 import type { Command } from "commander";
-import { applyChange } from "../../shared/model/change.ts";
-import { FORMAT_VERSION } from "../../shared/model/fields.ts";
+import type { ImproveOptions } from "../../shared/index.ts";
 import { STRATEGIES } from "../../shared/model/options.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { verifySchedule } from "../../shared/verify/index.ts";
+import { verify } from "../../shared/library/verifying.ts";
 import { checkWritable, readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
-import { publish, type RoundFlags, solveRound, withScheduleOutput } from "../round.ts";
+import { publish, type RoundFlags, runPlanning, withScheduleOutput } from "../round.ts";
 import { grouped } from "../terminal.ts";
 
 const EXAMPLES = `
@@ -29,8 +28,7 @@ async function run(path: string, flags: RoundFlags): Promise<void> {
   const options = planOptionsOf(flags);
   checkWritable(flags.output);
   const schedule = await readVerifiedSchedule(path);
-  const problem = applyChange(schedule, { version: FORMAT_VERSION });
-  const next = await solveRound(problem, { strategy: "max-freeblock", ...options }, [path]);
+  const next = await runPlanning([path], ({ improve }, hooks) => improve(schedule, { ...options, ...hooks } as ImproveOptions));
   await publish(next, flags, { lines: notesOn(schedule, next, options.maxShiftNs) });
 }
 
@@ -40,7 +38,7 @@ function notesOn(before: Schedule, after: Schedule, maxShiftNs: number | undefin
     return ["No flow has a shift limit, so none may move. Give one with --max-shift."];
   }
   // Flows that this round does not try have no part in its horizon.
-  const { values } = verifySchedule({ ...before, rejected: [], lost: [], stages: after.stages });
+  const { values } = verify({ ...before, rejected: [], lost: [], stages: after.stages });
   return after.stages
     .filter(({ objective }) => STRATEGIES.some((strategy) => strategy === objective))
     .map(

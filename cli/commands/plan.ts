@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import { readProblem } from "../../shared/io/index.ts";
+import { handOver } from "../../shared/library/handover.ts";
 import { checkWritable, readInputFiles } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
-import { publish, type RoundFlags, solveRound, withScheduleOutput } from "../round.ts";
+import { publish, type RoundFlags, runPlanning, withScheduleOutput } from "../round.ts";
 
 const EXAMPLES = `
 Ctrl-C stops the search and writes the best valid schedule so far.
@@ -29,5 +30,5 @@ async function run(inputs: string[], flags: RoundFlags): Promise<void> {
   checkWritable(flags.output, [...inputs, flags.startConfig]);
   const problem = await readProblem(readInputFiles(inputs), readOptionsOf(flags));
   const files = flags.startConfig === undefined ? inputs : [...inputs, flags.startConfig];
-  await publish(await solveRound(problem, options, files), flags);
+  await publish(await runPlanning(files, ({ plan }, hooks) => plan(handOver(problem), { ...options, ...hooks })), flags);
 }

@@ -1,13 +1,14 @@
 import { resolve } from "node:path";
 import type { Command, OptionValues } from "commander";
 import { formatJson, readProblem } from "../../shared/io/index.ts";
-import { applyChange, type Change, type RoundProblem } from "../../shared/model/change.ts";
+import { handOver } from "../../shared/library/handover.ts";
+import type { Change } from "../../shared/model/change.ts";
 import { InputError, inFile } from "../../shared/model/errors.ts";
 import { changeLines, removalsOf } from "../change-summary.ts";
 import { checkWritable, readInputFiles, readVerifiedSchedule, writeFileAtomic } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
-import { publish, solveRound } from "../round.ts";
+import { publish, runPlanning } from "../round.ts";
 import { printJson, printLines } from "../terminal.ts";
 
 interface Flags extends OptionValues {
@@ -48,14 +49,13 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
   const schedule = await readVerifiedSchedule(schedulePath);
   const readOptions = { ...readOptionsOf(flags), running: schedule };
   const plant = await readProblem(readInputFiles(inputs), readOptions);
-  const { changeToPlant } = await import("../../shared/engine/sync/index.ts");
+  const { checkChange, syncChange } = await import("../../shared/library/planning.ts");
   const notes: string[] = [];
   let change: Change;
-  let problem: RoundProblem;
   try {
-    change = changeToPlant(schedule, plant, { retryAll: flags.retryAll, onWarning: (note) => notes.push(note) });
-    problem = applyChange(schedule, change);
-    if (output === undefined) (await import("../../shared/solver/stages/round.ts")).prepareRound(problem, options);
+    const onWarning = (note: string): number => notes.push(note);
+    change = handOver(syncChange(schedule, handOver(plant), { retryAll: flags.retryAll, onWarning }));
+    if (output === undefined) checkChange(schedule, change);
   } catch (error) {
     throw inFile(error, inputs.join(", "));
   }
@@ -64,7 +64,7 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
     const shown = lines.length > 0 ? ["The change:", ...lines] : ["The schedule has the plant as it is described."];
     printLines([...shown, ...notes.map((note) => `Note: ${note}`), ...(output === undefined ? [] : [""])]);
   }
-  const next = output === undefined ? undefined : await solveRound(problem, options, inputs);
+  const next = output === undefined ? undefined : await runPlanning(inputs, ({ add }, hooks) => add(schedule, change, { ...options, ...hooks }));
   if (changePath !== undefined) writeFileAtomic(changePath, formatJson(change));
   const json = { change, ...removalsOf(change, schedule), notes };
   if (next && output !== undefined) await publish(next, { ...flags, output }, { json });

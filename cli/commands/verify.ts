@@ -1,15 +1,16 @@
 import { type Command, Option, type OptionValues } from "commander";
 import { readProblem, readSchedule } from "../../shared/io/index.ts";
-import { InputError, VerificationError } from "../../shared/model/errors.ts";
-import type { RoundProblem } from "../../shared/model/past.ts";
+import { InputError, inFile, VerificationError } from "../../shared/model/errors.ts";
+import { handOver } from "../../shared/library/handover.ts";
+import type { Verdict } from "../../shared/index.ts";
+import { vanishedIds } from "../../shared/model/compare/revisions.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { listIds } from "../../shared/support/text.ts";
-import { verifySchedule } from "../../shared/verify/index.ts";
-import { problemBetween, vanishedIds } from "../../shared/verify/succession.ts";
+import { verify, verifyAfter } from "../../shared/library/verifying.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
 import { readInputFiles, readVerifiedSchedule } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
-import { isChangeGiven, readGivenChange, withChangeOptions } from "../read-change.ts";
+import { changeFiles, isChangeGiven, readGivenChange, withChangeOptions } from "../read-change.ts";
 import { counted, decimal, grouped, printJson, printLines, table } from "../terminal.ts";
 
 interface Flags extends OptionValues {
@@ -47,8 +48,7 @@ export function registerVerify(program: Command): void {
 
 async function run(path: string, flags: Flags): Promise<void> {
   const schedule = readSchedule(readInputFiles([path])[0]);
-  const { problem, removed } = await questionOf(schedule, flags);
-  const verdict = verifySchedule(schedule, problem);
+  const { verdict, removed } = await judge(handOver(schedule), flags);
   if (flags.json) {
     printJson({ ...verdict, removed });
     process.exitCode = verdict.valid ? EXIT_CODES.success : EXIT_CODES.failure;
@@ -62,18 +62,26 @@ async function run(path: string, flags: Flags): Promise<void> {
   ]);
 }
 
-/** What the schedule is to answer, if the flags say. */
-async function questionOf(schedule: Schedule, flags: Flags): Promise<{ problem?: RoundProblem; removed?: string[] }> {
+/** Also as the answer to a problem or a change, if the flags give one. */
+async function judge(schedule: Schedule, flags: Flags): Promise<{ verdict: Verdict; removed?: string[] }> {
   const { problem, previous: previousPath, change = [] } = flags;
   if (previousPath === undefined) {
     if (change.length > 0 || (!problem && isChangeGiven(change, flags))) {
       throw new InputError({ fault: "a change is given, but no schedule before it", fix: "Name it with --previous." });
     }
-    return { problem: problem && (await readProblem(readInputFiles(problem), readOptionsOf(flags))) };
+    const asked = problem && handOver(await readProblem(readInputFiles(problem), readOptionsOf(flags)));
+    return { verdict: verify(schedule, asked) };
   }
   const previous = await readVerifiedSchedule(previousPath);
-  if (isChangeGiven(change, flags)) return { problem: (await readGivenChange(previous, change, flags)).toProblem() };
-  return { problem: problemBetween(previous, schedule), removed: vanishedIds(previous, schedule) };
+  if (!isChangeGiven(change, flags)) {
+    return { verdict: verifyAfter(previous, schedule), removed: vanishedIds(previous, schedule) };
+  }
+  const given = await readGivenChange(previous, change, flags);
+  try {
+    return { verdict: verifyAfter(previous, schedule, handOver(given.change)) };
+  } catch (error) {
+    throw inFile(given.withFlag(error), changeFiles(change, flags).join(", "));
+  }
 }
 
 function countsOf(schedule: Schedule): string {

@@ -1,14 +1,13 @@
-import { isDeepStrictEqual } from "node:util";
-import { formatJson } from "../../shared/io/index.ts";
-import { withoutPlace, withoutRoutes } from "../../shared/model/past.ts";
-import { type Move, networkOf, type Schedule, type ScheduledFlow, waitingFlows } from "../../shared/model/schedule.ts";
+import { diffFlows } from "../../shared/model/compare/revisions.ts";
+import { resolveSchedule } from "../../shared/model/resolve.ts";
+import { networkOf, type Schedule, waitingFlows } from "../../shared/model/schedule.ts";
 import { linkName, listIds, quote } from "../../shared/support/text.ts";
 import { verified } from "../../shared/verify/verified.ts";
 import { draftKey, isChangesOnly, namedKeys, revisionKey } from "../contract/keys.ts";
 import type { AdoptedBody, Approval, ExportRequest } from "../contract/request.ts";
 import type { Effects, RequestResult, RevisionRequest, Warning } from "../contract/result.ts";
 import { type Draft, readDraft } from "../drafts.ts";
-import { draftExports } from "./exports.ts";
+import { draftExports, draftOf } from "./exports.ts";
 import { checkAllowed, Refusal } from "./refusal.ts";
 import type { StepContext } from "./tracking.ts";
 
@@ -103,11 +102,8 @@ async function rollBack(
   const revived = downIn(latest.schedule).filter((item) => !wasDown.has(item));
   const message = `Revision ${revision} does not have ${listIds(revived)} as down, which the latest has. Flows may be sent that way.`;
   return {
-    draft: {
-      scheduleText: formatJson(schedule),
-      exports: await draftExports(schedule, exports, () => latest.schedule),
-    },
-    effects: compareFlows(comparableFlows(latest.schedule), comparableFlows(schedule)),
+    draft: await draftOf(schedule, exports, () => latest.schedule),
+    effects: effectsBetween(latest.schedule, schedule),
     warnings: revived.length > 0 ? [{ code: "rollback", message }] : [],
   };
 }
@@ -117,23 +113,10 @@ function downIn({ nodes, links }: Schedule): string[] {
   return [...nodes.filter(({ down }) => down).map(({ id }) => id), ...downLinks];
 }
 
-/** Release e1c4f9d wrote no latency, and a period only where the flow gave one. */
-function comparableFlows({ flows, cycleNs }: Schedule): ScheduledFlow[] {
-  return flows.map((flow) => ({ ...flow, periodNs: flow.periodNs ?? cycleNs, latencyNs: 0 }));
-}
-
 /** In the terms of a round: a flow that is updated or rerouted does not count as moved. */
-function compareFlows(before: readonly ScheduledFlow[], after: readonly ScheduledFlow[]): Partial<Effects> {
-  const unmatched = new Map(before.map((flow) => [flow.id, flow]));
-  const [admitted, updated, rerouted, moved] = [[], [], [], []] as [string[], string[], string[], Move[]];
-  for (const flow of after) {
-    const { id } = flow;
-    const old = unmatched.get(id);
-    unmatched.delete(id);
-    if (!old) admitted.push(id);
-    else if (!isDeepStrictEqual(withoutRoutes(withoutPlace(old)), withoutRoutes(withoutPlace(flow)))) updated.push(id);
-    else if (!isDeepStrictEqual({ ...old, startNs: 0 }, { ...flow, startNs: 0 })) rerouted.push(id);
-    else if (old.startNs !== flow.startNs) moved.push({ id, fromNs: old.startNs, toNs: flow.startNs });
-  }
-  return { admitted, updated, rerouted, moved, removed: [...unmatched.keys()] };
+function effectsBetween(...schedules: [Schedule, Schedule]): Partial<Effects> {
+  const [before, after] = schedules.map((schedule) => ({ ...resolveSchedule(schedule), schedule }));
+  const { added, removed, updated, rerouted, moved } = diffFlows(before, after);
+  const placedAnew = new Set([...updated, ...rerouted]);
+  return { admitted: added, updated, rerouted, moved: moved.filter(({ id }) => !placedAnew.has(id)), removed };
 }

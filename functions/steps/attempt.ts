@@ -1,5 +1,6 @@
+import { Planner } from "../../shared/engine/apply/planner.ts";
 import { changeToPlant } from "../../shared/engine/sync/index.ts";
-import { applyChange, type Change, type RoundProblem } from "../../shared/model/change.ts";
+import type { Change, RoundProblem } from "../../shared/model/change.ts";
 import { inFile } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { type Incumbent, initialIncumbent, rebaseIncumbent } from "../../shared/solver/stages/incumbent.ts";
@@ -12,7 +13,6 @@ import {
   kindOf,
   type ParsedRequest,
   type PlannedBody,
-  type RequestFlags,
 } from "../contract/request.ts";
 import type { NetworkChange, RevisionRequest, Warning } from "../contract/result.ts";
 import { originOf, type RunState } from "../contract/state.ts";
@@ -22,6 +22,7 @@ import { latestRevision, readRevision } from "../revisions.ts";
 import { reserveSpend } from "../spend.ts";
 import { adoptSchedule } from "./adopt.ts";
 import { budgetAttempt, startNextStage } from "./dispatch.ts";
+import { draftOf } from "./exports.ts";
 import { Refusal, shorten } from "./refusal.ts";
 import { attemptKey, loadWork, type PinnedRequest, pinnedKey } from "./scratch.ts";
 import { type StepContext, withWarning } from "./tracking.ts";
@@ -55,19 +56,22 @@ export async function startAttempt(
   }
   try {
     const warnings: Warning[] = [];
-    const { problem, change } = roundOf(body, flags, base, run.network, warnings);
-    const attempt = { problem, options, flags };
-    const round = prepareRound(problem, options);
-    const budgeted = budgetAttempt(warnings.reduce(withWarning, state), context, attempt);
+    const { change, ...begun } = beginRound(body, request, base, run.network, warnings);
+    const round = "problem" in begun ? prepareRound(begun.problem, options) : begun;
+    const budgeted = budgetAttempt(warnings.reduce(withWarning, state), context, request);
     if (state.replans === 0) await reserveBudget(budgeted, context);
-    await Promise.all([
-      store.write(attemptKey(run, state.replans), JSON.stringify(attempt)),
-      recordRequest(state, context, request, {
-        effects: { removed: removedIds(base, problem) },
-        networkChange: networkPartOf(change),
-      }),
-    ]);
-    return await startNextStage(budgeted, context, round, firstIncumbent(round));
+    const { flows } = "problem" in round ? round.problem : round.schedule;
+    await recordRequest(state, context, request, {
+      effects: { removed: removedIds(base, flows) },
+      networkChange: networkPartOf(change),
+    });
+    if ("schedule" in round) {
+      await writeDraft(store, run, state.replans, await draftOf(round.schedule, flags.exports, () => base));
+      return { ...budgeted, next: "publish", isDrafted: true };
+    }
+    await store.write(attemptKey(run, state.replans), JSON.stringify({ problem: round.problem, options, flags }));
+    const searching = { ...budgeted, isDrafted: undefined };
+    return await startNextStage(searching, context, round, firstIncumbent(round));
   } catch (error) {
     throw inFile(error, run.upload.key);
   }
@@ -95,13 +99,13 @@ function checkBase(request: ParsedRequest, network: string, latest: number): voi
 }
 
 /** A sync is worked out here, when its turn has come. Without a network, it is a first plan. */
-function roundOf(
+function beginRound(
   body: PlannedBody,
-  { sync }: RequestFlags,
+  { options, flags: { sync } }: ParsedRequest,
   base: Schedule | undefined,
   network: string,
   warnings: Warning[],
-): { problem: RoundProblem; change?: Change } {
+): { change?: Change } & ({ problem: RoundProblem } | { schedule: Schedule }) {
   if ("problem" in body && !(sync && base)) return { problem: body.problem };
   if (!base) {
     const fix = "Check its name, or send a problem first.";
@@ -110,7 +114,9 @@ function roundOf(
   const onWarning = (message: string): void => void warnings.push({ code: "sync", message: shorten(message) });
   const retryAll = typeof sync === "object" && sync.retryAll;
   const change = "change" in body ? body.change : changeToPlant(base, body.problem, { retryAll, onWarning });
-  return { problem: applyChange(base, change), change };
+  const planner = new Planner(base);
+  const begun = planner.begin(change, options);
+  return "problem" in begun ? { ...begun, change } : { schedule: planner.schedule(), change };
 }
 
 function networkPartOf(change: Change | undefined): NetworkChange | undefined {
@@ -120,8 +126,8 @@ function networkPartOf(change: Change | undefined): NetworkChange | undefined {
   return Object.values(parts).some((part = {}) => Object.keys(part).length > 0) ? { version, ...parts } : undefined;
 }
 
-function removedIds(base: Schedule | undefined, problem: RoundProblem): string[] {
-  const kept = new Set(problem.flows.map(({ id }) => id));
+function removedIds(base: Schedule | undefined, flows: RoundProblem["flows"]): string[] {
+  const kept = new Set(flows.map(({ id }) => id));
   return (base?.flows ?? []).map(({ id }) => id).filter((id) => !kept.has(id));
 }
 

@@ -1,8 +1,17 @@
+import { formatJson } from "../../shared/io/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import type { ExportRequest } from "../contract/request.ts";
-import type { DraftExport } from "../drafts.ts";
+import type { Draft, DraftExport } from "../drafts.ts";
 import { Refusal, shorten } from "./refusal.ts";
+
+export async function draftOf(
+  schedule: Schedule,
+  requests: readonly ExportRequest[] | undefined,
+  readBase: () => Promise<Schedule | undefined> | Schedule | undefined,
+): Promise<Pick<Draft, "scheduleText" | "exports">> {
+  return { scheduleText: formatJson(schedule), exports: await draftExports(schedule, requests, readBase) };
+}
 
 /** Made before the commit: a schedule that the devices cannot take must not become the network's latest. */
 export async function draftExports(

@@ -1,4 +1,3 @@
-import { formatJson } from "../../shared/io/index.ts";
 import { finishSchedule } from "../../shared/solver/stages/finish.ts";
 import { claimRevision, publishRevision } from "../commit.ts";
 import { cancellationKey } from "../contract/keys.ts";
@@ -6,7 +5,7 @@ import type { RunState } from "../contract/state.ts";
 import { readDraft, writeDraft } from "../drafts.ts";
 import { readRevision } from "../revisions.ts";
 import { declareIntent, readRecord } from "../run-record.ts";
-import { draftExports } from "./exports.ts";
+import { draftOf } from "./exports.ts";
 import { cancellation, Refusal } from "./refusal.ts";
 import { loadWork } from "./scratch.ts";
 import type { StepContext } from "./tracking.ts";
@@ -35,8 +34,8 @@ async function draftSchedule(state: RunState, context: StepContext): Promise<voi
   const { store, run } = context;
   const { attempt, round, incumbent } = await loadWork(state, context);
   const schedule = finishSchedule(round, incumbent);
-  const exports = await draftExports(schedule, attempt.flags.exports, () =>
+  const draft = await draftOf(schedule, attempt.flags.exports, () =>
     readRevision(store, run.network, state.baseRevision ?? 0),
   );
-  await writeDraft(store, run, state.replans, { scheduleText: formatJson(schedule), exports });
+  await writeDraft(store, run, state.replans, draft);
 }

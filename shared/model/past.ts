@@ -1,3 +1,4 @@
+import { fieldsOf } from "./flow-fields.ts";
 import type { Problem, ProblemFlow } from "./problem.ts";
 import type { ScheduledFlow } from "./schedule.ts";
 
@@ -22,9 +23,12 @@ export interface RoundProblem extends Problem {
   readonly past?: Past;
 }
 
+const PLACE_FIELDS: ReadonlySet<string> = new Set(fieldsOf("place"));
+
 /** What a user would write of a flow, without where it runs. It has all its listeners again. */
 export function withoutPlace(flow: ProblemFlow): ProblemFlow {
-  const { startNs: _start, queue: _queue, waitsNs: _waits, latencyNs: _latency, unreachable, ...rest } = flow;
+  const { unreachable } = flow;
+  const rest = Object.fromEntries(Object.entries(flow).filter(([field]) => !PLACE_FIELDS.has(field))) as ProblemFlow;
   if (!unreachable?.length) return rest;
   return { ...withoutRoutes(rest), destinations: [...(rest.destinations ?? []), ...unreachable] };
 }

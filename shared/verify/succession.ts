@@ -41,13 +41,6 @@ export function problemBetween(previous: Schedule, schedule: Schedule): RoundPro
   return { ...network, flows: [...asked.values()], past };
 }
 
-/** The ids that `previous` has in any state, and `schedule` in none. */
-export function vanishedIds(previous: Schedule, schedule: Schedule): string[] {
-  const idsOf = (each: Schedule): string[] => [...each.flows, ...waitingFlows(each)].map(({ id }) => id);
-  const present = new Set(idsOf(schedule));
-  return idsOf(previous).filter((id) => !present.has(id));
-}
-
 /** A flow that runs on after its update was rejected keeps the period and size that the old settings gave it. */
 function withSettings(flow: ScheduledFlow, previous: Schedule, schedule: Schedule): ScheduledFlow {
   const sizeOf = ({ wireBytes, payloadBytes, transmissionNs }: Partial<ProblemFlow> = {}): object =>

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { gapsByLinkNs } from "../../bench/evaluation/idle-gaps.ts";
 import { renderPage } from "../../bench/evaluation/output/markdown.ts";
 import { linearScale, logarithmicScale } from "../../bench/evaluation/output/scale.ts";
-import { plan } from "../../shared/engine/apply/planner.ts";
+import { plan } from "../../shared/library/planning.ts";
 import { along, problemOf } from "../support/problems.ts";
 
 describe("the evaluation", () => {

@@ -6,7 +6,7 @@ import { createS3Client, Store } from "../../functions/store.ts";
 import { LocalCloud } from "../../scripts/local-cloud/cloud.ts";
 import { BUCKET } from "../../scripts/local-cloud/deployment.ts";
 import { useEnvironment } from "../../scripts/local-cloud/loopback.ts";
-import { plan } from "../../shared/engine/apply/planner.ts";
+import { plan } from "../../shared/library/planning.ts";
 import { verifySchedule } from "../../shared/verify/index.ts";
 import { COMMAND } from "../cli/run.ts";
 import { builtDeployment } from "./deployment.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { plan } from "../../shared/engine/apply/planner.ts";
+import { plan } from "../../shared/library/planning.ts";
 import { generate } from "../../shared/generate/index.ts";
 import { change, expectOneResult, failing, failure, flow, idsOf, problem, useCloud } from "./cloud.ts";
 

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { diffFlows, type FlowChanges } from "../../model/compare/revisions.ts";
 import { type Deployment, deploymentSchema } from "../../model/deployment.ts";
 import { parseWith } from "../../model/parse.ts";
 import type { Schedule } from "../../model/schedule.ts";
@@ -12,7 +13,6 @@ import { lacksRate } from "../gates/limits.ts";
 import { commonMultiple } from "../gates/timebase.ts";
 import { type DeviceChange, type DeviceChanges, diffDevices } from "./devices.ts";
 import { diffEquipment, type EquipmentChange } from "./equipment.ts";
-import { diffFlows, type FlowChanges } from "./flows.ts";
 import { planSwitchOver, type Skip, type SwitchOver } from "./switch-over.ts";
 
 export type { DeviceChange, EquipmentChange, Skip, SwitchOver };

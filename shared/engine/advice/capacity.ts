@@ -8,15 +8,15 @@ import { flowSchema, type ProblemFlow } from "../../model/problem.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
 import { type Move, networkOf, type Rejection, type Schedule, waitingFlows } from "../../model/schedule.ts";
 import { burstNs } from "../../model/timing.ts";
-import { verified } from "../../verify/verified.ts";
-import { add, type RunOptions } from "../apply/planner.ts";
+import type { PlanOptions } from "../../model/options.ts";
+import type { RoundHooks } from "../../solver/stages/run.ts";
+import { Planner } from "../apply/planner.ts";
 import { loadOf } from "./load.ts";
 
 const MOST_COPIES = 20_000;
 
 /** A flow as in a problem, without what names it or says that it runs. */
 export type FlowTemplate = Omit<ProblemFlow, "id" | "startNs" | "startMode" | "maxShiftNs">;
-export type CapacityOptions = Omit<RunOptions, "strategy">;
 
 export interface Capacity {
   /** So many further flows were placed in a trial, which was verified. */
@@ -29,21 +29,23 @@ export interface Capacity {
   limit: Pick<Rejection, "reason" | "message" | "link"> | undefined;
 }
 
-/** Finds how many more flows like `template` fit, by planning them. The schedule is not changed. */
+/** Finds how many more flows like `template` fit, by planning them. The schedule has passed the verifier. */
 export async function capacity(
   schedule: Schedule,
   template: FlowTemplate,
-  options: CapacityOptions = {},
+  options: PlanOptions,
+  hooks: RoundHooks,
 ): Promise<Capacity> {
-  const checked = verified(schedule);
-  const resolved = resolveSchedule(checked);
-  const flow = resolveTemplate(checked, resolved, template);
+  const resolved = resolveSchedule(schedule);
+  const flow = resolveTemplate(schedule, resolved, template);
   const endsBound = boundAtEnds(resolved, flow);
   // One more than can fit, so that a rejection says what the limit is.
-  const count = Math.min(endsBound + 1, MOST_COPIES, LIMITS.flows - checked.flows.length);
-  const copies = unusedIds(checked, count).map((id) => ({ ...flow.definition, id }));
+  const count = Math.min(endsBound + 1, MOST_COPIES, LIMITS.flows - schedule.flows.length);
+  const copies = unusedIds(schedule, count).map((id) => ({ ...flow.definition, id }));
   const trialOptions = { ...options, strategy: "none", allOrNothing: false, mayDrop: false } as const;
-  const { rejected, moved, stages } = await add(checked, { version: FORMAT_VERSION, add: copies }, trialOptions);
+  const planner = new Planner(schedule);
+  await planner.apply({ version: FORMAT_VERSION, add: copies }, trialOptions, hooks);
+  const { rejected, moved, stages } = planner.schedule();
   const leastRejected = stages.find(({ objective }) => objective === "min-disabled-flows")?.bound ?? 0;
   const last = rejected.at(-1);
   return {

@@ -1,29 +1,20 @@
 import { applyChange, type Change } from "../../model/change.ts";
-import { InputError, VerificationError } from "../../model/errors.ts";
+import { VerificationError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { PlanOptions } from "../../model/options.ts";
 import type { Problem, ProblemFlow } from "../../model/problem.ts";
 import { networkOf, type Schedule, type ScheduledFlow, type StageReport, waitingFlows } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
-import { requestOf } from "../../solver/stages/finish.ts";
+import { scheduleOf } from "../../solver/stages/finish.ts";
+import { shiftLimitNs } from "../../solver/stages/round.ts";
 import type { Audit } from "../../verify/audit.ts";
-import { Board } from "./board.ts";
+import type { Applied } from "./applied.ts";
+import { KeptTimetable } from "./kept-timetable.ts";
 
 /** More flows than this gain from a round's choice of their order, and repay its cost. */
 const MOST_FLOWS_ASKED = 200;
 const QUICK_FIELDS: ReadonlySet<string> = new Set(["$schema", "version", "add", "update", "remove", "ignoreMissing"]);
-
-/** What a quick round did. It rejects, loses and moves nothing. */
-export interface QuickRound {
-  /** The flows that are new or updated. */
-  readonly flows: ScheduledFlow[];
-  readonly added: string[];
-  readonly updated: string[];
-  readonly rerouted: string[];
-  /** The running flows that it stopped. */
-  readonly removed: string[];
-}
 
 /**
  * Rounds on a verified schedule that cost time by their change alone: a few flows are removed, or are added or updated
@@ -33,7 +24,7 @@ export class QuickRounds {
   private readonly plant: Omit<Problem, "flows">;
   private readonly audit: Audit;
   private readonly pending: Map<string, ProblemFlow>;
-  private board: Board | undefined;
+  private timetable: KeptTimetable | undefined;
   /** Put together only when it is asked for. */
   private latest: Schedule | (() => Schedule);
 
@@ -52,12 +43,11 @@ export class QuickRounds {
   /** Makes the first rounds as quick as the later ones. */
   prepare(): void {
     this.audit.prepare();
-    if (this.flows.size > 0) this.boardFor([]).loadAll();
+    if (this.flows.size > 0) this.timetableFor([]).loadAll();
   }
 
-  /** Undefined if the change needs a full round. Then nothing has changed, nor has it if this throws. */
-  try(change: Change, options: PlanOptions): QuickRound | undefined {
-    if (!isQuick(change, options)) return undefined;
+  /** For a change that `mayBeQuick`. Undefined if it needs a full round after all. Then nothing has changed, nor has it if this throws. */
+  try(change: Change, options: PlanOptions): Applied | undefined {
     const beganMs = nowMs();
     const ids = new Set([
       ...(change.remove ?? []),
@@ -74,22 +64,33 @@ export class QuickRounds {
     // With no flow left running, a round has a strategy.
     if (!isPlain || removed.length === this.flows.size || count > LIMITS.flows) return undefined;
 
-    const board = this.boardFor(demand.flows);
-    const asked = board.resolve(demand.flows);
+    const timetable = this.timetableFor(demand.flows);
+    const asked = timetable.resolve(demand.flows);
     if (asked.some((flow) => replacedIds.has(flow.id) && !keepsItsWay(flow, this.flows.get(flow.id)))) return undefined;
     if (!asked.every(takesRouteAsGiven)) return undefined;
-    // Until the verifier has agreed, the board is ahead of the network.
-    this.board = undefined;
-    const placed = board.exchange(removed, replaced, asked);
+    // Until the verifier has agreed, the timetable is ahead of the network.
+    this.timetable = undefined;
+    const placed = timetable.exchange(removed, replaced, asked);
     if (!placed) {
-      this.board = board;
+      this.timetable = timetable;
       return undefined;
     }
     const added = [...askedIds].filter((id) => !replacedIds.has(id) || readded.includes(id));
-    const round = { ...placed, added, updated: [...replacedIds], removed: removed.map(({ id }) => id) };
-    const faults = this.audit.amend({ removed: round.removed, demand, answer: { ...round, rejected: [], moved: [] } });
+    const round: Applied = {
+      ...placed,
+      added,
+      updated: [...replacedIds],
+      removed: removed.map(({ id }) => id),
+      retimed: [],
+      moved: [],
+      rejected: [],
+      lost: [],
+      lostListeners: [],
+      quick: true,
+    };
+    const faults = this.audit.amend({ removed: round.removed, demand, answer: round });
     if (faults.length > 0) throw new VerificationError(faults);
-    this.board = board;
+    this.timetable = timetable;
     for (const id of ids) this.pending.delete(id);
     const seconds = Math.round(nowMs() - beganMs) / 1000;
     this.latest = () => this.scheduleAfter(round, options, seconds);
@@ -102,20 +103,15 @@ export class QuickRounds {
     return this.latest;
   }
 
-  private scheduleAfter({ added, updated, rerouted }: QuickRound, options: PlanOptions, seconds: number): Schedule {
+  private scheduleAfter({ added, updated, rerouted }: Applied, options: PlanOptions, seconds: number): Schedule {
     const flows = [...this.flows.values()];
-    const degraded = flows.filter(({ extraRoutes, redundancy = 1 }) => 1 + (extraRoutes?.length ?? 0) < redundancy);
-    const rare = { updated, rerouted, degraded: degraded.map(({ id }) => id), pending: [...this.pending.values()] };
-    return {
-      ...this.plant,
-      flows,
-      rejected: [],
-      moved: [],
-      added,
-      ...Object.fromEntries(Object.entries(rare).filter(([, list]) => list.length > 0)),
-      request: requestOf(options),
-      stages: stagesOf(flows, options, seconds),
-    };
+    const degraded = flows
+      .filter(({ extraRoutes, redundancy = 1 }) => 1 + (extraRoutes?.length ?? 0) < redundancy)
+      .map(({ id }) => id);
+    const lists = { flows, rejected: [], moved: [], added, updated, rerouted, degraded, pending: [...this.pending.values()] };
+    const placedIds = new Set([...added, ...updated]);
+    const mayMove = flows.some((flow) => !placedIds.has(flow.id) && shiftLimitNs(flow, this.plant, options) > 0);
+    return { ...scheduleOf(this.plant, lists, options), stages: stagesOf(flows, mayMove, seconds) };
   }
 
   /** What `applyChange` needs to see of the schedule for a change that names only these flows, and no equipment. */
@@ -124,13 +120,14 @@ export class QuickRounds {
     return { ...this.plant, nodes: [], links: [], flows, pending, rejected: [], moved: [], stages: [] };
   }
 
-  private boardFor(coming: readonly ProblemFlow[]): Board {
-    if (!this.board?.canTake(coming)) this.board = new Board(this.plant, this.audit, coming);
-    return this.board;
+  private timetableFor(coming: readonly ProblemFlow[]): KeptTimetable {
+    if (!this.timetable?.canTake(coming)) this.timetable = new KeptTimetable(this.plant, this.audit, coming);
+    return this.timetable;
   }
 }
 
-function isQuick(change: Change, { strategy = "none", solver, select }: PlanOptions): boolean {
+/** Whether the change and the options ask for nothing that only a full round does. */
+export function mayBeQuick(change: Change, { strategy = "none", solver, select }: PlanOptions): boolean {
   const saysNothing = (value: unknown): boolean => !value || (Array.isArray(value) && value.length === 0);
   return (
     strategy === "none" &&
@@ -158,7 +155,7 @@ function keepsItsWay({ source, destinations, redundancy }: Flow, ran: ScheduledF
 }
 
 /** Nothing is left out and nothing moves, so both stages are at their bound. */
-function stagesOf(flows: readonly ScheduledFlow[], { maxShiftNs }: PlanOptions, seconds: number): StageReport[] {
+function stagesOf(flows: readonly ScheduledFlow[], mayMove: boolean, seconds: number): StageReport[] {
   const transmissions = flows.reduce(
     (sum, { route, extraRoutes }) => sum + route.length + (extraRoutes?.flat().length ?? 0),
     0,
@@ -172,27 +169,5 @@ function stagesOf(flows: readonly ScheduledFlow[], { maxShiftNs }: PlanOptions, 
     model: { flows: flows.length, transmissions },
     peakMemoryBytes: 1024 * process.resourceUsage().maxRSS,
   };
-  const mayMove = maxShiftNs !== 0 && flows.some((flow) => flow.maxShiftNs ?? maxShiftNs);
   return mayMove ? [admission, { ...admission, objective: "min-rescheduling", seconds: 0 }] : [admission];
-}
-
-/** Below this, a full round takes no longer than a quick one takes to set up. */
-const LEAST_FLOWS_FOR_ONE_ROUND = 1000;
-
-/** The next schedule, if it is a large one and a quick round settles the change. The audit is spent then. */
-export function tryOneQuickRound(
-  schedule: Schedule,
-  audit: Audit,
-  change: Change,
-  options: PlanOptions,
-): Schedule | undefined {
-  if (schedule.flows.length < LEAST_FLOWS_FOR_ONE_ROUND) return undefined;
-  const rounds = new QuickRounds(schedule, audit);
-  try {
-    return rounds.try(change, options) && rounds.schedule();
-  } catch (error) {
-    // The full round finds the same fault, and its caller knows which file or flag to name.
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }

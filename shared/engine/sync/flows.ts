@@ -1,13 +1,12 @@
-import { isDeepStrictEqual } from "node:util";
 import type { ChangedNetwork } from "../../model/change-network.ts";
-import { differingFields, stated } from "../../model/compare/fields.ts";
+import { stated } from "../../model/compare/fields.ts";
+import { changedFields, endsOf } from "../../model/compare/flows.ts";
 import { duplicateFlow, flowError, givenHops } from "../../model/flow.ts";
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
-import type { Hop, Problem, ProblemFlow } from "../../model/problem.ts";
+import type { Hop, ProblemFlow } from "../../model/problem.ts";
 import { type Schedule, waitingFlows } from "../../model/schedule.ts";
 import { quote } from "../../support/text.ts";
-import { sizeOf } from "./settings.ts";
 
 export interface FlowsDifference {
   readonly lists: { remove: string[]; update: ProblemFlow[]; add: ProblemFlow[] };
@@ -18,24 +17,6 @@ export interface FlowsDifference {
   /** The ids of the known flows for which the master gives a route over a link that it does not have. */
   readonly stranded: readonly string[];
 }
-
-const UNSTATED = { frames: 1, releaseNs: 0, importance: 1, required: false, reroute: true, redundancy: 1 };
-const COMPARED_APART = [
-  "source",
-  "destinations",
-  "unreachable",
-  "periodNs",
-  "wireBytes",
-  "payloadBytes",
-  "transmissionNs",
-  "path",
-  "route",
-  "extraRoutes",
-  "startNs",
-  "queue",
-  "waitsNs",
-  "latencyNs",
-];
 
 export function compareFlows(
   schedule: Schedule,
@@ -75,38 +56,16 @@ export function compareFlows(
     const flow = isStranded && given.reroute !== false ? withoutRoutes(withoutPlace(given)) : withoutPlace(given);
     // A running flow's routes are the planner's, where a pending flow's are part of what it asks for.
     const isFreed = !running.has(id) && givenHops(old) && !givenHops(given) && flow.reroute !== false;
-    if (isFreed || !asksTheSame(old, flow, schedule, changed.network) || routes.differ(old, flow)) {
+    // What the old flow leaves to the settings must be what the master wants, both before and after they change.
+    const asksOtherwise = [schedule, changed.network].some(
+      (settings) => changedFields(old, flow, settings, changed.network).length > 0,
+    );
+    if (isFreed || asksOtherwise || routes.differ(old, flow)) {
       lists[running.has(id) ? "update" : "add"].push(stated(flow));
     } else if (!running.has(id) && missingEnd === undefined && !routes.namesMissingLink(old)) stillPending.push(id);
   }
   lists.remove = [...running.keys(), ...pending.keys()].filter((id) => !seen.has(id));
   return { lists, stillPending, elsewhere, stranded };
-}
-
-type Settings = Pick<Problem, "cycleNs" | "defaults">;
-
-/** What the old flow leaves to the settings must be what the master wants, both before and after they change. */
-function asksTheSame(old: ProblemFlow, flow: ProblemFlow, before: Settings, after: Settings): boolean {
-  const periodNs = flow.periodNs ?? after.cycleNs;
-  const size = sizeOf(flow) ?? sizeOf(after.defaults);
-  const hasSameLoad = ({ cycleNs, defaults }: Settings): boolean =>
-    (old.periodNs ?? cycleNs) === periodNs && (sizeOf(old) ?? sizeOf(defaults)) === size;
-  return (
-    hasSameLoad(before) &&
-    hasSameLoad(after) &&
-    isDeepStrictEqual(endsOf(old), endsOf(flow)) &&
-    differingFields(old, flow, UNSTATED, COMPARED_APART).length === 0
-  );
-}
-
-/** The talker, and then all listeners. */
-function endsOf(flow: ProblemFlow): string[] {
-  const {
-    source = "",
-    destinations = [],
-    unreachable = [],
-  } = flow.source && flow.destinations ? flow : withoutRoutes(flow);
-  return [source, ...[...destinations, ...unreachable].sort()];
 }
 
 function routesOf(flow: ProblemFlow): Hop[][] {
@@ -141,7 +100,8 @@ class RouteComparer {
   }
 
   missingEndOf(flow: ProblemFlow): string | undefined {
-    return endsOf(flow).find((id) => !this.after.nodeById.has(id));
+    const { source, destinations } = endsOf(flow);
+    return [source, ...destinations].find((id) => !this.after.nodeById.has(id));
   }
 
   namesMissingLink(flow: ProblemFlow): boolean {

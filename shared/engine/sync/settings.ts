@@ -39,7 +39,7 @@ function mergedDefaults(running: Defaults, master: Defaults): Defaults {
 }
 
 /** The size that an item states, in a form that can be compared. */
-export function sizeOf({ wireBytes, payloadBytes, transmissionNs }: Defaults = {}): string | undefined {
+function sizeOf({ wireBytes, payloadBytes, transmissionNs }: Defaults = {}): string | undefined {
   return (wireBytes ?? payloadBytes ?? transmissionNs) === undefined
     ? undefined
     : `${wireBytes} ${payloadBytes} ${transmissionNs}`;

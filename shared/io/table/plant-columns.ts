@@ -1,11 +1,11 @@
 import * as z from "zod/mini";
-import { streamFields } from "../../model/deployment.ts";
 import { deviceSchema } from "../../model/device.ts";
-import { flowSchema, linkSchema, nodeSchema } from "../../model/problem.ts";
+import { FLOW_FIELDS, type FlowField } from "../../model/flow-fields.ts";
+import { flowSchema, linkSchema, nodeSchema, type ProblemFlow } from "../../model/problem.ts";
 import { type Column, choiceColumn, idColumn, idListColumn, numberColumn, switchColumn } from "./columns.ts";
 import { pathColumn, treeColumn, treesColumn } from "./route-columns.ts";
 import { columnOf, columnsOf } from "./schema-columns.ts";
-import { LENGTH, NUMBER, RATE, SIZE, TIME } from "./units.ts";
+import { LENGTH, RATE, SIZE, TIME } from "./units.ts";
 
 const [node, link, flow] = [nodeSchema.shape, linkSchema.shape, flowSchema.shape] as const;
 
@@ -14,7 +14,7 @@ const down = switchColumn("down", "out of service");
 const ACTIONS = { add: "add", update: "update", remove: "remove" } as const;
 const action = choiceColumn(ACTIONS, "action");
 
-const shift = numberColumn(TIME, flow.maxShiftNs, "max shift", "shift limit");
+const shift = numberColumn(TIME, flow.maxShiftNs);
 const maxShiftNs: Column<number | undefined> = {
   ...shift,
   read: (cell, notation) => (/^([-−]1([.,]0+)?|unlimited)$/i.test(cell) ? -1 : shift.read(cell, notation)),
@@ -58,42 +58,27 @@ export const LINK_COLUMNS = {
   action,
 };
 
-export const FLOW_COLUMNS = {
-  id: idColumn("id", "flow", "name", "stream", "flow id", "stream id", "flow name"),
-  source: idColumn("source", "talker", "from", "src", "sender"),
-  destinations: idListColumn(
-    "destinations",
-    "destination",
-    "listeners",
-    "listener",
-    "to",
-    "dst",
-    "target",
-    "receiver",
-    "receivers",
-  ),
-  path: pathColumn("path", "route"),
-  periodNs: numberColumn(TIME, flow.periodNs, "period", "cycle", "cycle time", "interval"),
-  payloadBytes: numberColumn(SIZE, flow.payloadBytes, "payload", "payload size"),
-  wireBytes: { ...numberColumn(SIZE, flow.wireBytes, "wire bytes", "wire", "wire size"), unit: undefined },
-  transmissionNs: numberColumn(TIME, flow.transmissionNs, "transmission", "transmission time"),
-  frames: numberColumn(NUMBER, flow.frames, "frames", "frames per period"),
-  maxLatencyNs: numberColumn(TIME, flow.maxLatencyNs, "max latency", "latency", "latency limit"),
-  releaseNs: numberColumn(TIME, flow.releaseNs, "release", "earliest start"),
-  latestStartNs: numberColumn(TIME, flow.latestStartNs, "latest start"),
-  deadlineNs: numberColumn(TIME, flow.deadlineNs, "deadline"),
-  importance: numberColumn(NUMBER, flow.importance, "importance"),
-  required: switchColumn("required"),
-  reroute: switchColumn("reroute"),
-  redundancy: numberColumn(NUMBER, flow.redundancy, "redundancy"),
-  ...columnsOf(streamFields, { destinationMac: ["mac"], vlan: ["vlan id"], priority: ["pcp"] }),
+/** How the fields are written whose schema does not say. */
+const FLOW_NOTATIONS: Partial<Record<FlowField, Column<unknown>>> = {
+  id: idColumn(),
+  source: idColumn(),
+  destinations: idListColumn(),
+  path: pathColumn(),
+  wireBytes: { ...numberColumn(SIZE, flow.wireBytes), unit: undefined },
   maxShiftNs,
-  startNs: numberColumn(TIME, flow.startNs, "start", "start time"),
-  startMode: choiceColumn({ hint: "hint", start: "start" } as const, "start mode", "mode"),
-  route: treeColumn("tree", "hops"),
-  extraRoutes: treesColumn("extra routes"),
-  queue: numberColumn(NUMBER, flow.queue, "wait queue", "queue"),
-  waitsNs: columnOf("waitsNs", flow.waitsNs) as Column<number[]>,
-  unreachable: idListColumn("unreachable"),
+  route: treeColumn(),
+  extraRoutes: treesColumn(),
+  unreachable: idListColumn(),
+};
+
+export const FLOW_COLUMNS = {
+  ...(Object.fromEntries(
+    (Object.keys(FLOW_FIELDS) as FlowField[])
+      .filter((field) => FLOW_FIELDS[field].names.length > 0)
+      .map((field) => [
+        field,
+        { ...(FLOW_NOTATIONS[field] ?? columnOf(field, flow[field])), names: FLOW_FIELDS[field].names },
+      ]),
+  ) as { [Field in FlowField]: Column<ProblemFlow[Field]> }),
   action: choiceColumn({ ...ACTIONS, retry: "retry" } as const, "action"),
 };

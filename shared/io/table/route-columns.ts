@@ -4,13 +4,13 @@ import type { Hop } from "../../model/problem.ts";
 import type { Column } from "./columns.ts";
 import { readListedId, splitList, writeListedId } from "./names.ts";
 
-export function pathColumn(...names: string[]): Column<string[]> {
+export function pathColumn(): Column<string[]> {
   const read = (cell: string): string[] => {
     const items = splitList(cell, /->|[>→,;|\n]/).map(({ item }) => item);
     if (items.length >= 2 && !items.includes("")) return items.map(readListedId);
     throw new InputError({ fault: `${show(cell)} lacks a node`, fix: 'Write it as in "plc > s1 > drive".' });
   };
-  return { names, read, write: (ids) => ids.map(writeListedId).join(" > ") };
+  return { names: [], read, write: (ids) => ids.map(writeListedId).join(" > ") };
 }
 
 /** `|` parts trees, `;` their branches, and `[id]` between two nodes picks one of several links. */
@@ -50,16 +50,16 @@ export function writeTree(hops: readonly Hop[]): string {
   return steps.join("");
 }
 
-export function treeColumn(...names: string[]): Column<Hop[]> {
+export function treeColumn(): Column<Hop[]> {
   const read = (cell: string): Hop[] => {
     const [tree, second] = readTrees(cell);
     if (!second) return tree;
     const fix = 'Part branches with ";", and put further routes under "extra routes".';
     throw new InputError({ fault: `${show(cell)} holds several routes`, fix });
   };
-  return { names, read, write: writeTree };
+  return { names: [], read, write: writeTree };
 }
 
-export function treesColumn(...names: string[]): Column<Hop[][]> {
-  return { names, read: readTrees, write: (trees) => trees.map(writeTree).join(" | ") };
+export function treesColumn(): Column<Hop[][]> {
+  return { names: [], read: readTrees, write: (trees) => trees.map(writeTree).join(" | ") };
 }

@@ -1,8 +1,6 @@
-import { isDeepStrictEqual } from "node:util";
 import { type FlowEvent, flowEventsOf } from "../../io/revision.ts";
-import { FLOW_COLUMNS } from "../../io/table/plant-columns.ts";
 import { writeTree } from "../../io/table/route-columns.ts";
-import { withoutPlace, withoutRoutes } from "../../model/past.ts";
+import { changedFields, describeChange } from "../../model/compare/flows.ts";
 import { type Schedule, type ScheduledFlow, waitingFlows } from "../../model/schedule.ts";
 import { formatNs } from "../../support/text.ts";
 import type { ReportChange, ReportFlow } from "../data.ts";
@@ -26,7 +24,10 @@ export function collectChanges(
       new: () => `starts at ${formatNs(flow.startNs)}, every ${formatNs(flow.periodNs)}`,
       "lost listeners": () => messages.get(id),
       rerouted: () => `now ${routesOf(now)}${old ? `, was ${routesOf(old)}` : ""}`,
-      updated: () => (old ? differences(old, now) : "runs by its new definition"),
+      updated: () =>
+        old && previous
+          ? changedFields(old, now, previous, schedule).map(describeChange).join(", ")
+          : "runs by its new definition",
       retimed: () => `its latency is now ${formatNs(flow.latencyNs)}`,
       moved: () => shiftText(flow),
       "update rejected": () => `runs on as before: ${messages.get(id)}`,
@@ -52,19 +53,4 @@ export function collectChanges(
 
 function routesOf({ route, extraRoutes = [] }: ScheduledFlow): string {
   return [route, ...extraRoutes].map(writeTree).join(" and ");
-}
-
-/** As in `period 1 ms → 500 µs`. */
-function differences(old: ScheduledFlow, now: ScheduledFlow): string {
-  const [before, after] = [old, now].map((flow) => withoutRoutes(withoutPlace(flow)));
-  const changed = Object.entries(FLOW_COLUMNS).flatMap(([field, { names }]) => {
-    const values = [before, after].map(
-      (flow) => Reflect.get(flow, field) as string | number | boolean | string[] | undefined,
-    );
-    const shown = values.map((value) =>
-      typeof value === "number" && field.endsWith("Ns") && value >= 0 ? formatNs(value) : String(value ?? "none"),
-    );
-    return isDeepStrictEqual(values[0], values[1]) ? [] : `${names[0]} ${shown.join(" → ")}`;
-  });
-  return changed.join(", ");
 }

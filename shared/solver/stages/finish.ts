@@ -1,5 +1,6 @@
 import { RequiredFlowsError } from "../../model/errors.ts";
 import type { ObjectiveName, PlanOptions } from "../../model/options.ts";
+import type { Problem } from "../../model/problem.ts";
 import { networkOf, type Schedule, type StageReport } from "../../model/schedule.ts";
 import { requireValid } from "../../verify/verified.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
@@ -16,27 +17,31 @@ import { plannedObjectives } from "./table.ts";
 export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
   const stages = plannedObjectives(round).map((objective) => finalReport(round, incumbent, objective));
   const isProven = reportOf(incumbent, "min-disabled-flows")?.status === "optimal";
-  const roundLists = roundListsOf(round, taskOf(round, incumbent, "min-disabled-flows"), isProven);
-  checkRequired(round, roundLists);
-  const { flows, rejected, moved, added, ...rare } = roundLists;
-  const lists = Object.entries({ ...rare, pending: round.problem.past?.pending ?? [] });
+  const lists = roundListsOf(round, taskOf(round, incumbent, "min-disabled-flows"), isProven);
+  checkRequired(round, lists);
   const schedule: Schedule = {
-    ...networkOf(round.problem),
-    flows,
-    rejected,
-    moved,
-    added,
-    ...Object.fromEntries(lists.filter(([, list]) => list.length > 0)),
-    request: requestOf(round.options),
+    ...scheduleOf(networkOf(round.problem), { ...lists, pending: [...(round.problem.past?.pending ?? [])] }, round.options),
     ...(incumbent.selection && { selection: incumbent.selection.report }),
     stages,
   };
   return requireValid(schedule, round.problem);
 }
 
-/** The options that the verifier needs. */
-export function requestOf({ maxShiftNs, weights, mayDrop }: PlanOptions): Schedule["request"] {
-  return { ...(maxShiftNs !== undefined && { maxShiftNs }), ...(weights && { weights }), ...(mayDrop && { mayDrop }) };
+/** A schedule but for its stages. Of the options, it keeps those that the verifier needs. */
+export function scheduleOf(
+  network: Omit<Problem, "flows">,
+  { flows, rejected, moved, added, ...rare }: Pick<Schedule, "flows" | "rejected" | "moved" | "added" | "pending">,
+  { maxShiftNs, weights, mayDrop }: PlanOptions,
+): Omit<Schedule, "stages"> {
+  return {
+    ...network,
+    flows,
+    rejected,
+    moved,
+    added,
+    ...Object.fromEntries(Object.entries(rare).filter(([, list]) => list?.length)),
+    request: { ...(maxShiftNs !== undefined && { maxShiftNs }), ...(weights && { weights }), ...(mayDrop && { mayDrop }) },
+  };
 }
 
 function checkRequired({ problem, options }: Round, { rejected, lost, lostListeners }: RoundLists): void {

@@ -1,7 +1,8 @@
+import { changedFields } from "../../model/compare/flows.ts";
 import { findLink, hopOf, type Link } from "../../model/network.ts";
 import type { ObjectiveName } from "../../model/options.ts";
 import { horizonOf } from "../../model/resolve.ts";
-import { courseOf, restoreRoute, type StoredRoute, storeRoute, timeCourse } from "../../model/route.ts";
+import { courseOf, hasSameLinks, restoreRoute, type StoredRoute, storeRoute, timeCourse } from "../../model/route.ts";
 import type { SelectionReport, StageReport } from "../../model/schedule.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
 import { emptyPlacement, forEachPlaced, isPlaced, type Placement } from "../search/placement.ts";
@@ -67,12 +68,13 @@ export function rebaseIncumbent(oldRound: Round, oldIncumbent: Incumbent, round:
     const oldFlow = oldRound.flows[oldIndex];
     const flow = flowById.get(oldFlow.id);
     if (!flow || hasPast(round, flow.index) || hasPast(oldRound, oldIndex) || flow.barredBy) return;
-    if (JSON.stringify(flow.definition) !== JSON.stringify(oldFlow.definition)) return;
+    if (changedFields(oldFlow.definition, flow.definition, oldRound.problem, round.problem).length > 0) return;
     const course = courseOf(oldRoute);
     const works = (link: Link | undefined): link is Link =>
       link?.isDown === false && (link.from === flow.source || link.from.isSwitch);
     const trees = course.trees.map((links) => links.map((link) => findLink(network, hopOf(link))).filter(works));
     if (trees.flat().length < course.trees.flat().length || router.redundant.rule.needlesslyShared(flow, trees)) return;
+    if (!flow.givenTrees.every((given) => trees.some((links) => hasSameLinks({ links }, { links: given })))) return;
     const route = timeCourse(network, flow, { ...course, trees });
     if (!faultAt(network, flow, route, startNs)) timetable.tryPlace(flow.index, route, startNs);
   });

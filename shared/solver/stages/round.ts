@@ -1,5 +1,6 @@
 import { DEFAULT_WEIGHTS, type PlanOptions, type Strategy, type Weights } from "../../model/options.ts";
 import type { RoundProblem } from "../../model/past.ts";
+import type { ProblemFlow } from "../../model/problem.ts";
 import { type Costs, priceFlows, type Stake } from "../objectives/min-disabled-flows/cost.ts";
 import { isPlaced } from "../search/placement.ts";
 import { type CarryOver, carryOver } from "./carry-over.ts";
@@ -28,7 +29,7 @@ export function prepareRound(problem: RoundProblem, options: PlanOptions): Round
     const origin = origins.get(index);
     // What is updated, or has lost a route or a listener, stays at its start.
     const mayMove = !origin || (!origin.isUpdate && origin.isRetimed && origin.ran === flows[index].definition);
-    return mayMove && !network.wrap ? shiftLimitNs(flows[index].definition.maxShiftNs, options.maxShiftNs) : 0;
+    return mayMove ? shiftLimitNs(flows[index].definition, network, options) : 0;
   });
   const degraded = [...origins.keys()].filter((index) => {
     const { redundancy, definition } = flows[index];
@@ -64,8 +65,13 @@ export function asLimitNs(shiftNs: number): number {
   return shiftNs < 0 ? Infinity : shiftNs;
 }
 
-function shiftLimitNs(ownNs: number | undefined, requestNs: number | undefined): number {
-  if (ownNs === undefined && requestNs === undefined) return 0;
+/** How far a running flow that the round does not touch may move. */
+export function shiftLimitNs(
+  { maxShiftNs: ownNs }: ProblemFlow,
+  { wrap }: Pick<RoundProblem, "wrap">,
+  { maxShiftNs: requestNs }: PlanOptions,
+): number {
+  if (wrap || (ownNs === undefined && requestNs === undefined)) return 0;
   return Math.min(asLimitNs(ownNs ?? -1), asLimitNs(requestNs ?? -1));
 }
 

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { diffSchedules } from "../../../shared/devices/diff/index.ts";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
 import { simulate } from "../../../shared/devices/simulate/index.ts";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { exportedLists, rowsOf } from "./exported.ts";
 import { burstFreeArbitrary, oneLink, scheduleOf } from "./schedules.ts";
 

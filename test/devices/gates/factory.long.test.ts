@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
 import { exportedLists } from "./exported.ts";
 import { replay } from "./replay.ts";

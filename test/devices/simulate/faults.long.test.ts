@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
 import { simulate } from "../../../shared/devices/simulate/index.ts";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { check, withExportable } from "../gates/replay.ts";
 import { anyArbitrary, revisionsArbitrary } from "../gates/schedules.ts";
 

@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { OBJECTIVE_NAMES } from "../../../shared/model/options.ts";
 import { buildModel } from "../../../shared/solver/ilp/build.ts";
 import { loadHighs, runHighs } from "../../../shared/solver/ilp/highs.ts";

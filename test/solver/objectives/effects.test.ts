@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { along, problemOf, REPEATABLE, refined, SOLVERS, stageOf, startsOf } from "../../support/problems.ts";
 
 describe.each(SOLVERS)("with the %s solver", (solver) => {

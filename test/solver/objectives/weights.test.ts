@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { along, problemOf, REPEATABLE, several, stageOf } from "../../support/problems.ts";
 
 it("agrees with the verifier on a blended value that is too large for a double to hold exactly", async () => {

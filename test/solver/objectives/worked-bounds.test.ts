@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { OBJECTIVES } from "../../../shared/solver/objectives/index.ts";
 import { initialIncumbent, taskOf } from "../../../shared/solver/stages/incumbent.ts";
 import { prepareRound } from "../../../shared/solver/stages/round.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { along, between, pathOf, problemOf, REPEATABLE, refined, SOLVERS, several } from "../../support/problems.ts";
 import { Rules } from "../../support/rules.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { along, between, problemOf, REPEATABLE, refined } from "../../support/problems.ts";
 import { hopsOf } from "../../support/rules.ts";
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { explain } from "../../../shared/engine/advice/explain.ts";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { applyChange } from "../../../shared/model/change.ts";
 import { InputError, RequiredFlowsError } from "../../../shared/model/errors.ts";
 import { along, between, pathOf, problemOf, REPEATABLE, SOLVERS, startsOf } from "../../support/problems.ts";

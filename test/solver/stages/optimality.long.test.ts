@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
 import { ILP_STRATEGIES } from "../../../shared/model/options.ts";
 import { bestValues, fewestRejections } from "../../support/brute-force.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { REJECTION_REASONS } from "../../../shared/model/schedule.ts";
 import { finishSchedule } from "../../../shared/solver/stages/finish.ts";
 import { initialIncumbent } from "../../../shared/solver/stages/incumbent.ts";

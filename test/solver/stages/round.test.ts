@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { InputError, VerificationError } from "../../../shared/model/errors.ts";
 import { prepareRound } from "../../../shared/solver/stages/round.ts";
 import { along, between, problemOf, REPEATABLE, refined, several } from "../../support/problems.ts";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { verifySchedule } from "../../../shared/verify/index.ts";
 import { along, between, pathOf, problemOf, REPEATABLE, several, startsOf } from "../../support/problems.ts";
 import { Dice, randomFlow, randomNetwork, randomOptions } from "../../support/random-problem.ts";

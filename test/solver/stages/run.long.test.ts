@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
 import { STRATEGIES } from "../../../shared/model/options.ts";
 import { signOf } from "../../support/brute-force.ts";

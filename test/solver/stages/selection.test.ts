@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { plan } from "../../../shared/engine/apply/planner.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { initialIncumbent } from "../../../shared/solver/stages/incumbent.ts";
 import { prepareRound } from "../../../shared/solver/stages/round.ts";
 import { hasWork, runStage } from "../../../shared/solver/stages/table.ts";

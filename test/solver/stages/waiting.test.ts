@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { capacity } from "../../../shared/engine/advice/capacity.ts";
 import { explain } from "../../../shared/engine/advice/explain.ts";
-import { add, plan } from "../../../shared/engine/apply/planner.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { along, problemOf, REPEATABLE, refined, SOLVERS } from "../../support/problems.ts";
 
 const flowOf = ({ flows }, id) => flows.find((flow) => flow.id === id);

@@ -16,7 +16,7 @@ import { isRerouted } from "../../solver/stages/running.ts";
 import { Random } from "../../support/random.ts";
 import type { Audit } from "../../verify/audit.ts";
 
-const BOARD = {
+const SIZES = {
   /** Room for further flows: this share of those that run, and so many more. */
   spareShare: 0.5,
   spareFlows: 1000,
@@ -35,9 +35,9 @@ export interface Placed {
 
 /**
  * The planner's timetable, kept from one change to the next. It moves no running flow. To time them all takes long, so
- * a running flow comes onto the board only once one of its links is looked at.
+ * a running flow is loaded only once one of its links is looked at.
  */
-export class Board {
+export class KeptTimetable {
   private readonly plant: Omit<Problem, "flows">;
   private readonly running: Running;
   private readonly carriesBursts: boolean;
@@ -71,7 +71,7 @@ export class Board {
     // Stand-ins hold the indexes that are free. From them the placer learns which periods are in use.
     const model = resolveFlow(plant, network, flows[0], 0);
     const standIns = [...this.periodsNs].map((periodNs) => ({ ...model, periodNs }));
-    const length = Math.ceil(flows.length * (1 + BOARD.spareShare)) + BOARD.spareFlows;
+    const length = Math.ceil(flows.length * (1 + SIZES.spareShare)) + SIZES.spareFlows;
     const empty = prepareRound({ ...plant, flows: [] }, {});
     this.task = {
       ...taskOf(empty, initialIncumbent(empty), "min-disabled-flows"),
@@ -103,14 +103,14 @@ export class Board {
     this.isLoaded.fill(1);
   }
 
-  /** Throws an `InputError` if a definition is not sound. The board is not changed. */
+  /** Throws an `InputError` if a definition is not sound. Nothing is changed. */
   resolve(definitions: readonly ProblemFlow[]): Flow[] {
     return definitions.map((definition) => resolveFlow(this.plant, this.network, definition, -1));
   }
 
   /**
    * Takes running flows off, and puts all of `asked` into free time. An update, which has the id of one of `replaced`,
-   * keeps that place where it can. Undefined, with the board as it was, unless all find room.
+   * keeps that place where it can. Undefined, with all as it was, unless all find room.
    */
   exchange(
     removed: readonly ScheduledFlow[],
@@ -123,7 +123,7 @@ export class Board {
     const ranById = new Map(replaced.map((flow) => [flow.id, flow]));
     this.loadFlows(leaving);
     for (const { id } of leaving) this.takeOff(id);
-    const flows = asked.map((flow) => this.seat(flow));
+    const flows = asked.map((flow) => this.indexed(flow));
     this.renewFor(flows);
     for (const flow of flows) {
       const ran = ranById.get(flow.id);
@@ -204,7 +204,7 @@ export class Board {
     for (const definition of missing.sort((a, b) => a.startNs - b.startNs)) {
       // The verifier has passed its routes, so the planner need not check them again.
       const { route: first, extraRoutes = [], startNs, queue, waitsNs } = definition;
-      const flow = this.seat(
+      const flow = this.indexed(
         resolveFlow(this.plant, network, { ...definition, route: undefined, extraRoutes: undefined }, -1),
       );
       const trees = [first, ...extraRoutes].map((hops) => this.linksOf(hops));
@@ -223,10 +223,10 @@ export class Board {
   }
 
   /** Gives a flow an index. */
-  private seat(unseated: Flow): Flow {
+  private indexed(resolved: Flow): Flow {
     const index = this.freeIndexes.pop();
-    if (index === undefined) throw new Error("The board is full");
-    const flow = { ...unseated, index };
+    if (index === undefined) throw new Error("The kept timetable is full");
+    const flow = { ...resolved, index };
     this.task.flows[index] = flow;
     this.workspace.timetable.periodsNs[index] = flow.periodNs;
     this.indexById.set(flow.id, index);
@@ -252,7 +252,7 @@ export class Board {
   private renewFor(flows: readonly Flow[]): void {
     const { periodsNs, workspace } = this;
     this.routedFlows += flows.length;
-    if (this.routedFlows > BOARD.flowsPerRouter) {
+    if (this.routedFlows > SIZES.flowsPerRouter) {
       this.task.router = new Router(this.network);
       this.routedFlows = 0;
     }

@@ -1,7 +1,13 @@
-import type { Link } from "../../model/network.ts";
-import type { TimedFlow } from "../../model/resolve.ts";
-import type { Move } from "../../model/schedule.ts";
-import type { DeployedSchedule } from "../gates/deployed.ts";
+import { isDeepStrictEqual } from "node:util";
+import type { Link } from "../network.ts";
+import type { ResolvedSchedule, TimedFlow } from "../resolve.ts";
+import { type Move, type Schedule, waitingFlows } from "../schedule.ts";
+import { changedFields } from "./flows.ts";
+
+/** A schedule with its flows' timing. */
+export interface Revision extends Pick<ResolvedSchedule, "network" | "timedFlows"> {
+  readonly schedule: Schedule;
+}
 
 /** What happens to the flows, by id. */
 export interface FlowChanges {
@@ -13,7 +19,7 @@ export interface FlowChanges {
   moved: Move[];
   /** Flows that keep their id, but have another route, period, size or number of frames. */
   changed: string[];
-  /** Flows on other links than before. */
+  /** Flows on other links than before, in another queue or with other waits. */
   rerouted: string[];
   /** Flows with another definition. */
   updated: string[];
@@ -21,20 +27,25 @@ export interface FlowChanges {
   lost: string[];
 }
 
-const PLACEMENT_FIELDS = ["startNs", "route", "extraRoutes", "queue", "waitsNs", "startMode", "latencyNs"];
-/** These are compared with their defaults applied. */
-const SHAPE_FIELDS = ["destinations", "periodNs", "frames", "wireBytes", "payloadBytes", "transmissionNs"];
-const NO_DEFINITION = new Set([...PLACEMENT_FIELDS, ...SHAPE_FIELDS]);
-
-export function diffFlows(before: DeployedSchedule, after: DeployedSchedule): FlowChanges {
+export function diffFlows(before: Revision, after: Revision): FlowChanges {
   const unmatched = new Map(before.timedFlows.map((timed) => [timed.flow.id, timed]));
   const changes: FlowChanges = { added: [], removed: [], moved: [], changed: [], rerouted: [], updated: [], lost: [] };
   // A link gets an id when a second one joins it, but it keeps its port.
   const isParallel = ({ from, to }: Link): boolean =>
     [before, after].some(({ network }) => (network.nodeById.get(from.id)?.linksTo.get(to.id)?.length ?? 0) > 1);
-  const hopKey = (link: Link): string => JSON.stringify([link.from.id, link.to.id, isParallel(link) && link.port]);
-  const routesOf = ({ route }: TimedFlow): string[] =>
-    route.trees.map(({ links }) => links.map(hopKey).sort().join()).sort();
+  const hopKey = (link: Link, waitNs = 0): string =>
+    JSON.stringify([link.from.id, link.to.id, isParallel(link) && link.port, waitNs]);
+  const routesOf = ({ route: { queue, trees } }: TimedFlow): unknown => [
+    queue,
+    trees
+      .map(({ links, waitsNs }) =>
+        links
+          .map((link, hop) => hopKey(link, waitsNs?.[hop]))
+          .sort()
+          .join(),
+      )
+      .sort(),
+  ];
   for (const timed of after.timedFlows) {
     const { id } = timed.flow;
     const old = unmatched.get(id);
@@ -43,13 +54,13 @@ export function diffFlows(before: DeployedSchedule, after: DeployedSchedule): Fl
       changes.added.push(id);
       continue;
     }
-    const differs = (aspect: (one: TimedFlow) => unknown): boolean =>
-      JSON.stringify(aspect(old)) !== JSON.stringify(aspect(timed));
+    const differs = (aspect: (one: TimedFlow) => unknown): boolean => !isDeepStrictEqual(aspect(old), aspect(timed));
     const [isRerouted, isReshaped] = [differs(routesOf), differs(shapeOf)];
     if (old.startNs !== timed.startNs) changes.moved.push({ id, fromNs: old.startNs, toNs: timed.startNs });
     if (isRerouted || isReshaped) changes.changed.push(id);
     if (isRerouted) changes.rerouted.push(id);
-    if (isReshaped || differs(definitionOf)) changes.updated.push(id);
+    const fields = changedFields(old.flow.definition, timed.flow.definition, before.schedule, after.schedule);
+    if (fields.length > 0) changes.updated.push(id);
   }
   const { lost = [], pending = [] } = after.schedule;
   const wanted = new Set([...lost, ...pending].map(({ id }) => id));
@@ -61,8 +72,10 @@ function shapeOf({ flow }: TimedFlow): unknown {
   return [flow.periodNs, flow.frames, flow.size, flow.destinations.map(({ id }) => id).sort()];
 }
 
-function definitionOf({ flow }: TimedFlow): unknown {
-  return Object.entries(flow.definition)
-    .filter(([field, value]) => !NO_DEFINITION.has(field) && value !== undefined)
-    .sort(([a], [b]) => (a < b ? -1 : 1));
+/** The ids that `previous` has in any state, and `schedule` in none. */
+export function vanishedIds(previous: Schedule, schedule: Schedule): string[] {
+  const idsOf = (each: Schedule): string[] => [...each.flows, ...waitingFlows(each)].map(({ id }) => id);
+  const present = new Set(idsOf(schedule));
+  return idsOf(previous).filter((id) => !present.has(id));
 }
+

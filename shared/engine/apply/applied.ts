@@ -1,0 +1,45 @@
+import type { Loss, LostListeners, Move, Rejection, Schedule, ScheduledFlow } from "../../model/schedule.ts";
+
+/** What one change did to a `LiveNetwork`. The lists mean what they do in a schedule. */
+export interface Applied {
+  /** The flows that are new or not as they were, as they run now. */
+  flows: ScheduledFlow[];
+  /** The ids of the running flows that the change stopped. */
+  removed: string[];
+  /** The ids of the flows that run now and did not before. */
+  added: string[];
+  /** The ids of the running flows that have a new definition. */
+  updated: string[];
+  /** The ids of the running flows that have other routes. */
+  rerouted: string[];
+  /** The ids of the running flows whose timing on their route changed with the network. */
+  retimed: string[];
+  /** The other running flows whose start changed. */
+  moved: Move[];
+  /** The new flows and updates that were left out. */
+  rejected: Rejection[];
+  /** The running flows that could not be kept. */
+  lost: Loss[];
+  /** The multicast flows from which listeners were cut off. */
+  lostListeners: LostListeners[];
+  /** It needed no full round, and so took no time by the network's size. */
+  quick: boolean;
+}
+
+export function appliedBy(after: Schedule, before: Schedule): Applied {
+  const {
+    added = [],
+    updated = [],
+    rerouted = [],
+    retimed = [],
+    moved,
+    rejected,
+    lost = [],
+    lostListeners = [],
+  } = after;
+  const changedIds = new Set([...added, ...updated, ...rerouted, ...retimed, ...moved.map(({ id }) => id)]);
+  const presentIds = new Set([...after.flows, ...lost].map(({ id }) => id));
+  const flows = after.flows.filter(({ id }) => changedIds.has(id));
+  const removed = before.flows.map(({ id }) => id).filter((id) => !presentIds.has(id));
+  return { flows, removed, added, updated, rerouted, retimed, moved, rejected, lost, lostListeners, quick: false };
+}
