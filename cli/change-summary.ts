@@ -1,6 +1,6 @@
 import type { Change } from "../shared/model/change.ts";
 import type { LinkReference, LinkUpdate, NodeUpdate } from "../shared/model/change-schema.ts";
-import { type Schedule, waitingFlows } from "../shared/model/schedule.ts";
+import { pendingFlows, type Schedule } from "../shared/model/schedule.ts";
 import { linkName, listIds, quote } from "../shared/support/text.ts";
 import { counted, firstLines } from "./terminal.ts";
 
@@ -16,7 +16,7 @@ export function removalsOf(
   for (const { id } of add) gone.delete(id);
   const among = (flows: readonly { id: string }[]): string[] =>
     gone.size === 0 ? [] : flows.filter(({ id }) => gone.has(id)).map(({ id }) => id);
-  return { removed: among(schedule.flows), withdrawn: among(waitingFlows(schedule)) };
+  return { removed: among(schedule.flows), withdrawn: among(pendingFlows(schedule)) };
 }
 
 /** What `add` did beside planning. */

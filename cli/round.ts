@@ -1,11 +1,11 @@
 import type { Command, OptionValues } from "commander";
+import type { RunOptions } from "../shared/index.ts";
 import { formatJson } from "../shared/io/index.ts";
 import { formatAfter, type StoredSchedule } from "../shared/io/json/append.ts";
 import { namesDevices } from "../shared/model/deployment.ts";
 import { inFile } from "../shared/model/errors.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS } from "../shared/model/options.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
-import type { RunOptions } from "../shared/index.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { writeFileAtomic } from "./files.ts";
 import { leavesOut, summaryJson, summaryLines } from "./summary.ts";
@@ -47,7 +47,9 @@ export async function runPlanning(
 ): Promise<Schedule> {
   const library = await import("../shared/library/planning.ts");
   try {
-    return await supervise(({ signal, onProgress }) => call(library, { signal, onProgress, spentSeconds: spentSeconds() }));
+    return await supervise(({ signal, onProgress }) =>
+      call(library, { signal, onProgress, spentSeconds: spentSeconds() }),
+    );
   } catch (error) {
     throw inFile(error, files.join(", "));
   }

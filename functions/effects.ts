@@ -1,4 +1,4 @@
-import { type Schedule, waitingFlows } from "../shared/model/schedule.ts";
+import { pendingFlows, type Schedule } from "../shared/model/schedule.ts";
 import type { EffectCounts, Effects } from "./contract/result.ts";
 
 export const NO_EFFECTS: Effects = {
@@ -22,7 +22,7 @@ export function effectsOf(schedule: Schedule, known: Partial<Effects> = {}): Eff
   const { added = [], moved, updated = [], rerouted = [], retimed = [], lostListeners = [], degraded = [] } = schedule;
   const rejected = schedule.rejected.map(({ flow: _flow, ...rejection }) => rejection);
   const lost = (schedule.lost ?? []).map(({ flow: _flow, ...loss }) => loss);
-  const pending = waitingFlows(schedule).map(({ id }) => id);
+  const pending = pendingFlows(schedule).map(({ id }) => id);
   const lists = {
     admitted: added,
     rejected,

@@ -31,7 +31,6 @@ export type { AdmittedExplanation, Bottleneck, Explanation, RejectedExplanation 
 export type { Remedy } from "./engine/advice/shift-search.ts";
 export type { ExplainOptions } from "./engine/advice/trials.ts";
 export type { Applied } from "./engine/apply/applied.ts";
-export type { Progress, RunOptions } from "./library/run-options.ts";
 export type { ContingencyOptions, ContingencyProgress } from "./engine/contingency/index.ts";
 export type { Contingency, Equipment, Failure, LostFlow, Repair } from "./engine/contingency/result.ts";
 export type { SyncOptions } from "./engine/sync/index.ts";
@@ -47,11 +46,12 @@ export {
   readSchedule,
 } from "./io/index.ts";
 export { type ConvertOptions, type TableFile, toProblem, toTables, toWorkbook } from "./io/plant.ts";
+export { type CapacityOptions, capacity, contingency, explain } from "./library/advice.ts";
 export { bytesOf } from "./library/bytes.ts";
 export { LiveNetwork } from "./library/live-network.ts";
-export { type CapacityOptions, capacity, contingency, explain } from "./library/advice.ts";
-export { verify, verifyAfter } from "./library/verifying.ts";
 export { add, checkChange, type ImproveOptions, improve, plan, sync, syncChange } from "./library/planning.ts";
+export type { Progress, RunOptions } from "./library/run-options.ts";
+export { verify, verifyAfter } from "./library/verifying.ts";
 export type { Deployment, StreamSettings } from "./model/deployment.ts";
 export type { Device, DeviceProfile, DeviceSettings, Policing } from "./model/device.ts";
 export {

@@ -44,16 +44,13 @@ async function run(path: string, flags: Flags): Promise<void> {
   const { FallbackFolder } = await import("../fallback-folder.ts");
   const folder = flags.output === undefined ? undefined : new FallbackFolder(flags.output, schedule, path);
   const found = await supervise(({ signal, show }) =>
-    contingency(
-      schedule,
-      {
-        ...options,
-        signal,
-        onProgress: ({ tried, total }) => show(`tried ${grouped(tried)} of ${counted(total, "failure")}`),
-        onFallback: folder && ((equipment, fallback) => folder.write(equipment, fallback)),
-        spentSeconds: spentSeconds(),
-      },
-    ),
+    contingency(schedule, {
+      ...options,
+      signal,
+      onProgress: ({ tried, total }) => show(`tried ${grouped(tried)} of ${counted(total, "failure")}`),
+      onFallback: folder && ((equipment, fallback) => folder.write(equipment, fallback)),
+      spentSeconds: spentSeconds(),
+    }),
   );
   const result = folder?.finish(found) ?? found;
   if (result.untried > 0) {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type { ImproveOptions } from "../../shared/index.ts";
+import { verify } from "../../shared/library/verifying.ts";
 import { STRATEGIES } from "../../shared/model/options.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
-import { verify } from "../../shared/library/verifying.ts";
 import { checkWritable, readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { publish, type RoundFlags, runPlanning, withScheduleOutput } from "../round.ts";
@@ -28,7 +28,9 @@ async function run(path: string, flags: RoundFlags): Promise<void> {
   const options = planOptionsOf(flags);
   checkWritable(flags.output);
   const schedule = await readVerifiedSchedule(path);
-  const next = await runPlanning([path], ({ improve }, hooks) => improve(schedule, { ...options, ...hooks } as ImproveOptions));
+  const next = await runPlanning([path], ({ improve }, hooks) =>
+    improve(schedule, { ...options, ...hooks } as ImproveOptions),
+  );
   await publish(next, flags, { lines: notesOn(schedule, next, options.maxShiftNs) });
 }
 

@@ -30,5 +30,8 @@ async function run(inputs: string[], flags: RoundFlags): Promise<void> {
   checkWritable(flags.output, [...inputs, flags.startConfig]);
   const problem = await readProblem(readInputFiles(inputs), readOptionsOf(flags));
   const files = flags.startConfig === undefined ? inputs : [...inputs, flags.startConfig];
-  await publish(await runPlanning(files, ({ plan }, hooks) => plan(handOver(problem), { ...options, ...hooks })), flags);
+  await publish(
+    await runPlanning(files, ({ plan }, hooks) => plan(handOver(problem), { ...options, ...hooks })),
+    flags,
+  );
 }

@@ -64,7 +64,10 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
     const shown = lines.length > 0 ? ["The change:", ...lines] : ["The schedule has the plant as it is described."];
     printLines([...shown, ...notes.map((note) => `Note: ${note}`), ...(output === undefined ? [] : [""])]);
   }
-  const next = output === undefined ? undefined : await runPlanning(inputs, ({ add }, hooks) => add(schedule, change, { ...options, ...hooks }));
+  const next =
+    output === undefined
+      ? undefined
+      : await runPlanning(inputs, ({ add }, hooks) => add(schedule, change, { ...options, ...hooks }));
   if (changePath !== undefined) writeFileAtomic(changePath, formatJson(change));
   const json = { change, ...removalsOf(change, schedule), notes };
   if (next && output !== undefined) await publish(next, { ...flags, output }, { json });

@@ -1,6 +1,6 @@
 import { diffFlows } from "../../shared/model/compare/revisions.ts";
 import { resolveSchedule } from "../../shared/model/resolve.ts";
-import { networkOf, type Schedule, waitingFlows } from "../../shared/model/schedule.ts";
+import { networkOf, pendingFlows, type Schedule } from "../../shared/model/schedule.ts";
 import { linkName, listIds, quote } from "../../shared/support/text.ts";
 import { verified } from "../../shared/verify/verified.ts";
 import { draftKey, isChangesOnly, namedKeys, revisionKey } from "../contract/keys.ts";
@@ -90,7 +90,7 @@ async function rollBack(
   }
   const old = await store.readJson<Schedule>(revisionKey(run.network, revision));
   // The lists of the old round are left behind: they are about another step than this one.
-  const pending = waitingFlows(old);
+  const pending = pendingFlows(old);
   const lasting = {
     ...networkOf(old),
     flows: old.flows,

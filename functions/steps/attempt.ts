@@ -7,13 +7,7 @@ import { type Incumbent, initialIncumbent, rebaseIncumbent } from "../../shared/
 import { prepareRound, type Round } from "../../shared/solver/stages/round.ts";
 import { quote } from "../../shared/support/text.ts";
 import { draftKey } from "../contract/keys.ts";
-import {
-  documentOf,
-  isPlanned,
-  kindOf,
-  type ParsedRequest,
-  type PlannedBody,
-} from "../contract/request.ts";
+import { documentOf, isPlanned, kindOf, type ParsedRequest, type PlannedBody } from "../contract/request.ts";
 import type { NetworkChange, RevisionRequest, Warning } from "../contract/result.ts";
 import { originOf, type RunState } from "../contract/state.ts";
 import { lambdaUsd, ROUTINE_REQUEST_USD } from "../cost.ts";

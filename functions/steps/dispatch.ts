@@ -20,7 +20,11 @@ export function capSecondsLeft({ usage }: RunState, { settings }: StepContext): 
 }
 
 /** Sets an attempt's workers and search time from the request and the deployment's caps. */
-export function budgetAttempt(state: RunState, context: StepContext, { options, flags }: Omit<Attempt, "problem">): RunState {
+export function budgetAttempt(
+  state: RunState,
+  context: StepContext,
+  { options, flags }: Omit<Attempt, "problem">,
+): RunState {
   const { maxWorkers, maxTotalSeconds } = context.settings;
   const limit = options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS;
   const isReplan = state.replans > 0;

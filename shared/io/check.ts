@@ -6,7 +6,7 @@ import { LIMITS, pastLimit } from "../model/limits.ts";
 import { atLink, missingValue, type Network, resolveNetwork } from "../model/network.ts";
 import { withoutRoutes } from "../model/past.ts";
 import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../model/problem.ts";
-import { networkOf, type Schedule, waitingFlows } from "../model/schedule.ts";
+import { networkOf, pendingFlows, type Schedule } from "../model/schedule.ts";
 import { closestName } from "../support/spelling.ts";
 import { quote } from "../support/text.ts";
 import { type Blame, blamerFor, type Sources } from "./blame.ts";
@@ -27,7 +27,7 @@ export function checkProblem(problem: Problem, sources: Sources): void {
 }
 
 function idsOf(schedule: Schedule): Set<string> {
-  return new Set([...schedule.flows, ...waitingFlows(schedule)].map(({ id }) => id));
+  return new Set([...schedule.flows, ...pendingFlows(schedule)].map(({ id }) => id));
 }
 
 /** A plant may have lost a link under a flow that the schedule knows. That breaks its route, and is no fault of the input. */

@@ -6,7 +6,7 @@ import { resolveNetwork } from "../model/network.ts";
 import { documentKind, parseProblem, parseSchedule, parseWith } from "../model/parse.ts";
 import { withoutPlace, withoutRoutes } from "../model/past.ts";
 import type { Problem, ProblemFlow } from "../model/problem.ts";
-import { networkOf, type Schedule, waitingFlows } from "../model/schedule.ts";
+import { networkOf, pendingFlows, type Schedule } from "../model/schedule.ts";
 import { listIds } from "../support/text.ts";
 import type { Sheet } from "./table/write.ts";
 
@@ -58,7 +58,7 @@ function usablePending(schedule: Schedule, warn: (message: string) => void): Pro
     }
   };
   const gone: string[] = [];
-  const flows = waitingFlows(schedule).flatMap((flow) => {
+  const flows = pendingFlows(schedule).flatMap((flow) => {
     const usable = [flow, withoutRoutes(flow)].find(fits);
     if (!usable) gone.push(flow.id);
     return usable ?? [];

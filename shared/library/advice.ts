@@ -35,7 +35,10 @@ export async function capacity(
 }
 
 /** Tries the failure of every cable and every switch, on threads of its own. The schedule is not changed. */
-export async function contingency(schedule: Schedule, options: ContingencyOptions & Pick<RunOptions, "spentSeconds"> = {}): Promise<Contingency> {
+export async function contingency(
+  schedule: Schedule,
+  options: ContingencyOptions & Pick<RunOptions, "spentSeconds"> = {},
+): Promise<Contingency> {
   const { onProgress, onFallback, ...given } = checkHooks(options);
   const run = startRun(given);
   const running = verified(schedule);

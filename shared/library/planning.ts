@@ -35,7 +35,11 @@ export async function add(schedule: Schedule, change: Change, options: RunOption
 }
 
 /** Plans the change that makes a schedule the `plant`. Flows that the plant has as they run keep start and route. */
-export async function sync(schedule: Schedule, plant: Problem, options: RunOptions & SyncOptions = {}): Promise<Schedule> {
+export async function sync(
+  schedule: Schedule,
+  plant: Problem,
+  options: RunOptions & SyncOptions = {},
+): Promise<Schedule> {
   const { retryAll, onWarning, ...runOptions } = checkHooks(options);
   return planChange(schedule, (running) => syncChange(running, plant, { retryAll, onWarning }), runOptions);
 }
@@ -56,7 +60,11 @@ export async function improve(schedule: Schedule, options: ImproveOptions = {}):
   return add(schedule, { version: FORMAT_VERSION }, { ...options, strategy });
 }
 
-async function planChange(schedule: Schedule, changeOf: (running: Schedule) => Change, options: RunOptions): Promise<Schedule> {
+async function planChange(
+  schedule: Schedule,
+  changeOf: (running: Schedule) => Change,
+  options: RunOptions,
+): Promise<Schedule> {
   const run = startRun(options);
   const running = verified(schedule);
   const planner = new Planner(running);

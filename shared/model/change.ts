@@ -8,7 +8,7 @@ import { parallelLinks } from "./link-ids.ts";
 import { findLink, type Network, reachableFrom, resolveNetwork } from "./network.ts";
 import { type Past, type RoundProblem, withoutPlace, withoutRoutes } from "./past.ts";
 import type { Hop, Problem, ProblemFlow } from "./problem.ts";
-import { networkOf, type Schedule, type ScheduledFlow, waitingFlows } from "./schedule.ts";
+import { networkOf, pendingFlows, type Schedule, type ScheduledFlow } from "./schedule.ts";
 
 export { type Change, changeSchema } from "./change-schema.ts";
 export type { Past, RoundProblem };
@@ -31,7 +31,7 @@ export function applyChange(schedule: Schedule, change: Change): RoundProblem {
   const isSameNetwork = isDeepStrictEqual(network, before);
   const roster: Roster = {
     running: new Map(schedule.flows.map((flow) => [flow.id, flow])),
-    pending: new Map(waitingFlows(schedule).map((flow) => [flow.id, flow])),
+    pending: new Map(pendingFlows(schedule).map((flow) => [flow.id, flow])),
     asked: new Map(),
     unasked: [],
   };

@@ -147,7 +147,7 @@ export function runningProblem(schedule: Schedule): Problem {
 }
 
 /** The flows that do not run and that nobody withdrew: from earlier rounds, and from the schedule's own. */
-export function waitingFlows({ pending = [], lost = [], rejected }: Schedule): ProblemFlow[] {
+export function pendingFlows({ pending = [], lost = [], rejected }: Schedule): ProblemFlow[] {
   return [...pending, ...[...lost, ...rejected.filter(({ kept }) => !kept)].map(({ flow }) => flow)];
 }
 

@@ -115,6 +115,7 @@ export class Audit {
       return faults;
     }
     const staying = new Set(answer.flows.map(({ id }) => id));
+    for (const id of demand.past?.readded ?? []) staying.delete(id);
     for (const id of leaving) if (!staying.has(id)) admitted.delete(id);
     for (const flow of answer.flows) admitted.set(flow.id, flow);
     return faults;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { type RoundProblem, withoutPlace, withoutRoutes } from "../model/past.ts";
 import type { ProblemFlow } from "../model/problem.ts";
-import { networkOf, type Schedule, type ScheduledFlow, waitingFlows } from "../model/schedule.ts";
+import { networkOf, pendingFlows, type Schedule, type ScheduledFlow } from "../model/schedule.ts";
 
 /**
  * The problem that `schedule` must answer if it follows `previous`, where the change between them is not at hand.
@@ -23,7 +23,7 @@ export function problemBetween(previous: Schedule, schedule: Schedule): RoundPro
 
   const [before, network] = [networkOf(previous), networkOf(schedule)];
   const isSameNetwork = isDeepStrictEqual(before, network);
-  const waiting = waitingFlows(previous);
+  const waiting = pendingFlows(previous);
   const pending = new Map(schedule.pending?.map((flow) => [flow.id, flow]));
   // A pending flow's hops gain an id when a parallel link is laid.
   const stillPending = (old: ProblemFlow): ProblemFlow[] => {

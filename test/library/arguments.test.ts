@@ -18,6 +18,7 @@ const CALLS = {
   add: [schedule, change, QUICK],
   sync: [schedule, problem, QUICK],
   syncChange: [schedule, problem, {}],
+  checkChange: [schedule, change],
   improve: [schedule, QUICK],
   explain: [schedule, "x", QUICK],
   capacity: [schedule, { source: "a", destinations: ["b"], wireBytes: 5000 }, QUICK],

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { plan } from "../../shared/library/planning.ts";
 import { generate } from "../../shared/generate/index.ts";
+import { plan } from "../../shared/library/planning.ts";
 import { change, expectOneResult, failing, failure, flow, idsOf, problem, useCloud } from "./cloud.ts";
 
 const service = useCloud();

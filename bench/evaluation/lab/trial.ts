@@ -1,7 +1,6 @@
 // The child process in which trials run, one at a time and on one thread.
-import { improve } from "../../../shared/engine/advice/improve.ts";
-import { add, plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
+import { add, improve, plan } from "../../../shared/library/planning.ts";
 import type { Change } from "../../../shared/model/change.ts";
 import type { PlanOptions, Strategy } from "../../../shared/model/options.ts";
 import type { Problem } from "../../../shared/model/problem.ts";

@@ -3,12 +3,12 @@ import { FORMAT_VERSION } from "../../model/fields.ts";
 import { type Flow, resolveFlows } from "../../model/flow.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Link } from "../../model/network.ts";
+import type { PlanOptions } from "../../model/options.ts";
 import { parseWith } from "../../model/parse.ts";
 import { flowSchema, type ProblemFlow } from "../../model/problem.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
-import { type Move, networkOf, type Rejection, type Schedule, waitingFlows } from "../../model/schedule.ts";
+import { type Move, networkOf, pendingFlows, type Rejection, type Schedule } from "../../model/schedule.ts";
 import { burstNs } from "../../model/timing.ts";
-import type { PlanOptions } from "../../model/options.ts";
 import type { RoundHooks } from "../../solver/stages/run.ts";
 import { Planner } from "../apply/planner.ts";
 import { loadOf } from "./load.ts";
@@ -84,7 +84,7 @@ function boundAtEnds(resolved: ResolvedSchedule, flow: Flow): number {
 }
 
 function unusedIds(schedule: Schedule, count: number): string[] {
-  const taken = new Set([...schedule.flows, ...waitingFlows(schedule)].map(({ id }) => id));
+  const taken = new Set([...schedule.flows, ...pendingFlows(schedule)].map(({ id }) => id));
   const ids: string[] = [];
   for (let number = 1; ids.length < count; number++) {
     if (!taken.has(`new-${number}`)) ids.push(`new-${number}`);

@@ -4,7 +4,7 @@ import { FORMAT_VERSION } from "../../model/fields.ts";
 import { findLink, hopOf, type Link } from "../../model/network.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
-import { type Loss, type RejectionReason, type Schedule, waitingFlows } from "../../model/schedule.ts";
+import { type Loss, pendingFlows, type RejectionReason, type Schedule } from "../../model/schedule.ts";
 import { listIds, quote } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
 import { loadOf } from "./load.ts";
@@ -83,9 +83,9 @@ export async function explain(schedule: Schedule, id: string, options: ExplainOp
     return { id, admitted: true, startNs: timed.startNs, latencyNs, route: trees[0].links.map(hopOf), bottleneck };
   }
   const loss = checked.lost?.find((lost) => lost.id === id);
-  const flow = rejection?.flow ?? waitingFlows(checked).find((waiting) => waiting.id === id);
+  const flow = rejection?.flow ?? pendingFlows(checked).find((waiting) => waiting.id === id);
   if (!flow) {
-    const ids = waitingFlows(checked).map((waiting) => waiting.id);
+    const ids = pendingFlows(checked).map((waiting) => waiting.id);
     const fix = ids.length > 0 ? `The rejected flows are ${listIds(ids)}.` : "Check the id.";
     throw new InputError({ code: "unknown-flow", id, fault: `the schedule has no flow ${quote(id)}`, fix });
   }

@@ -103,6 +103,11 @@ export class KeptTimetable {
     this.isLoaded.fill(1);
   }
 
+  /** Copies of a frame that take a link at the same time count once. */
+  transmissionsOf(flow: ScheduledFlow): number {
+    return flow.extraRoutes ? this.timed(flow).route.links.length : flow.route.length;
+  }
+
   /** Throws an `InputError` if a definition is not sound. Nothing is changed. */
   resolve(definitions: readonly ProblemFlow[]): Flow[] {
     return definitions.map((definition) => resolveFlow(this.plant, this.network, definition, -1));
@@ -198,17 +203,13 @@ export class KeptTimetable {
 
   /** In the order of their starts, so that each frame goes in near the end of its lanes. */
   private loadFlows(flows: Iterable<ScheduledFlow>): void {
-    const { network, placer } = this;
+    const { placer } = this;
     const { timetable } = this.workspace;
     const missing = [...flows].filter(({ id }) => !this.indexById.has(id));
     for (const definition of missing.sort((a, b) => a.startNs - b.startNs)) {
-      // The verifier has passed its routes, so the planner need not check them again.
-      const { route: first, extraRoutes = [], startNs, queue, waitsNs } = definition;
-      const flow = this.indexed(
-        resolveFlow(this.plant, network, { ...definition, route: undefined, extraRoutes: undefined }, -1),
-      );
-      const trees = [first, ...extraRoutes].map((hops) => this.linksOf(hops));
-      const route = timeCourse(network, flow, { trees, queue, waitsNs });
+      const { startNs } = definition;
+      const { flow: resolved, route } = this.timed(definition);
+      const flow = this.indexed(resolved);
       // A valid schedule need not keep queue 0 clear while a burst catches up.
       const mayClash = route.queue === 0 && route.claims.resources.length > route.links.length;
       if (!mayClash) timetable.place(flow.index, route, startNs);
@@ -216,6 +217,14 @@ export class KeptTimetable {
         timetable.place(flow.index, withoutHolds(route), startNs);
       placer.firstFit.note(route, startNs);
     }
+  }
+
+  /** The verifier has passed its routes, so the planner need not check them again. */
+  private timed(definition: ScheduledFlow): { flow: Flow; route: Route } {
+    const { route: first, extraRoutes = [], queue, waitsNs } = definition;
+    const flow = resolveFlow(this.plant, this.network, { ...definition, route: undefined, extraRoutes: undefined }, -1);
+    const trees = [first, ...extraRoutes].map((hops) => this.linksOf(hops));
+    return { flow, route: timeCourse(this.network, flow, { trees, queue, waitsNs }) };
   }
 
   private linksOf(hops: readonly Hop[]): Link[] {

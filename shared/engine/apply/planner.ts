@@ -63,7 +63,8 @@ export class Planner {
   }
 
   private quickRounds(): QuickRounds {
-    if (!(this.state instanceof QuickRounds)) this.state = new QuickRounds(this.state, this.audit ?? auditOf(this.state));
+    if (!(this.state instanceof QuickRounds))
+      this.state = new QuickRounds(this.state, this.audit ?? auditOf(this.state));
     this.audit = undefined;
     return this.state;
   }

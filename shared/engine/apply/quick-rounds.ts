@@ -4,7 +4,7 @@ import type { Flow } from "../../model/flow.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { PlanOptions } from "../../model/options.ts";
 import type { Problem, ProblemFlow } from "../../model/problem.ts";
-import { networkOf, type Schedule, type ScheduledFlow, type StageReport, waitingFlows } from "../../model/schedule.ts";
+import { networkOf, pendingFlows, type Schedule, type ScheduledFlow, type StageReport } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
 import { scheduleOf } from "../../solver/stages/finish.ts";
 import { shiftLimitNs } from "../../solver/stages/round.ts";
@@ -33,7 +33,7 @@ export class QuickRounds {
     this.latest = schedule;
     this.plant = networkOf(schedule);
     this.audit = audit;
-    this.pending = new Map(waitingFlows(schedule).map((flow) => [flow.id, flow]));
+    this.pending = new Map(pendingFlows(schedule).map((flow) => [flow.id, flow]));
   }
 
   get flows(): ReadonlyMap<string, ScheduledFlow> {
@@ -108,10 +108,24 @@ export class QuickRounds {
     const degraded = flows
       .filter(({ extraRoutes, redundancy = 1 }) => 1 + (extraRoutes?.length ?? 0) < redundancy)
       .map(({ id }) => id);
-    const lists = { flows, rejected: [], moved: [], added, updated, rerouted, degraded, pending: [...this.pending.values()] };
+    const lists = {
+      flows,
+      rejected: [],
+      moved: [],
+      added,
+      updated,
+      rerouted,
+      degraded,
+      pending: [...this.pending.values()],
+    };
     const placedIds = new Set([...added, ...updated]);
     const mayMove = flows.some((flow) => !placedIds.has(flow.id) && shiftLimitNs(flow, this.plant, options) > 0);
-    return { ...scheduleOf(this.plant, lists, options), stages: stagesOf(flows, mayMove, seconds) };
+    const timetable = this.timetableFor([]);
+    const transmissions = flows.reduce((sum, flow) => sum + timetable.transmissionsOf(flow), 0);
+    return {
+      ...scheduleOf(this.plant, lists, options),
+      stages: stagesOf({ flows: flows.length, transmissions }, mayMove, seconds),
+    };
   }
 
   /** What `applyChange` needs to see of the schedule for a change that names only these flows, and no equipment. */
@@ -155,18 +169,14 @@ function keepsItsWay({ source, destinations, redundancy }: Flow, ran: ScheduledF
 }
 
 /** Nothing is left out and nothing moves, so both stages are at their bound. */
-function stagesOf(flows: readonly ScheduledFlow[], mayMove: boolean, seconds: number): StageReport[] {
-  const transmissions = flows.reduce(
-    (sum, { route, extraRoutes }) => sum + route.length + (extraRoutes?.flat().length ?? 0),
-    0,
-  );
+function stagesOf(model: StageReport["model"], mayMove: boolean, seconds: number): StageReport[] {
   const admission: StageReport = {
     objective: "min-disabled-flows",
     value: 0,
     bound: 0,
     status: "optimal",
     seconds,
-    model: { flows: flows.length, transmissions },
+    model,
     peakMemoryBytes: 1024 * process.resourceUsage().maxRSS,
   };
   return mayMove ? [admission, { ...admission, objective: "min-rescheduling", seconds: 0 }] : [admission];

@@ -5,7 +5,7 @@ import { duplicateFlow, flowError, givenHops } from "../../model/flow.ts";
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
-import { type Schedule, waitingFlows } from "../../model/schedule.ts";
+import { pendingFlows, type Schedule } from "../../model/schedule.ts";
 import { quote } from "../../support/text.ts";
 
 export interface FlowsDifference {
@@ -25,7 +25,7 @@ export function compareFlows(
 ): FlowsDifference {
   const routes = new RouteComparer(schedule, changed);
   const running = new Map(schedule.flows.map((flow) => [flow.id, flow]));
-  const pending = new Map(waitingFlows(schedule).map((flow) => [flow.id, flow]));
+  const pending = new Map(pendingFlows(schedule).map((flow) => [flow.id, flow]));
   const lists: FlowsDifference["lists"] = { remove: [], update: [], add: [] };
   const stillPending: string[] = [];
   const elsewhere: string[] = [];

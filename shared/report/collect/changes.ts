@@ -1,7 +1,7 @@
 import { type FlowEvent, flowEventsOf } from "../../io/revision.ts";
 import { writeTree } from "../../io/table/route-columns.ts";
 import { changedFields, describeChange } from "../../model/compare/flows.ts";
-import { type Schedule, type ScheduledFlow, waitingFlows } from "../../model/schedule.ts";
+import { pendingFlows, type Schedule, type ScheduledFlow } from "../../model/schedule.ts";
 import { formatNs } from "../../support/text.ts";
 import type { ReportChange, ReportFlow } from "../data.ts";
 import { KIND_ORDER, shiftText } from "../wording.ts";
@@ -36,7 +36,7 @@ export function collectChanges(
     const detail = happened.map((event) => details[event]()).filter(Boolean);
     return [{ id, kind, what: happened.join(", "), detail: detail.join(". ") }];
   });
-  const known = new Set([...flows, ...waitingFlows(schedule)].map(({ id }) => id));
+  const known = new Set([...flows, ...pendingFlows(schedule)].map(({ id }) => id));
   const removed = [...before.values()].filter(({ id }) => !known.has(id));
   const all: ReportChange[] = [
     ...lost.map(({ id, message }) => ({ id, kind: "lost" as const, what: "lost", detail: message })),

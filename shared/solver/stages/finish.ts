@@ -20,7 +20,11 @@ export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
   const lists = roundListsOf(round, taskOf(round, incumbent, "min-disabled-flows"), isProven);
   checkRequired(round, lists);
   const schedule: Schedule = {
-    ...scheduleOf(networkOf(round.problem), { ...lists, pending: [...(round.problem.past?.pending ?? [])] }, round.options),
+    ...scheduleOf(
+      networkOf(round.problem),
+      { ...lists, pending: [...(round.problem.past?.pending ?? [])] },
+      round.options,
+    ),
     ...(incumbent.selection && { selection: incumbent.selection.report }),
     stages,
   };
@@ -40,7 +44,11 @@ export function scheduleOf(
     moved,
     added,
     ...Object.fromEntries(Object.entries(rare).filter(([, list]) => list?.length)),
-    request: { ...(maxShiftNs !== undefined && { maxShiftNs }), ...(weights && { weights }), ...(mayDrop && { mayDrop }) },
+    request: {
+      ...(maxShiftNs !== undefined && { maxShiftNs }),
+      ...(weights && { weights }),
+      ...(mayDrop && { mayDrop }),
+    },
   };
 }
 

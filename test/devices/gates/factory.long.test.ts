@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { exportedLists } from "./exported.ts";
 import { replay } from "./replay.ts";
 

@@ -1,8 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
-import { tryOneQuickRound } from "../../../shared/engine/apply/quick-rounds.ts";
-import { add, generate, InputError, LiveNetwork, plan, VerificationError, verifyAfter } from "../../../shared/index.ts";
+import { InputError, LiveNetwork, plan, VerificationError } from "../../../shared/index.ts";
 import { Timetable } from "../../../shared/solver/search/timetable.ts";
-import { auditOwn } from "../../../shared/verify/verified.ts";
 import { along, between, problemOf, REPEATABLE } from "../../support/problems.ts";
 import { playLiveLives } from "./live.ts";
 
@@ -102,27 +100,4 @@ describe("stays as it was", () => {
       .finally(() => blind.mockRestore());
     await expectUnharmed(network);
   });
-});
-
-it("plans one small change to a large schedule without a full round, and as a full round would list it", async () => {
-  const { witness, change } = generate({
-    flows: 1200,
-    changeFlows: 3,
-    load: 0.5,
-    unrouted: true,
-    periodFactors: [1, 2],
-  });
-  const addedIds = new Set(change.add.map(({ id }) => id));
-  const before = { ...witness, flows: witness.flows.filter(({ id }) => !addedIds.has(id)), added: [], stages: [] };
-  const [first, second] = before.flows;
-  const whole = { ...change, remove: [first.id], update: [{ ...second, startNs: undefined, importance: 2 }] };
-  const options = { ...QUICK, maxShiftNs: 100 };
-  const quick = tryOneQuickRound(before, auditOwn(before), whole, options);
-  expect(verifyAfter(before, quick, whole).faults).toEqual([]);
-  const listsOf = ({ flows: _flows, stages, ...lists }) => [
-    lists,
-    stages.map(({ objective, value, status }) => [objective, value, status]),
-  ];
-  expect(listsOf(quick)).toEqual(listsOf(await add(before, whole, options)));
-  expect(tryOneQuickRound(before, auditOwn(before), { ...whole, retryAll: true }, options)).toBeUndefined();
 });

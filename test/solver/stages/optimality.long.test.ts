@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
+import { plan } from "../../../shared/library/planning.ts";
 import { ILP_STRATEGIES } from "../../../shared/model/options.ts";
 import { bestValues, fewestRejections } from "../../support/brute-force.ts";
 import { assertOptimal } from "../../support/optimality.ts";

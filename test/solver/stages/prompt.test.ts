@@ -1,7 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { add, plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { relativeGap } from "../../../shared/model/schedule.ts";
 import { CostCurve, FORBIDDEN } from "../../../shared/solver/search/cost-curve.ts";
 import { nearestPeriodsNs } from "../../../shared/solver/stages/nearest-periods.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { add, plan } from "../../../shared/library/planning.ts";
 import { generate } from "../../../shared/generate/index.ts";
+import { add, plan } from "../../../shared/library/planning.ts";
 import { STRATEGIES } from "../../../shared/model/options.ts";
 import { signOf } from "../../support/brute-force.ts";
 import { REPEATABLE, SOLVERS, stageOf } from "../../support/problems.ts";

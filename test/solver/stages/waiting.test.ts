@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { capacity } from "../../../shared/engine/advice/capacity.ts";
 import { explain } from "../../../shared/engine/advice/explain.ts";
+import { capacity } from "../../../shared/library/advice.ts";
 import { add, plan } from "../../../shared/library/planning.ts";
 import { along, problemOf, REPEATABLE, refined, SOLVERS } from "../../support/problems.ts";
 
