@@ -20,6 +20,7 @@ import { checkFileSize } from "../shared/model/limits.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { quote } from "../shared/support/text.ts";
 import { auditOwn } from "../shared/verify/verified.ts";
+import { printWarning } from "./terminal.ts";
 
 /** Whole, or in pieces. */
 type Content = string | Uint8Array | Uint8Array[];
@@ -79,7 +80,7 @@ export async function readVerifiedSchedule(path: string): Promise<Schedule> {
 }
 
 export function verifiedScheduleOf(file: InputFile): Schedule {
-  const schedule = readSchedule(file);
+  const schedule = readSchedule(file, { onWarning: printWarning });
   auditOwn(schedule, file.name);
   return schedule;
 }

@@ -10,6 +10,10 @@ export function printLines(lines: readonly string[], stream: NodeJS.WriteStream 
   stream.write(lines.map((line) => `${printable(line)}\n`).join(""));
 }
 
+export function printWarning(message: string): void {
+  printLines([`warning: ${message}`], process.stderr);
+}
+
 export function printJson(value: unknown): void {
   // The escapes of `printable` are JSON's own, so the value stays the same.
   printLines(JSON.stringify(value, undefined, 2).split("\n"));

@@ -33,6 +33,8 @@ export interface ClientOptions extends ServiceOptions {
   readonly network: string;
   /** Recorded with each revision. Default: `TSNPLAN_SENDER`, or else user@host. */
   readonly sender?: string | undefined;
+  /** Told of what a newer service has written, and this client passes over. Default: `process.emitWarning`. */
+  readonly onWarning?: ((message: string) => void) | undefined;
 }
 
 export interface SubmitOptions {
@@ -53,14 +55,21 @@ export interface PulledRevision {
   readonly schedule: Schedule;
 }
 
+export interface StoredRevision extends PulledRevision {
+  /** The schedule's file. From a newer service, it may hold more than `schedule` does. */
+  readonly bytes: Uint8Array;
+}
+
 /** One network of a deployed service. */
 export class TsnplanClient {
   readonly network: string;
   readonly #sender: string;
+  readonly #onWarning: ClientOptions["onWarning"];
   readonly #store: Store;
   readonly #stepFunctions: SFNClient;
 
-  constructor({ bucket, network, region, sender = defaultSender() }: ClientOptions) {
+  constructor({ bucket, network, region, sender = defaultSender(), onWarning }: ClientOptions) {
+    this.#onWarning = onWarning;
     this.#sender = sender;
     this.network = checkName("network", network);
     this.#store = new Store(createS3Client(region), bucket);
@@ -149,10 +158,17 @@ export class TsnplanClient {
 
   /** A revision's schedule, by default the latest. It is verified again here. */
   async pull(revision?: number): Promise<PulledRevision> {
+    const { bytes: _bytes, ...pulled } = await this.pullStored(revision);
+    return pulled;
+  }
+
+  /** As `pull`, with the bytes to keep. */
+  async pullStored(revision?: number): Promise<StoredRevision> {
     const wanted = await this.#existing(revision);
     const name = revisionKey(this.network, wanted);
-    const schedule = readSchedule({ name, bytes: (await this.#store.read(name)).bytes });
-    return { revision: wanted, schedule: requireValid(schedule) };
+    const { bytes } = await this.#store.read(name);
+    const schedule = readSchedule({ name, bytes }, { onWarning: this.#onWarning });
+    return { revision: wanted, schedule: requireValid(schedule), bytes };
   }
 
   /** Everything published for a revision: schedule, request, report and exports. Never a part of them. */

@@ -12,7 +12,7 @@ export async function requestOfFiles(
 ): Promise<ServiceRequest> {
   const json = jsonOf(files);
   if (isServiceDocument(json)) {
-    const { body, options: planOptions, flags } = await readRequest(files[0]);
+    const { body, options: planOptions, flags } = await readRequest(files[0], options.onWarning);
     return { ...planOptions, ...flags, ...body };
   }
   // Tables and path CSV may name nodes and links that only the running network can tell from new ones.

@@ -18,6 +18,7 @@ export {
   type ClientOptions,
   type PulledFile,
   type PulledRevision,
+  type StoredRevision,
   type SubmitOptions,
   TsnplanClient,
 } from "./client.ts";

@@ -2,12 +2,12 @@ import { DescribeExecutionCommand, type SFNClient } from "@aws-sdk/client-sfn";
 import { FOLDERS, namedKeys, type RunName, runKey, uploadTag } from "../functions/contract/keys.ts";
 import type { RequestResult } from "../functions/contract/result.ts";
 import type { Progress } from "../functions/contract/state.ts";
-import { NO_EFFECTS } from "../functions/effects.ts";
 import { listTickets } from "../functions/queue/tickets.ts";
 import { readRecord } from "../functions/run-record.ts";
 import { httpStatusOf, type Store } from "../functions/store.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { quote } from "../shared/support/text.ts";
+import { readResult } from "./result.ts";
 
 export type RequestStatus =
   | {
@@ -57,8 +57,7 @@ export async function readStatus(store: Store, tag: RunName, stepFunctions?: SFN
   const { run, keys } = found;
   const finished = async (): Promise<RequestStatus> => ({
     state: "finished",
-    // A result of release e1c4f9d lacks the newer lists.
-    result: { ...NO_EFFECTS, ...(await store.readJson<RequestResult>(runKey(run, "result"))) },
+    result: await readResult(store, run),
   });
   if (keys.includes(runKey(run, "result"))) return finished();
   const { executionArn, ending } = await readRecord(store, run);

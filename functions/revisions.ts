@@ -1,3 +1,5 @@
+import { readSchedule } from "../shared/io/index.ts";
+import type { Warn } from "../shared/model/newer-documents.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { FOLDERS, REVISION_FILES, revisionFolder, revisionKey, revisionsFolder, runKey } from "./contract/keys.ts";
 import type { EffectCounts, RequestKind } from "./contract/result.ts";
@@ -39,9 +41,16 @@ export async function latestRevision(store: Store, network: string): Promise<num
   return (await listRevisions(store, network)).at(-1) ?? 0;
 }
 
-/** Undefined for revision 0. */
-export async function readRevision(store: Store, network: string, revision: number): Promise<Schedule | undefined> {
-  return revision > 0 ? store.readJson(revisionKey(network, revision)) : undefined;
+/** Undefined for revision 0. A newer release may have written it, before the service was set back. */
+export async function readRevision(
+  store: Store,
+  network: string,
+  revision: number,
+  onWarning?: Warn,
+): Promise<Schedule | undefined> {
+  if (revision === 0) return undefined;
+  const name = revisionKey(network, revision);
+  return readSchedule({ name, bytes: (await store.read(name)).bytes }, { onWarning });
 }
 
 /** The keys of all files of a revision that exists. Undefined if some are, or may be, missing. */

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import type { PulledFile } from "../../client/index.ts";
 import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
-import { formatJson } from "../../shared/io/index.ts";
 import { listIds, quote } from "../../shared/support/text.ts";
 import { checkWritable, writeFileAtomic, writeFolder } from "../files.ts";
 import { connect, type ServiceFlags, withServiceOptions } from "../service/connect.ts";
@@ -31,22 +30,22 @@ async function run(flags: Flags): Promise<void> {
   const { output, network } = flags;
   if (!flags.all) checkWritable(output);
   const client = await connect(flags);
-  const { revision, schedule } = await client.pull(flags.revision);
+  const { revision, schedule, bytes } = await client.pullStored(flags.revision);
   if (flags.all) writeTree(output, await client.pullFiles(revision));
-  else writeFileAtomic(output, formatJson(schedule));
+  else writeFileAtomic(output, bytes);
   if (flags.json) return printJson({ network, revision, output });
   printLines([
     `Verified and wrote revision ${revision} of ${network}, ${counted(schedule.flows.length, "flow")}, to ${output}.`,
   ]);
 }
 
-/** A revision's files lie in its folder, or in one folder per export format. */
+/** A revision's files lie in its folder, or in folders below it, such as one per export format. */
 function writeTree(output: string, files: readonly PulledFile[]): void {
   const byFolder = new Map<string, { name: string; content: Uint8Array }[]>();
   for (const { path, bytes: content } of files) {
-    const match = /^(?:([a-z-]+)\/)?([^/]+)$/.exec(path);
+    const match = /^((?:\w[\w.-]*\/)*)([^/]+)$/.exec(path);
     if (!match) throw new Error(`The revision holds ${quote(path)}, which the service did not write.`);
-    const [, folder = "", name] = match;
+    const [, folder, name] = match;
     byFolder.set(folder, [...(byFolder.get(folder) ?? []), { name, content }]);
   }
   // The top folder comes last, so a schedule.json of this revision means that its exports are there too.

@@ -2,9 +2,8 @@ import { basename } from "node:path";
 import type { Command } from "commander";
 import { readJsonWith, readSchedule } from "../../shared/io/index.ts";
 import { inFile } from "../../shared/model/errors.ts";
-import { parseWith } from "../../shared/model/parse.ts";
 import { checkWritable, readInputFiles, readVerifiedSchedule, writeFileAtomic } from "../files.ts";
-import { printLines } from "../terminal.ts";
+import { printLines, printWarning } from "../terminal.ts";
 
 interface Flags {
   output: string;
@@ -37,14 +36,18 @@ async function run(path: string, { output, title = basename(path), contingency, 
   checkWritable(output, [path, contingency, previous]);
   const schedule = await readVerifiedSchedule(path);
   const { renderReport } = await import("../../shared/report/index.ts");
-  const { contingencySchema } = await import("../../shared/engine/contingency/result.ts");
+  const { parseContingency } = await import("../../shared/engine/contingency/result.ts");
   const [analysis, before] = [contingency, previous].map((file) =>
     file === undefined ? file : readInputFiles([file])[0],
   );
   const options = {
     title,
-    contingency: analysis && readJsonWith(analysis, (data) => parseWith(contingencySchema, data)),
-    previous: before && readSchedule(before),
+    contingency:
+      analysis &&
+      readJsonWith(analysis, (data) =>
+        parseContingency(data, (message) => printWarning(`${analysis.name}: ${message}`)),
+      ),
+    previous: before && readSchedule(before, { onWarning: printWarning }),
   };
   const page = await renderReport(schedule, options).catch((error: unknown) => {
     throw inFile(error, contingency ?? path);

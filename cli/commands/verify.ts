@@ -11,7 +11,7 @@ import { EXIT_CODES } from "../exit-codes.ts";
 import { readInputFiles, readVerifiedSchedule } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
 import { changeFiles, isChangeGiven, readGivenChange, withChangeOptions } from "../read-change.ts";
-import { counted, decimal, grouped, printJson, printLines, table } from "../terminal.ts";
+import { counted, decimal, grouped, printJson, printLines, printWarning, table } from "../terminal.ts";
 
 interface Flags extends OptionValues {
   problem?: string[];
@@ -47,7 +47,7 @@ export function registerVerify(program: Command): void {
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
-  const schedule = readSchedule(readInputFiles([path])[0]);
+  const schedule = readSchedule(readInputFiles([path])[0], { onWarning: printWarning });
   const { verdict, removed } = await judge(handOver(schedule), flags);
   if (flags.json) {
     printJson({ ...verdict, removed });

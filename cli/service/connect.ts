@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import type { TsnplanClient } from "../../client/client.ts";
+import { printWarning } from "../terminal.ts";
 
 export interface BucketFlags {
   bucket: string;
@@ -38,5 +39,5 @@ export function loadClient(): Promise<typeof import("../../client/index.ts")> {
 
 export async function connect({ bucket, network, region, sender }: ServiceFlags): Promise<TsnplanClient> {
   const { TsnplanClient } = await loadClient();
-  return new TsnplanClient({ bucket, network, region, sender });
+  return new TsnplanClient({ bucket, network, region, sender, onWarning: printWarning });
 }

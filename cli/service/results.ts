@@ -46,6 +46,7 @@ export function showResult(result: RequestResult, asJson: boolean | undefined): 
 function exitCodeOf(result: RequestResult): number {
   if (result.error?.code === "required-flows") return EXIT_CODES.requiredFlows;
   if (result.error) return result.outcome === "refused" ? EXIT_CODES.badInput : EXIT_CODES.failure;
+  if (result.revision === null && result.outcome !== "dry-run") return EXIT_CODES.failure;
   return leavesOut(result) ? EXIT_CODES.rejections : EXIT_CODES.success;
 }
 
@@ -77,11 +78,12 @@ export function resultLines(result: RequestResult): string[] {
   ];
 }
 
-function endingLines({ network, name, runId, revision, baseRevision, replans }: RequestResult): string[] {
+function endingLines({ outcome, network, name, runId, revision, baseRevision, replans }: RequestResult): string[] {
   if (revision !== null)
     return [
       `Committed revision ${revision} of ${network}${replans > 0 ? `, after ${counted(replans, "replan")}` : ""}.`,
     ];
+  if (outcome !== "dry-run") return [`It ended as ${outcome}, and made no revision of ${network}.`];
   return [
     `Dry run on revision ${baseRevision} of ${network}: nothing was committed.`,
     `To commit exactly this: tsnplan approve ${name} --run-id ${runId}`,

@@ -11,10 +11,12 @@ import { InputError, inFile } from "../../shared/model/errors.ts";
 import { countSchema, FORMAT_VERSION, positiveCountSchema } from "../../shared/model/fields.ts";
 import { isRecord } from "../../shared/model/first-issue.ts";
 import { withLinkIds } from "../../shared/model/link-ids.ts";
+import { type Warn, warnProcess } from "../../shared/model/newer-documents.ts";
 import { optionsSchema, type PlanOptions } from "../../shared/model/options.ts";
 import { documentKind, parseChange, parseSchedule, parseWith } from "../../shared/model/parse.ts";
 import { headerFields, type Problem, problemSchema } from "../../shared/model/problem.ts";
-import { runningProblem } from "../../shared/model/schedule.ts";
+import { runningProblem, scheduleSchema } from "../../shared/model/schedule.ts";
+import { closestName } from "../../shared/support/spelling.ts";
 import { checkName } from "./keys.ts";
 import type { RequestKind } from "./result.ts";
 
@@ -127,8 +129,8 @@ export function isServiceDocument(data: unknown): boolean {
 }
 
 /** Reads an upload. Throws an `InputError` that names the place and the fix. */
-export async function readRequest(file: InputFile): Promise<ParsedRequest> {
-  const read = readJsonWith(file, readDocument);
+export async function readRequest(file: InputFile, warn: Warn = warnProcess): Promise<ParsedRequest> {
+  const read = readJsonWith(file, (data) => readDocument(data, (message) => warn(`${file.name}: ${message}`)));
   try {
     if (!("foreign" in read)) return parseRequest(read);
     const bytes = new TextEncoder().encode(JSON.stringify(read.foreign));
@@ -138,7 +140,7 @@ export async function readRequest(file: InputFile): Promise<ParsedRequest> {
   }
 }
 
-function readDocument(data: unknown): ServiceRequest | { fields: ServiceRequest; foreign: object } {
+function readDocument(data: unknown, warn: Warn): ServiceRequest | { fields: ServiceRequest; foreign: object } {
   if (!isRecord(data) || Object.keys(data).length === 0) {
     const fix = "Upload one JSON object: a problem or a change. Send other formats with tsnplan submit.";
     throw new InputError({ fault: "it holds no request", fix });
@@ -148,7 +150,11 @@ function readDocument(data: unknown): ServiceRequest | { fields: ServiceRequest;
   const fields = parseWith(wrappedRequestSchema, Object.fromEntries(entries.filter(([key]) => isRequestField(key))));
   const body = Object.fromEntries(entries.filter(([key]) => !isRequestField(key)));
   const kind = documentKind(body);
-  if (kind === "schedule") return { ...fields, problem: runningProblem(parseSchedule(body)) };
+  if (kind === "schedule") {
+    // A misspelt "dryRun" must not pass for something that a newer release wrote.
+    parseWith(wrappedRequestSchema, Object.fromEntries(entries.filter(([key]) => resemblesRequestField(key))));
+    return { ...fields, problem: runningProblem(parseSchedule(body, warn)) };
+  }
   if (Object.keys(body).length === 0) return fields;
   if (!("version" in body)) return { fields, foreign: body };
   // A newer format is refused as such, not field by field.
@@ -169,6 +175,10 @@ function isWrapped(data: object): boolean {
 
 function isRequestField(key: string): boolean {
   return Object.hasOwn(REQUEST_FIELDS, key);
+}
+
+function resemblesRequestField(key: string): boolean {
+  return !Object.hasOwn(scheduleSchema.shape, key) && closestName(key, Object.keys(REQUEST_FIELDS)) !== undefined;
 }
 
 /** Checks a request that a program has put together. */

@@ -2,7 +2,9 @@ import type { Change } from "../../shared/model/change.ts";
 import type { UnmetFlow } from "../../shared/model/errors.ts";
 import type { Loss, LostListeners, Move, Rejection, StageReport } from "../../shared/model/schedule.ts";
 
-export type Outcome = "committed" | "dry-run" | "refused" | "cancelled" | "timed-out" | "failed";
+export const OUTCOMES = ["committed", "dry-run", "refused", "cancelled", "timed-out", "failed"] as const;
+/** A newer service may have further outcomes, and further codes of errors and warnings. */
+export type Outcome = (typeof OUTCOMES)[number];
 
 export type ErrorCode =
   | "bad-name"
@@ -48,7 +50,15 @@ export interface Sender {
 }
 
 export interface Warning {
-  readonly code: "workers-capped" | "time-capped" | "stage-failed" | "export" | "report-missing" | "sync" | "rollback";
+  readonly code:
+    | "workers-capped"
+    | "time-capped"
+    | "stage-failed"
+    | "export"
+    | "report-missing"
+    | "sync"
+    | "rollback"
+    | "newer-release";
   readonly message: string;
 }
 

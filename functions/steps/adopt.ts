@@ -1,15 +1,17 @@
 import { diffFlows } from "../../shared/model/compare/revisions.ts";
+import { parseSchedule } from "../../shared/model/parse.ts";
 import { resolveSchedule } from "../../shared/model/resolve.ts";
 import { networkOf, pendingFlows, type Schedule } from "../../shared/model/schedule.ts";
 import { linkName, listIds, quote } from "../../shared/support/text.ts";
 import { verified } from "../../shared/verify/verified.ts";
-import { draftKey, isChangesOnly, namedKeys, revisionKey } from "../contract/keys.ts";
+import { draftKey, isChangesOnly, namedKeys } from "../contract/keys.ts";
 import type { AdoptedBody, Approval, ExportRequest } from "../contract/request.ts";
 import type { Effects, RequestResult, RevisionRequest, Warning } from "../contract/result.ts";
 import { type Draft, readDraft } from "../drafts.ts";
+import { readRevision } from "../revisions.ts";
 import { draftExports, draftOf } from "./exports.ts";
 import { checkAllowed, Refusal } from "./refusal.ts";
-import type { StepContext } from "./tracking.ts";
+import { newerReleaseWarner, type StepContext } from "./tracking.ts";
 
 interface Latest {
   readonly revision: number;
@@ -17,7 +19,6 @@ interface Latest {
 }
 
 interface Adoption extends Pick<RevisionRequest, "effects" | "dryRun" | "networkChange"> {
-  readonly warnings?: readonly Warning[];
   readonly draft: Pick<Draft, "scheduleText" | "exports">;
 }
 
@@ -27,10 +28,11 @@ export function adoptSchedule(
   body: AdoptedBody,
   exports: readonly ExportRequest[] | undefined,
   latest: Latest,
+  warnings: Warning[],
 ): Promise<Adoption> {
   return "approve" in body
-    ? approve(context, body.approve, exports, latest)
-    : rollBack(context, body.rollback, exports, latest);
+    ? approve(context, body.approve, exports, latest, warnings)
+    : rollBack(context, body.rollback, exports, latest, warnings);
 }
 
 async function approve(
@@ -38,6 +40,7 @@ async function approve(
   approval: Approval,
   exports: readonly ExportRequest[] | undefined,
   latest: Latest,
+  warnings: Warning[],
 ): Promise<Adoption> {
   const { store, run } = context;
   const { runId, replans, baseRevision, kind } = await findDryRun(context, approval);
@@ -52,7 +55,7 @@ async function approve(
     throw new Refusal("no-dry-run", `The schedule of dry run ${name} has expired. Send the dry run again.`);
   }
   const draft = await readDraft(store, dryRun, replans);
-  const schedule = verified(draft.schedule);
+  const schedule = verified(parseSchedule(draft.schedule, newerReleaseWarner(warnings)));
   return {
     draft: {
       ...draft,
@@ -83,12 +86,14 @@ async function rollBack(
   revision: number,
   exports: readonly ExportRequest[] | undefined,
   latest: Latest,
+  warnings: Warning[],
 ): Promise<Adoption> {
-  if (!latest.schedule || revision > latest.revision) {
+  const old =
+    revision <= latest.revision && (await readRevision(store, run.network, revision, newerReleaseWarner(warnings)));
+  if (!latest.schedule || !old) {
     const fix = latest.schedule ? `Its latest is ${latest.revision}.` : "Check its name.";
     throw new Refusal("no-revision", `The network ${quote(run.network)} has no revision ${revision}. ${fix}`);
   }
-  const old = await store.readJson<Schedule>(revisionKey(run.network, revision));
   // The lists of the old round are left behind: they are about another step than this one.
   const pending = pendingFlows(old);
   const lasting = {
@@ -101,10 +106,10 @@ async function rollBack(
   const wasDown = new Set(downIn(old));
   const revived = downIn(latest.schedule).filter((item) => !wasDown.has(item));
   const message = `Revision ${revision} does not have ${listIds(revived)} as down, which the latest has. Flows may be sent that way.`;
+  if (revived.length > 0) warnings.push({ code: "rollback", message });
   return {
     draft: await draftOf(schedule, exports, () => latest.schedule),
     effects: effectsBetween(latest.schedule, schedule),
-    warnings: revived.length > 0 ? [{ code: "rollback", message }] : [],
   };
 }
 

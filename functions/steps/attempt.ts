@@ -19,7 +19,7 @@ import { budgetAttempt, startNextStage } from "./dispatch.ts";
 import { draftOf } from "./exports.ts";
 import { Refusal, shorten } from "./refusal.ts";
 import { attemptKey, loadWork, type PinnedRequest, pinnedKey } from "./scratch.ts";
-import { type StepContext, withWarning } from "./tracking.ts";
+import { newerReleaseWarner, type StepContext, withWarning } from "./tracking.ts";
 
 /** Puts the request on top of the latest revision. */
 export async function startAttempt(
@@ -32,24 +32,18 @@ export async function startAttempt(
   const { body, options, flags } = request;
   const baseRevision = await latestRevision(store, run.network);
   checkBase(request, run.network, baseRevision);
-  const base = await readRevision(store, run.network, baseRevision);
+  const warnings: Warning[] = [];
+  const base = await readRevision(store, run.network, baseRevision, newerReleaseWarner(warnings));
   const state: RunState = { ...before, baseRevision };
   if (!isPlanned(body)) {
-    const {
-      draft,
-      warnings = [],
-      ...found
-    } = await adoptSchedule(context, body, flags.exports, {
-      revision: baseRevision,
-      schedule: base,
-    });
+    const latest = { revision: baseRevision, schedule: base };
+    const { draft, ...found } = await adoptSchedule(context, body, flags.exports, latest, warnings);
     // It searches nothing, and is the way back from a bad day: it is counted, and never refused.
     await reserveSpend(store, run, 0, Infinity);
     await Promise.all([writeDraft(store, run, state.replans, draft), recordRequest(state, context, request, found)]);
     return { ...warnings.reduce(withWarning, state), next: "publish", isDrafted: true };
   }
   try {
-    const warnings: Warning[] = [];
     const { change, ...begun } = beginRound(body, request, base, run.network, warnings);
     const round = "problem" in begun ? prepareRound(begun.problem, options) : begun;
     const budgeted = budgetAttempt(warnings.reduce(withWarning, state), context, request);

@@ -4,6 +4,7 @@ import type { Incumbent } from "../../shared/solver/stages/incumbent.ts";
 import { prepareRound, type Round } from "../../shared/solver/stages/round.ts";
 import { type Run, scratchKey } from "../contract/keys.ts";
 import type { ParsedRequest, RequestFlags } from "../contract/request.ts";
+import type { Warning } from "../contract/result.ts";
 import type { RunState } from "../contract/state.ts";
 import type { StepContext } from "./tracking.ts";
 
@@ -17,6 +18,7 @@ export interface Attempt {
 /** The upload as it was read, so that no later write to its key can change the run. */
 export interface PinnedRequest extends ParsedRequest {
   readonly senderName?: string | undefined;
+  readonly warnings?: readonly Warning[] | undefined;
 }
 
 export function pinnedKey(run: Run): string {

@@ -1,9 +1,10 @@
+import type { Warn } from "../../shared/model/newer-documents.ts";
 import { type Run, runKey } from "../contract/keys.ts";
 import type { Warning } from "../contract/result.ts";
 import { type Progress, type Received, type RunState, runOfEvent } from "../contract/state.ts";
 import { addUsage, NO_USAGE } from "../cost.ts";
 import type { Invocation } from "../runtime/invocation.ts";
-import { asRefusal, verdictOf } from "./refusal.ts";
+import { asRefusal, shorten, verdictOf } from "./refusal.ts";
 
 /** They travel in the state and in the completion event, which are both limited in size. */
 export const MAX_WARNINGS = 20;
@@ -23,6 +24,11 @@ export function initialProgress(executionArn: string): Progress {
 export function withWarning(state: RunState, warning: Warning): RunState {
   const isNew = state.warnings.every(({ message }) => message !== warning.message);
   return isNew ? { ...state, warnings: [...state.warnings, warning].slice(0, MAX_WARNINGS) } : state;
+}
+
+/** Collects what a reader passes over, for the result. */
+export function newerReleaseWarner(warnings: Warning[]): Warn {
+  return (message) => void warnings.push({ code: "newer-release", message: shorten(message) });
 }
 
 /** What all steps between the stages share: a refusal leads to the result, use is counted, and progress is saved. */

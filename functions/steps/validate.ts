@@ -2,6 +2,7 @@ import { initialIncumbent } from "../../shared/solver/stages/incumbent.ts";
 import { quote } from "../../shared/support/text.ts";
 import { cancellationKeys, isChangesOnly, isFolder, NAME_RULE } from "../contract/keys.ts";
 import { kindOf, readRequest } from "../contract/request.ts";
+import type { Warning } from "../contract/result.ts";
 import { originOf, type Received, type RunState, runOfEvent } from "../contract/state.ts";
 import { addUsage } from "../cost.ts";
 import { readIntake } from "../intake.ts";
@@ -14,7 +15,7 @@ import { decodeMetadata } from "../store.ts";
 import { startAttempt } from "./attempt.ts";
 import { cancellation, checkAllowed, Refusal } from "./refusal.ts";
 import { type PinnedRequest, pinnedKey } from "./scratch.ts";
-import { type StepContext, trackedStep } from "./tracking.ts";
+import { newerReleaseWarner, type StepContext, trackedStep, withWarning } from "./tracking.ts";
 
 /** What `validateOrWait` does once the step's figures are fixed. */
 const PARKING_USAGE = { s3Writes: 2, s3Reads: 2 };
@@ -54,7 +55,12 @@ async function validateRequest(before: RunState, context: StepContext): Promise<
   if (turns.some((turn) => isSameRun(turn, run))) {
     // The turn's watchdog enters one state.
     const usage = addUsage(state.usage, { stateTransitions: 1 });
-    return startAttempt({ ...state, usage }, context, request, initialIncumbent);
+    return startAttempt(
+      (request.warnings ?? []).reduce(withWarning, { ...state, usage }),
+      context,
+      request,
+      initialIncumbent,
+    );
   }
   await doubtOldTurns(context, turns);
   return { ...state, next: "validate", usage: addUsage(state.usage, PARKING_USAGE) };
@@ -98,8 +104,9 @@ async function pinRequest({ store, run, settings }: StepContext): Promise<Pinned
     const fix = "Give each request its own name, or turn on the bucket's versioning.";
     throw new Refusal("superseded", `The upload was overwritten or deleted before it was read. ${fix}`);
   }
-  const request = await readRequest({ name: run.upload.key, bytes: upload.bytes });
-  const pinned = { ...request, senderName: decodeMetadata(upload.metadata.sender) };
+  const warnings: Warning[] = [];
+  const request = await readRequest({ name: run.upload.key, bytes: upload.bytes }, newerReleaseWarner(warnings));
+  const pinned = { ...request, warnings, senderName: decodeMetadata(upload.metadata.sender) };
   await store.write(pinnedKey(run), JSON.stringify(pinned));
   return pinned;
 }

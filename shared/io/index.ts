@@ -1,5 +1,6 @@
 import type { Change } from "../model/change.ts";
 import { InputError, inFile } from "../model/errors.ts";
+import { warnProcess } from "../model/newer-documents.ts";
 import { parseOwnSchedule } from "../model/parse.ts";
 import type { Problem } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
@@ -44,9 +45,10 @@ export function readProblemOrChange(
   });
 }
 
-/** Checks a schedule's shape. It does not verify it. */
-export function readSchedule(file: InputFile): Schedule {
-  return readJsonWith(file, parseOwnSchedule, parseJsonWithRoutes);
+/** Checks a schedule's shape. It does not verify it. What a newer release has added is passed over, with a warning. */
+export function readSchedule(file: InputFile, options?: Pick<ReadOptions, "onWarning">): Schedule {
+  const warn = (message: string): void => (options?.onWarning ?? warnProcess)(`${file.name}: ${message}`);
+  return readJsonWith(file, (data) => parseOwnSchedule(data, warn), parseJsonWithRoutes);
 }
 
 export function readJson(file: InputFile): unknown {

@@ -11,7 +11,7 @@ const MOST_SHARED_HOPS = 50_000;
 const ANYTHING = z.unknown();
 const FAILURE = { success: false } as const;
 
-type Result<T> = { readonly success: true; readonly data: T } | typeof FAILURE;
+export type ParseResult<T> = { readonly success: true; readonly data: T } | typeof FAILURE;
 
 const compiledSchemas = new WeakMap<z.core.$ZodType, z.ZodMiniType>();
 
@@ -45,7 +45,7 @@ export function isLargeSchedule(data: unknown): data is Schedule {
  * Stops at the first fault, where zod would collect millions. Only the items of long lists get a compiled schema: that
  * of a whole document is too long for the engine to optimise. Without `copies`, the result shares those items.
  */
-export function parseLarge<T>(schema: z.ZodMiniType<T>, value: unknown, copies = true): Result<T> {
+export function parseLarge<T>(schema: z.ZodMiniType<T>, value: unknown, copies = true): ParseResult<T> {
   const { def } = (schema as z.core.$ZodType as z.core.$ZodTypes)._zod;
   if (def.type === "optional" && value !== undefined) {
     return parseLarge(def.innerType as z.ZodMiniType<T>, value, copies);
@@ -71,7 +71,7 @@ export function parseLarge<T>(schema: z.ZodMiniType<T>, value: unknown, copies =
   return parseWhole(schema, value);
 }
 
-function parseWhole<T>(schema: z.ZodMiniType<T>, value: unknown): Result<T> {
+function parseWhole<T>(schema: z.ZodMiniType<T>, value: unknown): ParseResult<T> {
   return isValid(schema, value) ? { success: true, data: schema.parse(value) } : FAILURE;
 }
 

@@ -2,13 +2,14 @@ import type * as z from "zod/mini";
 import { type Change, changeSchema } from "./change.ts";
 import { InputError } from "./errors.ts";
 import { FORMAT_VERSION } from "./fields.ts";
-import { firstIssue, isRecord, type Path } from "./first-issue.ts";
+import { firstIssue, isRecord, isValid, type Path } from "./first-issue.ts";
 import { explainIssue } from "./issues.ts";
-import { isLarge, isLargeSchedule, parseLarge } from "./large-documents.ts";
+import { isLarge, isLargeSchedule, type ParseResult, parseLarge } from "./large-documents.ts";
 import { withLinkIds } from "./link-ids.ts";
-import { optionsSchema, type PlanOptions } from "./options.ts";
+import { checkNeeds, knownPartOf, type Warn, warnProcess } from "./newer-documents.ts";
+import { OBJECTIVE_NAMES, optionsSchema, type PlanOptions } from "./options.ts";
 import { type Problem, problemSchema } from "./problem.ts";
-import { type Schedule, scheduleSchema } from "./schedule.ts";
+import { newerScheduleSchema, type Schedule, scheduleSchema } from "./schedule.ts";
 
 type DocumentKind = "problem" | "change" | "schedule";
 
@@ -18,6 +19,8 @@ const HOW_TO_USE: Record<DocumentKind, string> = {
   schedule: "Change it with `add`, which takes the schedule first.",
 };
 
+const fromNewerRelease = new WeakSet<object>();
+
 /** Checks the shape of `data`, and throws an `InputError` that names the place and the fix. */
 export function parseWith<T>(schema: z.ZodMiniType<T>, data: unknown): T {
   return parseAt(schema, data, data, []);
@@ -25,10 +28,14 @@ export function parseWith<T>(schema: z.ZodMiniType<T>, data: unknown): T {
 
 /** `parseWith` for a value that lies at `prefix` in a larger document. */
 export function parseAt<T>(schema: z.ZodMiniType<T>, value: unknown, document: unknown, prefix: Path): T {
-  const result = isLarge(value) ? parseLarge(schema, value) : schema.safeParse(value);
+  const result = tryParse(schema, value);
   if (result.success) return result.data;
   const found = firstIssue(schema, value, prefix);
   throw found ? explainIssue(found, document) : new Error("zod refuses a value in which it finds no issue");
+}
+
+function tryParse<T>(schema: z.ZodMiniType<T>, value: unknown): ParseResult<T> {
+  return isLarge(value) ? parseLarge(schema, value) : schema.safeParse(value);
 }
 
 /** What a native document is, going by the fields that only one kind has. */
@@ -39,6 +46,11 @@ export function documentKind(data: unknown): DocumentKind | undefined {
 }
 
 function parseDocument<T>(schema: z.ZodMiniType<T>, wanted: DocumentKind, data: unknown): T {
+  checkKind(wanted, data);
+  return parseWith(schema, data);
+}
+
+function checkKind(wanted: DocumentKind, data: unknown): void {
   if (isRecord(data)) {
     if (typeof data.version === "number" && data.version > FORMAT_VERSION) {
       throw new InputError({
@@ -59,7 +71,6 @@ function parseDocument<T>(schema: z.ZodMiniType<T>, wanted: DocumentKind, data: 
       });
     }
   }
-  return parseWith(schema, data);
 }
 
 export function parseProblem(data: unknown): Problem {
@@ -71,13 +82,38 @@ export function parseChange(data: unknown): Change {
   return parseDocument(changeSchema, "change", data);
 }
 
-export function parseSchedule(data: unknown): Schedule {
-  return parseDocument(scheduleSchema, "schedule", data);
+/**
+ * A copy, without what a newer release has added. That is not carried along: nobody here could tell whether a change
+ * makes it untrue. Only reasons and statuses stay as they are, since they are merely shown.
+ */
+export function parseSchedule(data: unknown, warn: Warn = warnProcess): Schedule {
+  checkKind("schedule", data);
+  checkNeeds(data);
+  const result = tryParse(scheduleSchema, data);
+  if (result.success) return result.data;
+  const { known, warning } = knownPartOf(scheduleSchema, data);
+  const newerSchema = newerScheduleSchema();
+  const schedule = parseWith(newerSchema, known);
+  schedule.stages = schedule.stages.filter(({ objective }) => OBJECTIVE_NAMES.includes(objective));
+  // A reason or status that it kept has had its warning.
+  if (!isFromNewerRelease(data) || !isValid(newerSchema, data)) {
+    warn(
+      `${warning}. That is not verified or exported, and is left out of what is made from this schedule. Check the spelling, or upgrade tsnplan.`,
+    );
+  }
+  fromNewerRelease.add(schedule);
+  return schedule;
+}
+
+/** Whether it was read with a warning, and so may be less than its file holds. */
+export function isFromNewerRelease(schedule: unknown): boolean {
+  return fromNewerRelease.has(schedule as object);
 }
 
 /** `parseSchedule` for data that nobody else holds. A large schedule is not copied. */
-export function parseOwnSchedule(data: unknown): Schedule {
-  return isLarge(data) && isLargeSchedule(data) ? data : parseSchedule(data);
+export function parseOwnSchedule(data: unknown, warn?: Warn): Schedule {
+  checkNeeds(data);
+  return isLarge(data) && isLargeSchedule(data) ? data : parseSchedule(data, warn);
 }
 
 export function parseOptions(data: unknown): PlanOptions {

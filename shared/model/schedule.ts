@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { countSchema, idSchema, optional, shiftNsSchema } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
+import { needsSchema } from "./newer-documents.ts";
 import { OBJECTIVE_NAMES, weightsSchema } from "./options.ts";
 import {
   flowSchema,
@@ -96,6 +97,7 @@ export const selectionReportSchema = z.strictObject({
 
 export const scheduleSchema = z.strictObject({
   ...networkFields,
+  needs: optional(needsSchema, "Features that a reader must have. It may pass over anything else that is new to it."),
   flows: z.array(scheduledFlowSchema).check(z.maxLength(LIMITS.flows)),
   rejected: z.array(rejectionSchema).check(z.maxLength(LIMITS.flows)),
   moved: z.array(moveSchema),
@@ -118,6 +120,17 @@ export const scheduleSchema = z.strictObject({
   selection: optional(selectionReportSchema, "What critical-link selection chose, if it ran."),
   stages: z.array(stageReportSchema),
 });
+
+/** The same with any reason, objective and status, as a newer release may write it. */
+export function newerScheduleSchema(): z.ZodMiniType<Schedule> {
+  const reason = z.string();
+  const codes = { objective: z.string(), status: z.string() };
+  return z.extend(scheduleSchema, {
+    rejected: z.array(z.extend(rejectionSchema, { reason })).check(z.maxLength(LIMITS.flows)),
+    lost: z.optional(z.array(z.extend(lossSchema, { reason }))),
+    stages: z.array(z.extend(stageReportSchema, codes)),
+  }) as z.ZodMiniType<Schedule>;
+}
 
 export type {
   Loss,

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { type Contingency, contingencySchema } from "../engine/contingency/result.ts";
+import { type Contingency, parseContingency } from "../engine/contingency/result.ts";
 import { parseSchedule, parseWith } from "../model/parse.ts";
 import { resolveSchedule } from "../model/resolve.ts";
 import type { Schedule } from "../model/schedule.ts";
@@ -17,7 +17,7 @@ export interface ReportOptions {
 
 const optionsSchema = z.strictObject({
   title: z.optional(z.string()),
-  contingency: z.optional(contingencySchema),
+  contingency: z.optional(z.unknown()),
   previous: z.optional(z.unknown()),
 });
 
@@ -27,7 +27,10 @@ const optionsSchema = z.strictObject({
  */
 export async function renderReport(schedule: Schedule, options: ReportOptions = {}): Promise<string> {
   const { title = "Schedule report", contingency, previous } = parseWith(optionsSchema, options);
-  const extras = { contingency, previous: previous === undefined ? undefined : parseSchedule(previous) };
+  const extras = {
+    contingency: contingency === undefined ? undefined : parseContingency(contingency),
+    previous: previous === undefined ? undefined : parseSchedule(previous),
+  };
   const parsed = verified(schedule);
   const [{ collectData }, { reportDocument }] = await Promise.all([
     import("./collect/index.ts"),

@@ -4,7 +4,12 @@ import type { ReportChange, ReportData, ReportFlow, ReportRejection, Risk } from
 
 const RIGHT_TO_LEFT = /[\p{Script=Arabic}\p{Script=Hebrew}\p{Bidi_Control}]/u;
 
-export const REASON_TEXTS: Record<RejectionReason, { readonly title: string; readonly advice: string }> = {
+interface ReasonText {
+  readonly title: string;
+  readonly advice: string;
+}
+
+const REASON_TEXTS: Record<RejectionReason, ReasonText> = {
   "no-route": { title: "No route", advice: "Connect the talker to every listener through switches." },
   latency: { title: "Latency over the limit", advice: "Raise the limit, or use a shorter or faster path." },
   window: { title: "No start fits its window", advice: "Widen its release time, deadline or period." },
@@ -16,7 +21,14 @@ export const REASON_TEXTS: Record<RejectionReason, { readonly title: string; rea
   dropped: { title: "Dropped", advice: "It gave way to a more important flow, and stays pending." },
 };
 
-export const PENDING_TEXT = { title: "Left out earlier", advice: "Retry them once there is room, or withdraw them." };
+/** A pending flow has no reason, and one from a newer release may have an unknown one. */
+export function reasonText(reason: RejectionReason | undefined): ReasonText {
+  if (reason === undefined)
+    return { title: "Left out earlier", advice: "Retry them once there is room, or withdraw them." };
+  return Object.hasOwn(REASON_TEXTS, reason)
+    ? REASON_TEXTS[reason]
+    : { title: reason, advice: "See each flow's message." };
+}
 
 export const RISK_TEXTS: Record<Risk, { readonly title: string; readonly advice: string }> = {
   harmless: { title: "Harmless", advice: "No flow stops." },

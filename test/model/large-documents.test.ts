@@ -79,7 +79,8 @@ it("copies a large schedule of a caller's, and not one of our own", () => {
 
 it.each([
   [{ flows: [...flows, { ...flows[0], route: [["a"]] }] }, /flows\[5000\]\.route\[0\]/],
-  [{ colour: 1 }, /unknown field "colour"/],
+  [{ needs: ["teleport"] }, /needs "teleport"/],
+  [{ colour: 1, cycleNs: 0 }, /cycleNs: 0 is too small/],
   [{ moved: undefined }, /"moved" is missing/],
   [{ defaults: null }, /defaults: expected an object/],
   [{ added: [...flows.map(({ id }) => id), ""] }, /added\[5000\]/],

@@ -1,5 +1,8 @@
 import * as z from "zod/mini";
 import { countSchema, FORMAT_VERSION, idSchema } from "../../model/fields.ts";
+import { childOf, isRecord } from "../../model/first-issue.ts";
+import { checkNeeds, knownPartOf, type Warn, warnProcess } from "../../model/newer-documents.ts";
+import { parseWith } from "../../model/parse.ts";
 
 /** A cable, in both its directions, or a switch with all its links. */
 export type Equipment =
@@ -71,15 +74,16 @@ export interface Contingency {
 
 const ids = z.array(idSchema);
 
-/** For reading a result back. */
-export const contingencySchema: z.ZodMiniType<Contingency> = z.strictObject({
+const equipmentSchema = z.discriminatedUnion("kind", [
+  z.strictObject({ kind: z.literal("link"), from: idSchema, to: idSchema, id: z.optional(idSchema) }),
+  z.strictObject({ kind: z.literal("switch"), id: idSchema }),
+]);
+
+const contingencySchema: z.ZodMiniType<Contingency> = z.strictObject({
   version: z.literal(FORMAT_VERSION),
   failures: z.array(
     z.strictObject({
-      equipment: z.discriminatedUnion("kind", [
-        z.strictObject({ kind: z.literal("link"), from: idSchema, to: idSchema, id: z.optional(idSchema) }),
-        z.strictObject({ kind: z.literal("switch"), id: idSchema }),
-      ]),
+      equipment: equipmentSchema,
       broken: ids,
       importanceBroken: z.number(),
       surviving: ids,
@@ -110,3 +114,18 @@ export const contingencySchema: z.ZodMiniType<Contingency> = z.strictObject({
   untried: countSchema,
   seconds: z.number(),
 });
+
+/** Reads a result back, without what a newer release has added: fields, and the failures of other kinds of equipment. */
+export function parseContingency(data: unknown, warn: Warn = warnProcess): Contingency {
+  checkNeeds(data);
+  const { known, warning } = knownPartOf(contingencySchema, data);
+  if (isRecord(known) && Array.isArray(known.failures)) known.failures = known.failures.filter(isOfKnownKind);
+  const result = parseWith(contingencySchema, known);
+  if (warning) warn(`${warning}. That is not shown. Upgrade tsnplan to see it.`);
+  return result;
+}
+
+function isOfKnownKind(failure: unknown): boolean {
+  const kind = childOf(childOf(failure, "equipment"), "kind");
+  return typeof kind !== "string" || equipmentSchema._zod.propValues.kind.has(kind);
+}

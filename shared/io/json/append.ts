@@ -1,4 +1,5 @@
 import { Buffer, isUtf8 } from "node:buffer";
+import { isFromNewerRelease } from "../../model/parse.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { formatJson } from "./write.ts";
 
@@ -19,7 +20,7 @@ export function formatAfter(stored: StoredSchedule, next: Schedule): string | Ui
   const { flows } = stored.schedule;
   const lines =
     next.flows.length > flows.length && flows.every((flow, at) => flow === next.flows[at]) && flowLinesOf(stored);
-  if (!lines) return formatJson(next);
+  if (!lines || isFromNewerRelease(stored.schedule)) return formatJson(next);
   const text = formatJson({ ...next, flows: next.flows.slice(flows.length) });
   const at = text.indexOf(FLOWS_OPEN) + FLOWS_OPEN.length;
   return [Buffer.from(text.slice(0, at)), lines, Buffer.from(`,\n${text.slice(at)}`)];

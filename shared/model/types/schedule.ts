@@ -37,7 +37,7 @@ export interface ScheduledFlow extends Omit<ProblemFlow, "path"> {
 export interface Loss {
   /** The flow's id. */
   id: string;
-  /** A stable code. */
+  /** A stable code. A schedule of a newer release may have further ones. */
   reason: RejectionReason;
   /** The reason in words. */
   message: string;
@@ -99,7 +99,7 @@ export interface StageReport {
   bound: number;
   /** The part of the value that no schedule can avoid. Gaps leave it out. */
   baseline?: number | undefined;
-  /** Why it ended. */
+  /** Why it ended. A schedule of a newer release may have further codes. */
   status: StageStatus;
   /** How long it took. */
   seconds: number;
@@ -131,6 +131,8 @@ export interface RoundRequest {
 
 /** A network with the flows that run on it, and what its latest round did. A list that is empty may be left out. */
 export interface Schedule extends NetworkDocument {
+  /** Features that a reader must have. It may pass over anything else that is new to it. */
+  needs?: string[] | undefined;
   /** The admitted flows. */
   flows: ScheduledFlow[];
   /** The new flows and updates of this round that were left out. */

@@ -7,9 +7,8 @@ import {
   formatCount,
   formatShare,
   linkLabel,
-  PENDING_TEXT,
-  REASON_TEXTS,
   RISK_TEXTS,
+  reasonText,
   shiftText,
   stateOf,
 } from "../wording.ts";
@@ -91,8 +90,8 @@ function factElement([label, value]: Fact): HTMLElement {
 
 function rejectionDetails(state: State, flow: ReportRejection): Child[] {
   const { reason, message, blockers } = flow;
-  const title = `${capitalised(stateOf(flow))}. ${(reason ? REASON_TEXTS[reason] : PENDING_TEXT).title}: `;
-  const explanation = element("span", {}, element("strong", {}, title), reason ? message : PENDING_TEXT.advice);
+  const title = `${capitalised(stateOf(flow))}. ${reasonText(reason).title}: `;
+  const explanation = element("span", {}, element("strong", {}, title), reason ? message : reasonText(reason).advice);
   if (blockers.length === 0) return [explanation];
   const shown = blockers.slice(0, MOST_BLOCKERS_SHOWN).map((index) => state.data.flows[index]);
   const rest = blockers.length - shown.length;

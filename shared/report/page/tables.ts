@@ -8,9 +8,8 @@ import {
   formatShare,
   KIND_ORDER,
   linkLabel,
-  PENDING_TEXT,
-  REASON_TEXTS,
   RISK_TEXTS,
+  reasonText,
   stateOf,
 } from "../wording.ts";
 import { button, byId, type Child, element } from "./dom.ts";
@@ -87,7 +86,7 @@ function startRejections(state: State): void {
   startTable("rejections", state.data.rejections, [
     ...flowColumns(state),
     { title: "State", valueOf: stateOf, cellOf: (flow) => mark(flow.kind, capitalised(stateOf(flow))) },
-    { title: "Reason", valueOf: ({ reason }) => (reason ? REASON_TEXTS[reason] : PENDING_TEXT).title },
+    { title: "Reason", valueOf: ({ reason }) => reasonText(reason).title },
     { title: "Explanation", valueOf: ({ message }) => message, className: "wide" },
   ]);
 }

@@ -29,6 +29,11 @@ const STATUS_TEXTS: Record<StageStatus, string> = {
   failed: "Failed; last good schedule kept",
 };
 
+/** A newer release may have further ones. */
+function statusText(status: StageStatus): string {
+  return Object.hasOwn(STATUS_TEXTS, status) ? STATUS_TEXTS[status] : status;
+}
+
 function formatSeconds(seconds: number): string {
   if (seconds < 0.001) return "<1 ms";
   return seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(1)} s`;
@@ -69,7 +74,7 @@ function stageItem(stage: StageReport, data: ReportData): Markup {
   const gap =
     status !== "optimal" && `; more time could gain at most ${formatShare(Math.max(0.001, relativeGap(stage)))}`;
   return html`<li><strong>${OBJECTIVE_TEXTS[objective].meaning}.</strong> ${resultOf(stage, data)}
-<span class="note status-${status}">${STATUS_TEXTS[status]}${gap}.</span></li>`;
+<span class="note status-${status}">${statusText(status)}${gap}.</span></li>`;
 }
 
 function stageRow(stage: StageReport): Markup {
@@ -78,7 +83,7 @@ function stageRow(stage: StageReport): Markup {
   return html`<tr><th scope="row">${objective}<span class="note">${meaning}</span></th>
 <td class="number">${format(value)}</td><td class="number">${format(bound)}</td>
 <td class="number">${formatShare(relativeGap(stage))}</td><td class="number">${formatSeconds(seconds)}</td>
-<td class="status-${status}">${STATUS_TEXTS[status]}</td></tr>`;
+<td class="status-${status}">${statusText(status)}</td></tr>`;
 }
 
 export function stagesSection({ stages, selection }: Schedule, data: ReportData): Markup {

@@ -1,7 +1,7 @@
 import { REJECTION_REASONS } from "../../model/schedule.ts";
 import { type ReportData, RISKS } from "../data.ts";
 import { type Content, html, type Markup } from "../markup.ts";
-import { formatCount, PENDING_TEXT, REASON_TEXTS, RISK_TEXTS } from "../wording.ts";
+import { formatCount, RISK_TEXTS, reasonText } from "../wording.ts";
 
 /** The frame of a table that the page's script fills. What stands `above` it shows without the script too. */
 function tableCard(id: string, title: string, help: Content, above?: Content): Markup {
@@ -27,8 +27,8 @@ export function changesSection({ changes, knowsPrevious }: ReportData): Content 
 }
 
 export function rejectionsSection({ rejections }: ReportData): Content {
-  const groups = [...REJECTION_REASONS, undefined].map((reason) => ({
-    ...(reason ? REASON_TEXTS[reason] : PENDING_TEXT),
+  const groups = [...new Set([...REJECTION_REASONS, ...rejections.map(({ reason }) => reason)])].map((reason) => ({
+    ...reasonText(reason),
     count: rejections.filter((rejection) => rejection.reason === reason).length,
   }));
   const help = html`To see what would admit one, run <kbd>tsnplan explain SCHEDULE FLOW</kbd>`;
