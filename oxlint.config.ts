@@ -37,6 +37,10 @@ const BARRED: Record<string, { regex: string; message: string }> = {
     regex: "/model/(timing|route|resolve|compare)[/.]",
     message: "The verifier does its own arithmetic and comparing.",
   },
+  cli: {
+    regex: "/shared/(solver/|engine/(apply|sync|advice|contingency/index)|verify/(index|audit|succession))",
+    message: "The command plans and verifies through the public calls in shared/library.",
+  },
   infra: { regex: "^\\.\\./(client|cli)/", message: "The construct needs neither the client nor the command." },
 };
 

@@ -46,6 +46,35 @@ describe("a plain PUT", () => {
     expect(stagesRun()).toEqual([]);
   });
 
+  test("settles a small change to a large network without a stage, also after a lost race", async () => {
+    const flows = Array.from({ length: 1000 }, (_, at) => flow(`old-${at}`, { startNs: 1000 * at }));
+    const network = await service.network(problem(flows, 1_003_000));
+    const swap = { ...change("new"), remove: ["old-5"], exports: ["csv"] };
+    const result = await service.send(network, "swap", swap);
+    expect(result).toMatchObject({
+      revision: 2,
+      admitted: ["new"],
+      removed: ["old-5"],
+      exports: { csv: expect.any(String) },
+    });
+    expect(stagesRun()).toEqual([]);
+
+    // The winner takes the last room, so the second try needs a full round.
+    const publishing = holdFirst(service.cloud, "publish");
+    await service.put(`requests/${network}/slow.json`, change("slow"));
+    await publishing.reached;
+    await service.loseQueue();
+    await service.put(`requests/${network}/fast.json`, change("fast-1", "fast-2"));
+    await service.finished(network, "fast");
+    publishing.open();
+    await service.cloud.settled();
+    expect(await service.result(network, "slow")).toMatchObject({
+      revision: 4,
+      flows: 1002,
+      rejected: [{ id: "slow" }],
+    });
+  });
+
   test("improves the latest revision within the shift limit", async () => {
     const network = await service.network();
     const result = await service.send(network, "tidy", { improve: true, maxShiftNs: 300, iterations: 200 });

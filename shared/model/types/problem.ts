@@ -1,19 +1,9 @@
 // Times are whole nanoseconds, and intervals are half-open.
-import type { Deployment, StreamSettings } from "../deployment.ts";
+import type { Deployment } from "../deployment.ts";
 import type { Device } from "../device.ts";
+import type { FrameSizeFields, Hop, ProblemFlow } from "../flow-schema.ts";
 
-/** One step of a route. Over one of several parallel links, it names that link's id. */
-export type Hop = [from: string, to: string, id?: string | undefined];
-
-/** A frame's size, in one of three forms. */
-export interface FrameSizeFields {
-  /** From preamble through inter-frame gap. */
-  wireBytes?: number | undefined;
-  /** On the wire it takes max(payload, 46) + 42 bytes, and 6 more in a redundant flow. */
-  payloadBytes?: number | undefined;
-  /** The time of one frame on any link, in place of a size. */
-  transmissionNs?: number | undefined;
-}
+export type { FrameSizeFields, Hop, ProblemFlow };
 
 /** Values for the nodes, links and flows that give none. */
 export interface Defaults extends FrameSizeFields {
@@ -63,56 +53,6 @@ export interface ProblemLink {
   oneWay?: boolean | undefined;
   /** It has failed or is unplugged: it stays in the network, and carries nothing. */
   down?: boolean | undefined;
-}
-
-/** Frames that a talker sends to its listeners in every period. */
-export interface ProblemFlow extends FrameSizeFields, StreamSettings {
-  /** Unique among the flows. */
-  id: string;
-  /** The talker. Needed unless a path or route is given. */
-  source?: string | undefined;
-  /** The listeners. Several are multicast. */
-  destinations?: string[] | undefined;
-  /** Node ids from talker to listener. Without this and `route`, the planner chooses. */
-  path?: string[] | undefined;
-  /** The hops of a tree from the talker, parents first. */
-  route?: Hop[] | undefined;
-  /** Default: `cycleNs`. */
-  periodNs?: number | undefined;
-  /** Frames sent back to back in each period. Default: 1. */
-  frames?: number | undefined;
-  /** The longest time from its start to its last arrival. */
-  maxLatencyNs?: number | undefined;
-  /** Its earliest start, from the period's start. */
-  releaseNs?: number | undefined;
-  /** Its latest start, from the period's start. */
-  latestStartNs?: number | undefined;
-  /** Its latest arrival, from the period's start. */
-  deadlineNs?: number | undefined;
-  /** It is running at this start, and keeps its route while that works. */
-  startNs?: number | undefined;
-  /** How far it may move in one round; -1 is no limit. */
-  maxShiftNs?: number | undefined;
-  /** How the ilp solver passes `startNs` to HiGHS. Default: start. */
-  startMode?: "hint" | "start" | undefined;
-  /** What leaving it out costs. Default: 1. */
-  importance?: number | undefined;
-  /** A round that would reject or lose it throws a `RequiredFlowsError`. Default: false. */
-  required?: boolean | undefined;
-  /** False: if its route breaks, it is lost and not sent another way. Default: true. */
-  reroute?: boolean | undefined;
-  /** The number of routes that each frame takes (802.1CB). Default: 1. */
-  redundancy?: number | undefined;
-  /** Of a running flow: the queue that it waits in. Default: 0, which never waits. */
-  queue?: number | undefined;
-  /** Of a running flow: its wait before each hop of `route`. */
-  waitsNs?: number[] | undefined;
-  /** Of a redundant flow: its routes beside `route`. */
-  extraRoutes?: Hop[][] | undefined;
-  /** Of a running flow: the listeners that a failure has cut off. */
-  unreachable?: string[] | undefined;
-  /** From its start to its last arrival, as a schedule reports it. A problem's is ignored. */
-  latencyNs?: number | undefined;
 }
 
 /** What holds for a whole network. */
