@@ -1,4 +1,9 @@
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
+
+// The command keeps a record of the files that it wrote, which is not to fill the developer's own cache.
+process.env.XDG_CACHE_HOME = join(tmpdir(), "tsnplan-test-cache");
 
 // Generous, because they only catch a hang: no test measures time.
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };

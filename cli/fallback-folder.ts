@@ -1,11 +1,10 @@
-import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileStems } from "../shared/devices/export/node-files.ts";
 import type { Contingency, Equipment } from "../shared/index.ts";
 import { formatJson } from "../shared/io/index.ts";
 import { cablesOf, referenceTo } from "../shared/model/cables.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
-import { checkWritable, writeFileAtomic, writeFolder } from "./files.ts";
+import { checkWritable, removeOutput, writeFileAtomic, writeFolder } from "./files.ts";
 
 const INDEX_FILE = "index.json";
 
@@ -25,7 +24,8 @@ export class FallbackFolder {
     this.folder = folder;
     this.names = new Map(keys.map((key, index) => [key, `${stems[index]}.json`]));
     writeFolder(folder, []);
-    for (const name of [INDEX_FILE, ...this.names.values()]) checkWritable(join(folder, name), [schedulePath]);
+    checkWritable(join(folder, INDEX_FILE), [schedulePath], "JSON file");
+    for (const name of this.names.values()) checkWritable(join(folder, name), [schedulePath]);
   }
 
   write(equipment: Equipment, fallback: Schedule): void {
@@ -48,7 +48,8 @@ export class FallbackFolder {
 
   /** A fallback for an earlier schedule must not pass for one of this. */
   private clear(): void {
-    for (const name of [INDEX_FILE, ...this.names.values()]) rmSync(join(this.folder, name), { force: true });
+    removeOutput(join(this.folder, INDEX_FILE), "JSON file");
+    for (const name of this.names.values()) removeOutput(join(this.folder, name), "schedule");
   }
 
   private nameOf(equipment: Equipment): string {

@@ -1,5 +1,8 @@
 import {
   closeSync,
+  constants,
+  copyFileSync,
+  existsSync,
   fchmodSync,
   fstatSync,
   fsyncSync,
@@ -13,13 +16,14 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, extname, join } from "node:path";
 import { type InputFile, readSchedule } from "../shared/io/index.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { checkFileSize } from "../shared/model/limits.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { quote } from "../shared/support/text.ts";
 import { auditOwn } from "../shared/verify/verified.ts";
+import { type FileKind, isOwn, kindOf, remember } from "./own-files.ts";
 import { printWarning } from "./terminal.ts";
 
 /** Whole, or in pieces. */
@@ -108,19 +112,58 @@ function checkSpares(output: string, inputs: Inputs): void {
 }
 
 /** Throws now what `writeFileAtomic` would throw after the work is done, or if `path` is one of the `inputs`. */
-export function checkWritable(path: string, inputs: Inputs = []): void {
+export function checkWritable(path: string, inputs: Inputs = [], kind: FileKind = "schedule"): void {
   checkSpares(path, inputs);
   withPath(path, "written", () => {
     const target = targetOf(path);
-    if (target !== undefined) rmSync(stage(target, ""));
+    if (target === undefined) return;
+    replacedBy(kind, target, path);
+    rmSync(stage(target, Buffer.alloc(0)));
   });
+}
+
+/** Takes away an output of an earlier run. */
+export function removeOutput(path: string, kind: FileKind): void {
+  const old = replacedBy(kind, path);
+  if (old && !isOwn(path, old, kind)) keepCopy(path, kind);
+  rmSync(path, { force: true });
+}
+
+/** What an output of this kind would replace, if anything. A file of another kind is named by mistake. */
+function replacedBy(kind: FileKind, path: string, name = path): Buffer | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size === 0) return undefined;
+  const old = stats.size < 2 ** 31 ? readFileSync(path) : undefined;
+  const found = old ? kindOf(old) : "very large file";
+  if (found === kind) return old;
+  const fault = `it is a ${found}, which a ${kind} would replace`;
+  throw new InputError({
+    code: "would-overwrite",
+    file: name,
+    fault,
+    fix: "Name another output, or move the file away.",
+  });
+}
+
+/** Under a name that no loop over `*.xml` or `*.csv` takes up. A workbook needs its extension to be opened. */
+function keepCopy(path: string, kind: FileKind): void {
+  const extension = kind === "workbook" ? extname(path) : "";
+  const nameOf = (count: number): string => `${path.slice(0, path.length - extension.length)}.${count}.bak${extension}`;
+  let count = 1;
+  while (existsSync(nameOf(count))) count++;
+  copyFileSync(path, nameOf(count), constants.COPYFILE_EXCL);
+  printWarning(`${basename(path)} may hold work of yours, so the old file is kept as ${nameOf(count)}.`);
+}
+
+function bufferOf(content: Content): Buffer {
+  return typeof content === "string" ? Buffer.from(content) : Buffer.concat([content].flat());
 }
 
 /** Replaces a file in one step: a reader, or a crash, finds the old content or the new and never a part. */
 export function writeFileAtomic(path: string, content: Content): void {
   withPath(path, "written", () => {
     const target = targetOf(path);
-    if (target === undefined) writeFileSync(path, Array.isArray(content) ? Buffer.concat(content) : content);
+    if (target === undefined) writeFileSync(path, bufferOf(content));
     else replaceAll([{ path: target, content }]);
   });
 }
@@ -155,27 +198,36 @@ function targetOf(path: string): string | undefined {
   return stats.isFile() ? realpathSync(path) : undefined;
 }
 
+/** Every output file is written here, so that none takes a user's work with it. */
 function replaceAll(files: readonly { path: string; content: Content }[]): void {
-  const staged: string[] = [];
+  const staged: { path: string; draft: string; bytes: Buffer; kind: FileKind; needsCopy: boolean }[] = [];
   try {
-    for (const { path, content } of files) staged.push(stage(path, content));
-    for (const [index, { path }] of files.entries()) renameSync(staged[index], path);
+    for (const { path, content } of files) {
+      const bytes = bufferOf(content);
+      const kind = kindOf(bytes);
+      const old = replacedBy(kind, path);
+      const needsCopy = old !== undefined && !old.equals(bytes) && !isOwn(path, old, kind);
+      staged.push({ path, draft: stage(path, bytes), bytes, kind, needsCopy });
+    }
+    for (const { path, kind, needsCopy } of staged) if (needsCopy) keepCopy(path, kind);
+    for (const { path, draft } of staged) renameSync(draft, path);
   } catch (error) {
-    for (const path of staged) rmSync(path, { force: true });
+    for (const { draft } of staged) rmSync(draft, { force: true });
     throw error;
   }
+  for (const { path, bytes, kind } of staged) if (kind !== "schedule") remember(path, bytes);
 }
 
 /** Writes the content to a new file beside the target, with the target's permissions, and returns its path. */
-function stage(target: string, content: Content): string {
+function stage(target: string, bytes: Buffer): string {
   const unique = Math.random().toString(36).slice(2);
   const path = join(dirname(target), `.${basename(target).slice(0, 40)}.${unique}.tmp`);
   const mode = statSync(target, { throwIfNoEntry: false })?.mode;
   const descriptor = openSync(path, "wx");
   try {
     if (mode !== undefined) fchmodSync(descriptor, mode);
-    for (const piece of Array.isArray(content) ? content : [content]) writeFileSync(descriptor, piece);
-    if (content !== "") fsyncSync(descriptor);
+    writeFileSync(descriptor, bytes);
+    if (bytes.length > 0) fsyncSync(descriptor);
   } catch (error) {
     rmSync(path, { force: true });
     throw error;

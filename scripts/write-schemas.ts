@@ -1,5 +1,4 @@
-import { fileURLToPath } from "node:url";
-import { writeFolder } from "../cli/files.ts";
+import { writeFileSync } from "node:fs";
 import { schemaFiles } from "./schemas.ts";
 
-writeFolder(fileURLToPath(new URL("../schemas", import.meta.url)), schemaFiles());
+for (const { name, content } of schemaFiles()) writeFileSync(new URL(`../schemas/${name}`, import.meta.url), content);

@@ -40,7 +40,7 @@ export function registerConvert(program: Command): void {
 async function run(inputs: string[], flags: Flags): Promise<void> {
   const { output, format = formatOfOutput(output) ?? "json", placements } = flags;
   const spared = [...inputs, flags.startConfig];
-  if (format !== "csv") checkWritable(output, spared);
+  if (format !== "csv") checkWritable(output, spared, format === "xlsx" ? "workbook" : "problem");
   const { toProblem, toTables, toWorkbook } = await import("../../shared/io/plant.ts");
   const options = readOptionsOf(flags);
   // As a problem, a schedule combines with further files and flags like any other input.

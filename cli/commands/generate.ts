@@ -49,7 +49,9 @@ async function run({ output, change, witness, cycle, ...options }: Flags): Promi
   if (new Set(paths.map((path) => resolve(path))).size < paths.length) {
     throw new InputError({ fault: "two outputs name the same file", fix: "Give each its own name." });
   }
-  for (const path of paths) checkWritable(path);
+  checkWritable(output, [], "problem");
+  if (change !== undefined) checkWritable(change, [], "JSON file");
+  if (witness !== undefined) checkWritable(witness);
   const { generate } = await import("../../shared/generate/index.ts");
   const instance = generate({ ...options, cycleNs: cycle });
   const { nodes, flows, cycleNs = 0 } = instance.problem;

@@ -25,7 +25,7 @@ export function registerInit(program: Command): void {
     .argument("[path]", "the workbook, or the folder for CSV files (default: plant.xlsx)")
     .option("-o, --output <path>", "the same, as other commands take it")
     .addOption(format.choices(["xlsx", "csv"]))
-    .option("--force", "replace files that exist")
+    .option("--force", "replace files that exist; a copy is kept of any that was edited")
     .addHelpText("after", EXAMPLES)
     .action(run);
 }
@@ -44,7 +44,13 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   const tables = format === "csv" ? await tableFilesOf(STARTER_SHEETS) : undefined;
   const paths = tables?.map(({ name }) => join(output, name)) ?? [output];
   const taken = flags.force ? undefined : paths.find((file) => existsSync(file));
-  if (taken) throw new InputError({ file: taken, fault: "it exists", fix: "Give another name, or add --force." });
+  if (taken)
+    throw new InputError({
+      code: "would-overwrite",
+      file: taken,
+      fault: "it exists",
+      fix: "Give another name, or add --force.",
+    });
   if (tables) writeFolder(output, tables);
   else writeFileAtomic(output, await (await import("../../shared/io/workbook/write.ts")).workbookOf(STARTER_SHEETS));
   const words = paths.map((file) => (/^[\w./\\:-]+$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`));

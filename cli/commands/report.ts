@@ -33,7 +33,7 @@ export function registerReport(program: Command): void {
 }
 
 async function run(path: string, { output, title = basename(path), contingency, previous }: Flags): Promise<void> {
-  checkWritable(output, [path, contingency, previous]);
+  checkWritable(output, [path, contingency, previous], "report");
   const schedule = await readVerifiedSchedule(path);
   const { renderReport } = await import("../../shared/report/index.ts");
   const { parseContingency } = await import("../../shared/engine/contingency/result.ts");

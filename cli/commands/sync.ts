@@ -91,7 +91,7 @@ function outputsOf(
     });
   }
   if (output !== undefined) checkWritable(output, inputs);
-  if (change !== undefined) checkWritable(change, [schedulePath, output, ...inputs]);
+  if (change !== undefined) checkWritable(change, [schedulePath, output, ...inputs], "JSON file");
   if (output !== undefined && change !== undefined && resolve(output) === resolve(change)) {
     throw new InputError({ file: change, fault: "-o and --change name the same file", fix: "Give each its own." });
   }

@@ -15,9 +15,10 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 const ZIP_SIGNATURE = "504b0304";
+const XLS_SIGNATURE = "d0cf11e0";
 const BINARY_SIGNATURES = [
   [ZIP_SIGNATURE, "a workbook or a zip archive", "Give a text file here."],
-  ["d0cf11e0", "an .xls workbook, or one with a password", "Save it as .xlsx, without a password."],
+  [XLS_SIGNATURE, "an .xls workbook, or one with a password", "Save it as .xlsx, without a password."],
   ["1f8b", "compressed with gzip", "Unpack it first."],
 ] as const;
 
@@ -25,8 +26,16 @@ const BINARY_SIGNATURES = [
 const NOT_WESTERN = /\ufffd|\P{ASCII}{4}|\p{L}[‚ƒ„†‡ˆ‰‹”˜›Ÿ¡¢£¤¥¦¨ª¬¯³¹¼¾¿ŠŽ]\p{Ll}/u;
 const UTF8_SEQUENCE = /[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}/;
 
+function signatureOf(bytes: Uint8Array): string {
+  return Buffer.from(bytes.subarray(0, 4)).toString("hex");
+}
+
 export function isZip(bytes: Uint8Array): boolean {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString("hex", 0, 4) === ZIP_SIGNATURE;
+  return signatureOf(bytes) === ZIP_SIGNATURE;
+}
+
+export function isWorkbook(bytes: Uint8Array): boolean {
+  return isZip(bytes) || signatureOf(bytes) === XLS_SIGNATURE;
 }
 
 /** The one place where bytes become text. Without `options`, the caller offers no choice of encoding. */

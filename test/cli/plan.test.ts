@@ -10,6 +10,8 @@ const QUICK = "--iterations 2000 --threads 1 --time-limit 10000";
 const pair = oneLink([{ id: "x" }, { id: "y" }]);
 const idsOf = (flows) => flows.map(({ id }) => id);
 
+const EARLIER = JSON.stringify({ version: 1, nodes: [], links: [], flows: [], rejected: [], moved: [], stages: [] });
+
 describe("plan", () => {
   it("writes a valid schedule and a summary, and is quiet on a piped standard error", () => {
     const { tsnplan, json, list } = workspace({ "p.json": pair });
@@ -67,11 +69,11 @@ describe("plan", () => {
       "p.json": pair,
       "misspelt.json": oneLink([{ id: "x", perodNs: 5 }]),
       "twice.json": oneLink([{ id: "x" }, { id: "x" }]),
-      "s.json": "earlier",
+      "s.json": EARLIER,
     });
     const before = list();
     expect(await run(line)).toEqual({ code: 2, stdout: "", stderr: expect.stringMatching(pattern) });
-    expect([list(), text("s.json")]).toEqual([before, "earlier"]);
+    expect([list(), text("s.json")]).toEqual([before, EARLIER]);
   });
 
   it.each(["no/such/s.json", "folder", "p.json/s.json", "new/"])(

@@ -33,6 +33,7 @@ it("does what the tutorial says, with the tutorial's own commands and files", as
   }
 
   const [r1, r2, r3, r4, latest] = ["r1", "r2", "r3", "r4", "latest"].map((name) => folder.json(`${name}.json`));
+  expect(folder.list().filter((name) => name.endsWith(".xlsx"))).toEqual(["as-running.xlsx", "plant.xlsx"]);
   expect(r2.added).toEqual(["robot-pose", "robot-status"]);
   expect(startsOf(r2)).toMatchObject(startsOf(r1));
   expect([r3.updated, r3.added, r3.moved]).toEqual([["press-status"], [], []]);
