@@ -21,7 +21,8 @@ const late = between("late", "a", "b", { maxLatencyNs: 1 });
 const running = await planned({}, [late]);
 const adding = (fields) => ({ version: 1, add: [between("z", "c", "b", fields)] });
 
-const listsOf = ({ flows, stages, ...lists }) => ({
+const listsOf = ({ flows, stages, selection, ...lists }) => ({
+  selected: selection?.selectedFlows,
   ...lists,
   flows: flows.map(({ startNs: _startNs, ...flow }) => flow),
   stages: stages.map(({ seconds: _seconds, peakMemoryBytes: _bytes, ...stage }) => stage),
