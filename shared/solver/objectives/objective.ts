@@ -2,6 +2,7 @@ import type { ObjectiveName } from "../../model/options.ts";
 import type { Candidates } from "../ilp/build.ts";
 import type { Measure, Terms } from "../ilp/goal.ts";
 import type { HighsRun } from "../ilp/highs.ts";
+import type { Placement } from "../search/placement.ts";
 import type { Score } from "../search/score.ts";
 import type { Task } from "../search/task.ts";
 import type { Steps, Workspace } from "../search/workspace.ts";
@@ -48,8 +49,8 @@ export interface Objective extends Measure {
   /** Improves the workspace until its `progress` reaches 1. */
   search(workspace: Workspace): Steps;
   readonly tidy: readonly TidyStep[];
-  /** What users are told for a value or a bound, where that is not the number itself. */
-  reported?(task: Task, value: number): number;
+  /** What users are told for a value or a bound, where that is not the number itself. Only a value has a placement. */
+  reported?(task: Task, value: number, placement?: Placement): number;
   /** The part of the value that no placement of `task.start`'s flows can avoid. */
   baseline?(task: Task): number;
   readonly ilp?: IlpUse;

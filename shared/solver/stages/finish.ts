@@ -67,6 +67,8 @@ function finalReport(round: Round, incumbent: Incumbent, name: ObjectiveName): S
   const task = taskOf(round, incumbent, name);
   const own = reportOf(incumbent, name) ?? openingReport(objective, task);
   const value = own === incumbent.stages.at(-1) ? own.value : objective.value(task, task.start);
-  const report = reported(objective, task, { ...own, value });
-  return report.value === report.bound ? { ...report, status: "optimal" } : report;
+  const report = reported(objective, task, { ...own, value }, task.start);
+  if (report.value === report.bound) return { ...report, status: "optimal" };
+  // An optimum of rounded costs proves only the bound.
+  return report.status === "optimal" ? { ...report, status: "exhausted" } : report;
 }

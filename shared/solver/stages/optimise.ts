@@ -97,8 +97,9 @@ export async function optimise(
 }
 
 /** An incumbent's reports hold the objective's own numbers. These are the ones for users. */
-export function reported<T extends Figures>(objective: Objective, task: Task, figures: T): T {
-  const [value, bound] = [figures.value, figures.bound].map((number) => objective.reported?.(task, number) ?? number);
+export function reported<T extends Figures>(objective: Objective, task: Task, figures: T, placement?: Placement): T {
+  const value = objective.reported?.(task, figures.value, placement) ?? figures.value;
+  const bound = objective.reported?.(task, figures.bound) ?? figures.bound;
   return { ...figures, value, bound: objective.sign > 0 ? Math.min(value, bound) : bound };
 }
 

@@ -16,16 +16,30 @@ export interface Stake {
 
 export type Costs = Pick<Task, "leaveOutCosts" | "costScale">;
 
-/** One whole number per flow that orders sets of flows by how many are required, then by importance, then by seniority. */
+function stepsOf({ importance = 1 }: { readonly importance?: number | undefined }): number {
+  return Math.round(importance * STEPS_PER_IMPORTANCE);
+}
+
+/**
+ * One whole number per flow that orders sets of flows by how many are required, then by importance, then by seniority.
+ * Where their sum would not be exact, importance loses its last digits. It is rounded down, so bounds stay true.
+ */
 export function priceFlows(stakes: readonly (Stake | undefined)[]): Costs {
+  const exactSteps = stakes.reduce((divisor, stake) => (stake ? gcd(divisor, stepsOf(stake)) : divisor), 0) || 1;
+  for (let stepsPerUnit = exactSteps; ; stepsPerUnit *= 10) {
+    const costs = priceInUnits(stakes, stepsPerUnit);
+    const total = costs.leaveOutCosts.reduce((sum, cost) => (cost < Infinity ? sum + cost : sum), 0);
+    if (total <= Number.MAX_SAFE_INTEGER) return costs;
+  }
+}
+
+function priceInUnits(stakes: readonly (Stake | undefined)[], stepsPerUnit: number): Costs {
   const open = stakes.filter((stake) => stake !== undefined);
-  const stepsOf = ({ importance }: Stake): number => Math.round(importance * STEPS_PER_IMPORTANCE);
-  const stepsPerUnit = open.reduce((divisor, stake) => gcd(divisor, stepsOf(stake)), 0) || 1;
-  const hasTies =
-    open.some(({ seniority }) => seniority !== open[0].seniority) || open.some((stake) => stepsOf(stake) === 0);
-  const tieOf = (stake: Stake): number => (hasTies ? Math.max(stake.seniority, stepsOf(stake) === 0 ? 1 : 0) : 0);
+  const unitsOf = (stake: Stake): number => Math.floor(stepsOf(stake) / stepsPerUnit);
+  const hasTies = open.some((stake) => stake.seniority !== open[0].seniority || unitsOf(stake) === 0);
+  const tieOf = (stake: Stake): number => (hasTies ? Math.max(stake.seniority, unitsOf(stake) === 0 ? 1 : 0) : 0);
   const perUnit = open.reduce((sum, stake) => sum + tieOf(stake), 1);
-  const plainCost = (stake: Stake): number => (stepsOf(stake) / stepsPerUnit) * perUnit + tieOf(stake);
+  const plainCost = (stake: Stake): number => unitsOf(stake) * perUnit + tieOf(stake);
   const isMixed = open.some(({ isRequired }) => isRequired !== open[0].isRequired);
   const perRequired = isMixed ? open.reduce((sum, stake) => sum + plainCost(stake), 1) : Infinity;
   const costOf = (stake: Stake): number => plainCost(stake) + (isMixed && stake.isRequired ? perRequired : 0);
@@ -35,10 +49,14 @@ export function priceFlows(stakes: readonly (Stake | undefined)[]): Costs {
   };
 }
 
-/** The importance that a cost stands for. */
-export function importanceOf({ costScale }: Costs, cost: number): number {
-  const { perUnit, stepsPerUnit, perRequired } = costScale;
-  return (Math.floor((cost % perRequired) / perUnit) * stepsPerUnit) / STEPS_PER_IMPORTANCE;
+/** The importance that a cost stands for. Given the placement that has this cost, it includes what was rounded off. */
+export function importanceOf(task: Task, cost: number, placement?: Placement): number {
+  const { perUnit, stepsPerUnit, perRequired } = task.costScale;
+  let steps = Math.floor((cost % perRequired) / perUnit) * stepsPerUnit;
+  placement?.routes.forEach((route, flow) => {
+    if (!route && !isFallback(task, flow)) steps += stepsOf(task.flows[flow].definition) % stepsPerUnit;
+  });
+  return steps / STEPS_PER_IMPORTANCE;
 }
 
 /** An update's cost includes that of its fallback, which counts only while neither is placed. */
