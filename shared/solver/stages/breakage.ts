@@ -1,4 +1,4 @@
-import { givenHops } from "../../model/flow.ts";
+import { flowError, givenHops } from "../../model/flow.ts";
 import { findLink, type Link, type Network, reachableFrom } from "../../model/network.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
@@ -31,10 +31,13 @@ export class Breakage {
 
   /** `ran` is the running flow that this definition is, or replaces. The same object comes back if nothing is wrong. */
   usableDefinitionOf(flow: ProblemFlow, ran: ProblemFlow | undefined): UsableDefinition {
+    checkUnreachable(flow);
     if (this.isIntact && !ran?.unreachable) return { definition: flow };
     const first = givenHops(flow);
     const given = first ? [first, ...(flow.extraRoutes ?? [])] : [];
     const isRunning = flow.startNs !== undefined;
+    // Without a route, nothing of it is broken. `placeRunning` finds its only route, or refuses it.
+    if (isRunning && !first) return { definition: flow };
     const faultOf = (hops: readonly Hop[]): string | undefined => this.faultOf(hops, isRunning);
     const isWhole = given.length > 0 && !given.some(faultOf);
     if (isWhole && (given.length === 1 || !this.hasChanged)) return { definition: flow };
@@ -105,6 +108,20 @@ export class Breakage {
     const kept: Hop[][] = [];
     for (const hops of trees) if (!this.rule.needlesslyShared(ends, [...kept, hops].map(linksOf))) kept.push(hops);
     return kept;
+  }
+}
+
+function checkUnreachable(flow: ProblemFlow): void {
+  const { id, startNs, unreachable } = flow;
+  if (!unreachable?.length) return;
+  const refuse = (fault: string, fix: string): Error => flowError(id, fault, fix, { code: "conflicting-values" });
+  if (startNs === undefined) {
+    const fault = `it lists ${quote(unreachable[0])} as unreachable, and is not running (startNs)`;
+    throw refuse(fault, "List all its listeners under destinations, and leave out unreachable.");
+  }
+  const served = withoutRoutes(flow).destinations?.find((listener) => unreachable.includes(listener));
+  if (served !== undefined) {
+    throw refuse(`its destination ${quote(served)} is listed as unreachable too`, "Take it out of one of the lists.");
   }
 }
 
