@@ -17,6 +17,7 @@ const LAYERS = [
   "shared/engine/contingency",
   "shared/engine/advice",
   "shared/io",
+  "shared/devices/switch-over",
   "shared/devices/export",
   "shared/devices/diff",
   "shared/devices/simulate",

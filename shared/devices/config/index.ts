@@ -45,3 +45,8 @@ export function configurationOf(
   });
   return { nodes, deployed, lists };
 }
+
+/** What tells a port from all others, in any revision. */
+export function portKey(node: string, port: string): string {
+  return JSON.stringify([node, port]);
+}

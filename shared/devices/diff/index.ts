@@ -4,16 +4,16 @@ import { type Deployment, deploymentSchema } from "../../model/deployment.ts";
 import { parseWith } from "../../model/parse.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { verified } from "../../verify/verified.ts";
+import { type DeviceChange, type DeviceChanges, diffDevices } from "../config/compare.ts";
+import { type Configuration, configurationOf } from "../config/index.ts";
 import { loadExporter } from "../export/exporters.ts";
 import { type ExportFormat, exportFormatSchema } from "../export/options.ts";
 import { HoldError } from "../gates/check.ts";
-import { type Configuration, configurationOf } from "../gates/configuration.ts";
 import { type DeployedSchedule, resolveDeployed, withSettings } from "../gates/deployed.ts";
 import { lacksRate } from "../gates/limits.ts";
 import { commonMultiple } from "../gates/timebase.ts";
-import { type DeviceChange, type DeviceChanges, diffDevices } from "./devices.ts";
+import { planSwitchOver, type Skip, type SwitchOver } from "../switch-over/steps.ts";
 import { diffEquipment, type EquipmentChange } from "./equipment.ts";
-import { planSwitchOver, type Skip, type SwitchOver } from "./switch-over.ts";
 
 export type { DeviceChange, EquipmentChange, Skip, SwitchOver };
 
@@ -70,12 +70,12 @@ export async function diffSchedules(
 
 function configurationsOf(revisions: readonly DeployedSchedule[], warnings: string[]): Configuration[] {
   try {
-    return revisions.map(configurationOf);
+    return revisions.map((one) => configurationOf(one));
   } catch (error) {
     if (!(error instanceof HoldError)) throw error;
     warnings.push(`Gate lists are compared as if no frame waited, since they cannot be exported: ${error.message}`);
     const unheld = (deployed: DeployedSchedule): DeployedSchedule =>
       withSettings({ ...deployed, target: { ...deployed.target, ignoresHolds: true } }, deployed.settings);
-    return revisions.map(unheld).map(configurationOf);
+    return revisions.map(unheld).map((one) => configurationOf(one));
   }
 }

@@ -2,27 +2,13 @@
 
 import type { Flow } from "../../model/flow.ts";
 import type { Link, Node } from "../../model/network.ts";
+import { groupBy } from "../../support/group-by.ts";
 import { MinHeap } from "../../support/min-heap.ts";
-import { type Configuration, portKey } from "../gates/configuration.ts";
-import type { GateList } from "../gates/lists.ts";
-import { ingressPort, type Output, type Rule } from "../gates/streams.ts";
-import { Gates } from "./gates.ts";
+import type { Configuration } from "../config/index.ts";
+import { Device, type LoadTimes } from "./device.ts";
+import type { Copy, Frame, Port } from "./port.ts";
 
 export type DropReason = "launch-time" | "stream-gate" | "no-forwarding" | "cut" | "lost" | "stuck";
-
-/** One frame as its talker sends it. All its copies share it. */
-export interface Frame {
-  readonly flow: Flow;
-  readonly period: number;
-  readonly number: number;
-  /** The id of a node that drops it. */
-  readonly lostAt?: string | undefined;
-  /** The ids of the listeners that have it, and when the last of them first got it. */
-  readonly reached: string[];
-  arrivalNs: number;
-  /** The ports that have eliminated its further copies. */
-  readonly passed: Port[];
-}
 
 export interface Conditions {
   /** How far a node's clock is behind. */
@@ -35,109 +21,31 @@ export interface Conditions {
   readonly onSend?: ((frame: Frame, link: Link, startNs: number) => void) | undefined;
 }
 
-/** A stream's way out of a port, and the rule that it meets at the other end. */
-export interface Way {
-  readonly output: Output;
-  readonly priority: number;
-  readonly port: Port;
-  next: Stop | undefined;
-}
-
-/** A rule in a node's tables. */
-interface Stop {
-  readonly rule: Rule;
-  readonly ways: Way[];
-  /** Of the running configuration: the rule that the new one has for the same frames. */
-  successor?: Stop | undefined;
-  isOld: boolean;
-  /** The stream gate of this stop until its own takes over. */
-  predecessor?: Stop | undefined;
-  gateFromNs: number;
-  opening: number;
-  admitted: number;
-}
-
-interface Queued {
-  readonly frame: Frame;
-  readonly way: Way;
-}
-
-export class Port {
-  readonly gates = new Gates();
-  /** By traffic class, each from `heads[class]`. */
-  readonly queues: Queued[][] = Array.from({ length: 8 }, () => []);
-  readonly heads = this.queues.map(() => 0);
-  readonly lagNs: number;
-  idleNs = -Infinity;
-  wakeNs = Infinity;
-
-  constructor(lagNs: number) {
-    this.lagNs = lagNs;
-  }
-}
-
-/** When the new configuration is loaded, and when that which can wait for a time takes over. */
-export interface Handover {
-  readonly loadNs: number;
-  readonly switchNs: number;
-  readonly takesOver: (list: GateList) => "never" | "at-once" | "on-time";
-}
-
 export function wireNs({ size }: Flow, { rateMbps = Infinity }: Link): number {
   return "wireBytes" in size ? Math.ceil((size.wireBytes * 8000) / rateMbps) : size.transmissionNs;
 }
 
 export class SimulatedNetwork {
   private readonly events = new MinHeap<{ atNs: number; action: (nowNs: number) => void }>();
-  private readonly ports = new Map<string, Port>();
-  private stops = new Map<string, Stop>();
-  private loadNs = Infinity;
+  private readonly devices = new Map<string, Device>();
   private readonly conditions: Conditions;
 
   constructor(conditions: Conditions) {
     this.conditions = conditions;
   }
 
-  /** Returns each talker's ways out, in step with the configuration's sendings. */
-  load({ deployed, lists, tables }: Configuration, handover?: Handover): Way[] {
-    const nextStartNs = (cycleNs: number): number => Math.ceil((handover?.switchNs ?? -Infinity) / cycleNs) * cycleNs;
-    const portByLink = new Map<Link, Port>();
-    for (const list of lists) {
-      const known = this.ports.get(portKey(list));
-      const port = known ?? new Port(this.conditions.lagNs(list.link.from.id));
-      const takesOver = known && handover?.takesOver(list);
-      if (!known) port.gates.load(list);
-      if (takesOver === "at-once") port.gates.load(list, handover?.loadNs);
-      if (takesOver === "on-time") port.gates.load(list, nextStartNs(list.cycleNs));
-      this.ports.set(portKey(list), port);
-      portByLink.set(list.link, port);
+  /** Without `timesOf`, the configuration has always run. */
+  load(configuration: Configuration, timesOf?: (node: string) => LoadTimes): void {
+    const listsOf = groupBy(configuration.lists, ({ link }) => link.from.id);
+    for (const config of configuration.nodes) {
+      this.device(config.id).load(configuration.deployed, config, listsOf.get(config.id) ?? [], timesOf?.(config.id));
     }
-    const keyOf = (flow: Flow, link: Link, vlan: number): string =>
-      JSON.stringify([link.to.id, ingressPort(deployed, link), flow.id, vlan]);
-    const stops = new Map<string, Stop>();
-    for (const rule of tables.rules) {
-      const key = keyOf(rule.stream.flow, rule.inbound, rule.vlan);
-      const gateFromNs = nextStartNs(rule.stream.flow.periodNs) + (rule.gate?.opensNs ?? 0);
-      stops.set(key, {
-        rule,
-        ways: [],
-        isOld: false,
-        predecessor: this.stops.get(key),
-        gateFromNs,
-        opening: NaN,
-        admitted: 0,
-      });
-    }
-    const wayOf = ({ flow, priority }: Rule["stream"], output: Output): Way[] => {
-      const port = portByLink.get(output.link);
-      return port ? [{ output, priority, port, next: stops.get(keyOf(flow, output.link, output.vlan)) }] : [];
-    };
-    for (const { rule, ways } of stops.values())
-      ways.push(...rule.outputs.flatMap((output) => wayOf(rule.stream, output)));
-    for (const [key, old] of this.stops) Object.assign(old, { isOld: true, successor: stops.get(key) });
-    this.stops = stops;
-    this.loadNs = handover?.loadNs ?? Infinity;
-    return tables.sendings.flatMap((sending) => wayOf(sending.stream, sending));
+  }
+
+  device(id: string): Device {
+    const device = this.devices.get(id) ?? new Device(this.conditions.lagNs(id));
+    this.devices.set(id, device);
+    return device;
   }
 
   at(atNs: number, action: (nowNs: number) => void): void {
@@ -148,38 +56,42 @@ export class SimulatedNetwork {
   run(endNs: number): void {
     for (let event = this.events.pop(); event && event.atNs <= endNs; event = this.events.pop())
       event.action(event.atNs);
-    for (const { queues, heads } of this.ports.values()) {
-      for (const { frame, way } of queues.flatMap((queue, trafficClass) => queue.slice(heads[trafficClass]))) {
-        this.conditions.onDrop(frame, way.output.link.from.id, "stuck");
+    for (const [id, { ports }] of this.devices) {
+      for (const { frame } of [...ports.values()].flatMap((port) => port.queued())) {
+        this.conditions.onDrop(frame, id, "stuck");
       }
     }
   }
 
-  enqueue(frame: Frame, way: Way, nowNs: number): void {
-    const { port } = way;
-    if (way.output.eliminates) {
+  enqueue(copy: Copy, nowNs: number, eliminates = false): void {
+    const {
+      frame,
+      egress: { port },
+    } = copy;
+    if (eliminates) {
       if (frame.passed.includes(port)) return;
       frame.passed.push(port);
     }
-    const { classOf } = port.gates.listAt(nowNs - port.lagNs).hardware.classes;
-    port.queues[classOf[way.priority]].push({ frame, way });
+    const { classOf } = port.gates.listAt(nowNs - port.lagNs).classes;
+    port.queues[classOf[copy.priority]].push(copy);
     this.serve(port, nowNs);
   }
 
   /** Puts a frame on the wire, whatever the gates say. */
-  transmit(frame: Frame, way: Way, startNs: number): void {
-    const { link } = way.output;
-    const { onDrop, onSend, isCut, lagNs, delay } = this.conditions;
+  transmit({ frame, egress: { link, port, farPort }, vlan }: Copy, startNs: number): void {
+    const { onDrop, onSend, isCut, delay } = this.conditions;
     const lengthNs = wireNs(frame.flow, link);
-    way.port.idleNs = startNs + lengthNs;
+    port.idleNs = startNs + lengthNs;
     onSend?.(frame, link, startNs);
     const node = link.to;
     const firstBitNs = startNs + link.propagationNs;
-    const stop = way.next?.isOld && firstBitNs >= this.loadNs ? way.next.successor : way.next;
     if (isCut(link)) return onDrop(frame, link.from.id, "cut");
     if (frame.lostAt === node.id) return onDrop(frame, node.id, "lost");
+    const device = this.device(node.id);
+    const loaded = device.loadedAt(firstBitNs);
+    const stop = loaded.stops.get(frame.flow.id)?.find(({ rule }) => rule.port === farPort && rule.vlan === vlan);
     if (!stop) return onDrop(frame, node.id, "no-forwarding");
-    if (!admits(stop, firstBitNs - lagNs(node.id), lengthNs)) return onDrop(frame, node.id, "stream-gate");
+    if (!stop.policer.admits(firstBitNs - device.lagNs, lengthNs)) return onDrop(frame, node.id, "stream-gate");
     if (stop.rule.isListener) {
       this.at(firstBitNs + lengthNs, (nowNs) => {
         if (frame.reached.includes(node.id)) return;
@@ -188,9 +100,15 @@ export class SimulatedNetwork {
       });
     }
     const delayNs = node.processingNs + (node.spreadNs && Math.round(node.spreadNs * delay(frame, node)));
-    for (const next of stop.ways) {
-      this.at(firstBitNs + heardNs(link, next.output.link, lengthNs) + delayNs, (nowNs) =>
-        this.enqueue(frame, next, nowNs),
+    for (const output of stop.rule.outputs) {
+      const egress = loaded.egress.get(output.port);
+      if (!egress) continue;
+      this.at(firstBitNs + heardNs(link, egress.link, lengthNs) + delayNs, (nowNs) =>
+        this.enqueue(
+          { frame, egress, vlan: output.vlan, priority: stop.rule.priority },
+          nowNs,
+          output.recovery !== undefined,
+        ),
       );
     }
   }
@@ -202,7 +120,7 @@ export class SimulatedNetwork {
     for (let trafficClass = 7; trafficClass >= 0; trafficClass--) {
       const head = port.queues[trafficClass].at(port.heads[trafficClass]);
       const mayNs = head
-        ? port.gates.firstStartNs(trafficClass, localNs, wireNs(head.frame.flow, head.way.output.link))
+        ? port.gates.firstStartNs(trafficClass, localNs, wireNs(head.frame.flow, head.egress.link))
         : Infinity;
       if (mayNs < startNs) [chosen, startNs] = [trafficClass, mayNs];
     }
@@ -215,9 +133,9 @@ export class SimulatedNetwork {
       return this.wake(port, port.idleNs);
     }
     const queue = port.queues[chosen];
-    const { frame, way } = queue[port.heads[chosen]++];
+    const copy = queue[port.heads[chosen]++];
     if (port.heads[chosen] === queue.length) queue.length = port.heads[chosen] = 0;
-    this.transmit(frame, way, nowNs);
+    this.transmit(copy, nowNs);
     if (port.queues.some(({ length }) => length > 0)) this.wake(port, port.idleNs);
   }
 
@@ -236,16 +154,4 @@ export class SimulatedNetwork {
 function heardNs({ to, rateMbps = Infinity }: Link, outbound: Link, lengthNs: number): number {
   if (to.cutThroughBytes === undefined || (outbound.rateMbps ?? Infinity) > rateMbps) return lengthNs;
   return Math.min(lengthNs, Math.ceil((to.cutThroughBytes * 8000) / rateMbps));
-}
-
-/** Whether the stream gate is open for the frame, and has not had its frames for this opening yet. */
-function admits(stop: Stop, firstBitNs: number, lengthNs: number): boolean {
-  const { gate, stream } = stop.rule;
-  if (!gate) return true;
-  const seenNs = firstBitNs + (gate.judges === "frame-end" ? lengthNs : 0);
-  if (seenNs < stop.gateFromNs) return stop.predecessor !== undefined && admits(stop.predecessor, firstBitNs, lengthNs);
-  const opening = Math.floor((seenNs - gate.opensNs) / stream.flow.periodNs);
-  if (seenNs - gate.opensNs - opening * stream.flow.periodNs >= gate.openNs) return false;
-  if (opening !== stop.opening) Object.assign(stop, { opening, admitted: 0 });
-  return ++stop.admitted <= stream.flow.frames;
 }

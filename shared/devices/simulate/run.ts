@@ -1,14 +1,13 @@
 import { roundUp } from "../../support/arithmetic.ts";
-import { diffDevices } from "../diff/devices.ts";
-import { planSwitchOver, type SwitchOver } from "../diff/switch-over.ts";
-import type { Stream } from "../gates/addresses.ts";
-import type { Configuration } from "../gates/configuration.ts";
-import { takesList } from "../gates/timebase.ts";
+import { diffDevices } from "../config/compare.ts";
+import type { Configuration } from "../config/index.ts";
+import type { Sending } from "../config/node-config.ts";
+import { planSwitchOver, type SwitchOver } from "../switch-over/steps.ts";
 import { type Drop, judge, type SimulatedFlow } from "./flow-results.ts";
 import { type Conditions, SimulatedNetwork } from "./network.ts";
 import type { SimulateOptions } from "./options.ts";
 import { conditionsOf, scenarioOf } from "./scenario.ts";
-import { type Stage, startBabbling, startTalkers } from "./talkers.ts";
+import { type Bench, startBabbling, startTalkers } from "./talkers.ts";
 
 export interface RunResult {
   readonly durationNs: number;
@@ -40,30 +39,25 @@ export function runConfigurations(
   const fromNs = steps ? switchNs - Math.ceil(durationNs / 2) : 0;
   const toNs = fromNs + durationNs;
   const network = new SimulatedNetwork(conditions);
-  const stage: Stage = { network, conditions, faults: faultsFrom(fromNs), due: [] };
-  let ways = network.load(first);
+  const bench: Bench = { network, conditions, faults: faultsFrom(fromNs), due: [] };
+  network.load(first);
   if (second && steps) {
     const loadNs = options.abrupt ? switchNs : switchNs - Math.ceil(durationNs / 8);
     const [sendsOld, sendsNew] = talkersOf(options.abrupt ? undefined : steps, loadNs, switchNs);
-    startTalkers(stage, first, ways, { fromNs, toNs, sends: sendsOld });
+    startTalkers(bench, first, { fromNs, toNs, sends: sendsOld });
     const configured = new Set(devices.map(({ id }) => id));
-    ways = network.load(second, {
-      loadNs,
-      switchNs,
-      takesOver: ({ link, hardware }) =>
-        !configured.has(link.from.id) ? "never" : takesList(hardware) ? "at-once" : "on-time",
-    });
-    startTalkers(stage, second, ways, { fromNs: switchNs, toNs, sends: sendsNew });
+    network.load(second, (node) => ({ loadNs, switchNs, reloads: () => configured.has(node) }));
+    startTalkers(bench, second, { fromNs: switchNs, toNs, sends: sendsNew });
   } else {
-    startTalkers(stage, first, ways, { fromNs, toNs, sends: () => true });
+    startTalkers(bench, first, { fromNs, toNs, sends: () => true });
   }
-  startBabbling(stage, second ?? first, ways);
+  startBabbling(bench, second ?? first);
   network.run(toNs + graceNs(configurations));
   const marginNs = Math.max(...revisions.map(({ network }) => network.marginNs));
-  return { durationNs, flows: judge(revisions, stage.due, marginNs), drops: [...drops.values()] };
+  return { durationNs, flows: judge(revisions, bench.due, marginNs), drops: [...drops.values()] };
 }
 
-type Sends = (stream: Stream, periodStartNs: number) => boolean;
+type Sends = (sending: Sending, periodStartNs: number) => boolean;
 
 /** In which periods talkers send by the old configuration and by the new, if they follow `steps`. */
 function talkersOf(steps: SwitchOver | undefined, loadNs: number, switchNs: number): [Sends, Sends] {
@@ -71,11 +65,11 @@ function talkersOf(steps: SwitchOver | undefined, loadNs: number, switchNs: numb
   const [stopped, started] = [new Set(steps.stopFirst), new Set(steps.startLater)];
   const skips = new Map(steps.skip.map((skip) => [skip.id, skip]));
   return [
-    ({ flow: { id }, startNs }, periodStartNs) =>
+    ({ flow: id, startNs }, periodStartNs) =>
       stopped.has(id)
         ? periodStartNs + startNs + steps.drainNs <= loadNs
         : periodStartNs < switchNs - (skips.get(id)?.beforeNs ?? 0),
-    ({ flow: { id } }, periodStartNs) =>
+    ({ flow: id }, periodStartNs) =>
       periodStartNs >= switchNs + (started.has(id) ? steps.startAfterNs : (skips.get(id)?.afterNs ?? 0)),
   ];
 }

@@ -1,7 +1,10 @@
 // What the talkers hand to their ports, faults included.
-import type { Stream } from "../gates/addresses.ts";
-import type { Configuration } from "../gates/configuration.ts";
-import { type Conditions, type Frame, type SimulatedNetwork, type Way, wireNs } from "./network.ts";
+import type { TimedFlow } from "../../model/resolve.ts";
+import { groupBy } from "../../support/group-by.ts";
+import type { Configuration } from "../config/index.ts";
+import type { Sending } from "../config/node-config.ts";
+import { type Conditions, type SimulatedNetwork, wireNs } from "./network.ts";
+import type { Egress, Frame } from "./port.ts";
 
 /** A frame that was due, with what it is judged by. */
 export interface DueFrame extends Frame {
@@ -23,54 +26,78 @@ export interface Faults {
 export interface Run {
   readonly fromNs: number;
   readonly toNs: number;
-  readonly sends: (stream: Stream, periodStartNs: number) => boolean;
+  readonly sends: (sending: Sending, periodStartNs: number) => boolean;
 }
 
-export interface Stage {
+export interface Bench {
   readonly network: SimulatedNetwork;
   readonly conditions: Conditions;
   readonly faults: Faults;
   readonly due: DueFrame[];
 }
 
-export function startTalkers(stage: Stage, { tables }: Configuration, ways: readonly Way[], run: Run): void {
-  const waysOf = new Map<Stream, Way[]>();
-  tables.sendings.forEach(({ stream }, index) => waysOf.set(stream, [...(waysOf.get(stream) ?? []), ways[index]]));
-  for (const [stream, own] of waysOf) {
-    const { periodNs, source } = stream.flow;
-    const lagNs = stage.conditions.lagNs(source.id);
+/** A flow's way out of one port of its talker. */
+interface Way {
+  readonly timed: TimedFlow;
+  readonly sending: Sending;
+  readonly egress: Egress;
+}
+
+/** Of the configuration that was loaded last. */
+function waysOf({ network }: Bench, { nodes, deployed }: Configuration): Way[] {
+  const sendings = groupBy(
+    nodes.flatMap((node) => node.sendings),
+    ({ flow }) => flow,
+  );
+  return deployed.timedFlows.flatMap((timed) =>
+    (sendings.get(timed.flow.id) ?? []).flatMap((sending) => {
+      const egress = network.device(timed.flow.source.id).latest.egress.get(sending.port);
+      return egress ? { timed, sending, egress } : [];
+    }),
+  );
+}
+
+export function startTalkers(bench: Bench, configuration: Configuration, run: Run): void {
+  for (const [{ flow }, ways] of groupBy(waysOf(bench, configuration), ({ timed }) => timed)) {
+    const [{ sending }] = ways;
+    const lagNs = bench.conditions.lagNs(flow.source.id);
     const plan = (period: number): void => {
-      const startNs = period * periodNs + stream.startNs;
+      const startNs = period * sending.periodNs + sending.startNs;
       if (startNs >= run.toNs) return;
-      stage.network.at(startNs + lagNs, (nowNs) => {
-        if (run.sends(stream, period * periodNs)) send(stage, stream, own, period, nowNs);
+      bench.network.at(startNs + lagNs, (nowNs) => {
+        if (run.sends(sending, period * sending.periodNs)) send(bench, ways, period, nowNs);
         plan(period + 1);
       });
     };
-    plan(Math.ceil(run.fromNs / periodNs));
+    plan(Math.ceil(run.fromNs / sending.periodNs));
   }
 }
 
 /** Each port of a babbling talker sends its flows' frames in turn, back to back. */
-export function startBabbling({ network, faults }: Stage, { tables }: Configuration, ways: readonly Way[]): void {
+export function startBabbling(bench: Bench, configuration: Configuration): void {
+  const { network, faults } = bench;
   for (const [talker, [fromNs, toNs]] of faults.babbling) {
-    const own = tables.sendings.flatMap(({ stream: { flow } }, index) =>
-      flow.source.id === talker ? { flow, way: ways[index] } : [],
-    );
-    for (const port of new Set(own.map(({ way }) => way.port))) {
-      const turns = own.filter(({ way }) => way.port === port);
+    const own = waysOf(bench, configuration).filter(({ timed }) => timed.flow.source.id === talker);
+    for (const [port, turns] of groupBy(own, ({ egress }) => egress.port)) {
       network.at(fromNs, () => {
         for (let turn = 0, atNs = Math.max(fromNs, port.idleNs); atNs < toNs; turn++, atNs = port.idleNs) {
-          const { flow, way } = turns[turn % turns.length];
-          network.transmit({ flow, period: -1, number: turn, reached: [], arrivalNs: 0, passed: [] }, way, atNs);
+          const { timed, sending, egress } = turns[turn % turns.length];
+          const frame = { flow: timed.flow, sending, period: -1, number: turn, reached: [], arrivalNs: 0, passed: [] };
+          network.transmit({ frame, egress, vlan: sending.vlan, priority: sending.priority }, atNs);
         }
       });
     }
   }
 }
 
-function send(stage: Stage, { flow, route }: Stream, ways: readonly Way[], period: number, dueNs: number): void {
-  const { network, faults, conditions } = stage;
+function send(bench: Bench, ways: readonly Way[], period: number, dueNs: number): void {
+  const [
+    {
+      timed: { flow, route },
+      sending,
+    },
+  ] = ways;
+  const { network, faults, conditions } = bench;
   const talker = flow.source.id;
   const [lateNs, lostAt] = [faults.lateNs(flow.id, period), faults.lostAt(flow.id, period)];
   const [fromNs, toNs] = faults.babbling.get(talker) ?? [Infinity, -Infinity];
@@ -79,10 +106,11 @@ function send(stage: Stage, { flow, route }: Stream, ways: readonly Way[], perio
   const isFaulted =
     lateNs > 0 || lostAt !== undefined || (endNs > fromNs && dueNs < toNs + route.latencyNs + flow.periodNs);
   const isSilenced = endNs > fromNs && dueNs < toNs + route.latencyNs;
-  for (let number = 0; number < flow.frames; number++) {
+  for (let number = 0; number < sending.frames; number++) {
     const plannedLatencyNs = route.latencyNs;
     const frame = {
       flow,
+      sending,
       period,
       number,
       lostAt,
@@ -93,15 +121,18 @@ function send(stage: Stage, { flow, route }: Stream, ways: readonly Way[], perio
       plannedLatencyNs,
       isFaulted,
     };
-    stage.due.push(frame);
+    bench.due.push(frame);
     if (lostAt === talker) conditions.onDrop(frame, talker, "lost");
-    for (const way of lostAt === talker || isSilenced ? [] : ways) {
-      const { hasLaunchTime, hardware, marginNs } = way.port.gates.listAt(dueNs - way.port.lagNs);
-      if (hasLaunchTime && lateNs > (hardware.runsIn === "kernel" ? marginNs : 0)) {
+    for (const {
+      egress,
+      sending: { vlan, priority },
+    } of lostAt === talker || isSilenced ? [] : ways) {
+      const { launchLeadNs, runsIn } = egress.port.gates.listAt(dueNs - egress.port.lagNs);
+      if (launchLeadNs !== undefined && lateNs > (runsIn === "kernel" ? launchLeadNs : 0)) {
         conditions.onDrop(frame, talker, "launch-time");
       } else {
-        network.at(dueNs + lateNs + number * wireNs(flow, way.output.link), (nowNs) =>
-          network.enqueue(frame, way, nowNs),
+        network.at(dueNs + lateNs + number * wireNs(flow, egress.link), (nowNs) =>
+          network.enqueue({ frame, egress, vlan, priority }, nowNs),
         );
       }
     }

@@ -1,7 +1,7 @@
 // Runs the simulator on gate lists that were read back from exported files, and watches every link.
 import fc from "fast-check";
+import { configurationOf } from "../../../shared/devices/config/index.ts";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
-import { configurationOf } from "../../../shared/devices/gates/configuration.ts";
 import { resolveDeployed } from "../../../shared/devices/gates/deployed.ts";
 import { runConfigurations } from "../../../shared/devices/simulate/run.ts";
 import { InputError } from "../../../shared/model/errors.ts";
@@ -22,7 +22,11 @@ export function replay(schedule, lists: Map<string, ExportedList>, settings = {}
     const port = portKey(link.from.id, link.port);
     sent.push({ flow: flow.id, period, number, port, startNs, lengthNs, lateNs: startNs - plannedNs });
   };
-  const { drops } = runConfigurations([{ ...built, lists: loaded }], { clockErrorNs: 0, ...scenario }, watch);
+  const { drops } = runConfigurations(
+    [configurationOf(built.deployed, loaded)],
+    { clockErrorNs: 0, ...scenario },
+    watch,
+  );
   const stuck = drops.filter(({ reason }) => reason === "stuck");
   return [...sent, ...stuck.map(({ flow }) => ({ flow, lateNs: Infinity }))];
 }

@@ -3,13 +3,14 @@
 
 import { nameOf } from "../../model/network.ts";
 import { formatNs, listIds } from "../../support/text.ts";
-import { type Configuration, portKey } from "../gates/configuration.ts";
+import { changedSettings, type DeviceChange, inOrder, type Setting } from "../config/compare.ts";
+import { type Configuration, portKey } from "../config/index.ts";
+import { ingressPort } from "../config/streams.ts";
 import type { GateList } from "../gates/lists.ts";
 import { Openings } from "../gates/openings.ts";
 import { gateOf, leadNs, windowNs } from "../gates/port.ts";
 import { commonMultiple, takesList } from "../gates/timebase.ts";
 import { startsIn, type Transmission } from "../gates/transmissions.ts";
-import { changedSettings, type DeviceChange, forwardingKey, type Setting } from "./devices.ts";
 
 /** A flow that sends nothing in the periods that start in this time around the switch-over. */
 export interface Skip {
@@ -57,7 +58,7 @@ export function planSwitchOver(
 ): { steps: SwitchOver; warnings: string[] } {
   const [oldIds, newIds] = [before, after].map(({ deployed }) => new Set(deployed.flows.map(({ id }) => id)));
   const differing = (settingsOf: (one: Configuration) => Setting[]): Set<string> =>
-    new Set([...changedSettings(settingsOf(before), settingsOf(after)).values()].flat());
+    new Set(changedSettings(settingsOf(before), settingsOf(after)));
   const paused = differing(pathSettings);
   const retimed = differing(timingSettings);
   const pairs = pairPorts(before, after, devices);
@@ -81,7 +82,7 @@ export function planSwitchOver(
     stepNs = commonMultiple(cycles);
   }
   const isStaggered = stepNs > LONGEST_STEP_NS;
-  const shifted = new Set([...retimed].filter((id) => !paused.has(id)));
+  const shifted = new Set([...newIds].filter((id) => retimed.has(id) && !paused.has(id)));
   const { skips, unguarded } = findSkips(before, pairs, shifted, paused);
   const stopFirst = [...oldIds].filter((id) => paused.has(id));
   const drainNs = most(before.lists, ({ transmissions, marginNs }) =>
@@ -123,11 +124,19 @@ export function planSwitchOver(
 }
 
 /** What a device cannot change at a given time: forwarding, addresses, and the equipment itself. */
-function pathSettings(configuration: Configuration): Setting[] {
-  return configuration.tables.rules.map((rule) => {
-    const { from, to, port, rateMbps, propagationNs } = rule.inbound;
-    const equipment = [from.id, port, rateMbps, propagationNs, to.processingNs, to.spreadNs, to.cutThroughBytes];
-    return [to.id, rule.stream.flow.id, JSON.stringify([equipment, forwardingKey(configuration, rule)])];
+function pathSettings({ nodes, deployed }: Configuration): Setting[] {
+  return deployed.network.nodes.flatMap(({ id, index, incoming, processingNs, spreadNs, cutThroughBytes }) => {
+    const cables = new Map(
+      incoming.map((link) => [
+        ingressPort(deployed, link),
+        [link.from.id, link.port, link.rateMbps, link.propagationNs],
+      ]),
+    );
+    return nodes[index].rules.map((rule): Setting => {
+      const outputs = inOrder(rule).outputs.map((output) => ({ ...output, recovery: output.recovery !== undefined }));
+      const equipment = [id, cables.get(rule.port), processingNs, spreadNs, cutThroughBytes];
+      return [rule.flow, [equipment, { ...rule, gate: undefined, outputs }]];
+    });
   });
 }
 
@@ -135,9 +144,8 @@ function timingSettings({ lists }: Configuration): Setting[] {
   return lists.flatMap(({ link, transmissions }) =>
     transmissions.map(
       ({ flow, startNs, lengthNs }): Setting => [
-        link.from.id,
         flow.id,
-        `${startNs} ${lengthNs} ${flow.periodNs} ${flow.frames} ${link.port}`,
+        [link.from.id, link.port, startNs, lengthNs, flow.periodNs, flow.frames],
       ],
     ),
   );
@@ -146,9 +154,10 @@ function timingSettings({ lists }: Configuration): Setting[] {
 /** All ports of the nodes that are configured: a node's file has them all. */
 function pairPorts(before: Configuration, after: Configuration, devices: readonly DeviceChange[]): PortPair[] {
   const changedPorts = new Map(devices.map(({ id, ports }) => [id, ports]));
-  const oldLists = new Map(before.lists.map((list) => [portKey(list), list]));
+  const keyOf = ({ link }: GateList): string => portKey(link.from.id, link.port);
+  const oldLists = new Map(before.lists.map((list) => [keyOf(list), list]));
   return after.lists.flatMap((fresh) => {
-    const [old, changed] = [oldLists.get(portKey(fresh)), changedPorts.get(fresh.link.from.id)];
+    const [old, changed] = [oldLists.get(keyOf(fresh)), changedPorts.get(fresh.link.from.id)];
     return old && changed ? { old, fresh, isChanged: changed.includes(fresh.link.port) } : [];
   });
 }

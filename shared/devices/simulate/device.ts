@@ -1,0 +1,75 @@
+// A node with the configurations that it is given, one after the other.
+import { groupBy } from "../../support/group-by.ts";
+import type { NodeConfig, Rule } from "../config/node-config.ts";
+import { ingressPort } from "../config/streams.ts";
+import type { DeployedSchedule } from "../gates/deployed.ts";
+import type { GateList } from "../gates/lists.ts";
+import { Policer } from "./policer.ts";
+import { type Egress, Port } from "./port.ts";
+
+export interface LoadTimes {
+  readonly loadNs: number;
+  /** When that which can wait for a time takes over. */
+  readonly switchNs: number;
+  /** Whether the port is given its list. If not, the running one stays. */
+  readonly reloads: (port: string) => boolean;
+}
+
+/** One configuration, in force from `loadNs`. */
+export interface Loaded {
+  readonly config: NodeConfig;
+  readonly loadNs: number;
+  /** By the port's name. */
+  readonly egress: ReadonlyMap<string, Egress>;
+  /** By the flow's id. */
+  readonly stops: ReadonlyMap<string, readonly { rule: Rule; policer: Policer }[]>;
+}
+
+export class Device {
+  readonly ports = new Map<string, Port>();
+  /** How far its clock is behind. */
+  readonly lagNs: number;
+  /** The latest first. */
+  private readonly loads: Loaded[] = [];
+
+  constructor(lagNs: number) {
+    this.lagNs = lagNs;
+  }
+
+  /** `lists` give only the cables, and how the ports' hardware behaves. */
+  load(deployed: DeployedSchedule, config: NodeConfig, lists: readonly GateList[], times?: LoadTimes): void {
+    const { loadNs = -Infinity, switchNs = -Infinity } = times ?? {};
+    const nextStartNs = (cycleNs: number): number => Math.ceil(switchNs / cycleNs) * cycleNs;
+    const egress = new Map<string, Egress>();
+    for (const { link, hardware, lookaheadNs, fullFrameNs, guardBandNs } of lists) {
+      const { gateList, launchLeadNs } = config.ports.find(({ name }) => name === link.port) ?? {};
+      if (!gateList) continue;
+      const behaviour = { overrunsGate: hardware.overrunsGate, lookaheadNs, fullFrameNs, guardBandNs };
+      const list = { ...gateList, ...behaviour, launchLeadNs, classes: config.classes, runsIn: config.runsIn };
+      const running = this.ports.get(link.port);
+      const port = running ?? new Port(this.lagNs);
+      if (!running) port.gates.load(list);
+      else if (times?.reloads(link.port)) port.gates.load(list, config.takesList ? loadNs : nextStartNs(list.cycleNs));
+      this.ports.set(link.port, port);
+      egress.set(link.port, { port, link, farPort: ingressPort(deployed, link) });
+    }
+    const stops = config.rules.map((rule) => {
+      const { flow, port, vlan, gate } = rule;
+      const old = this.loads
+        .at(0)
+        ?.stops.get(flow)
+        ?.find((one) => one.rule.port === port && one.rule.vlan === vlan);
+      const fromNs = gate ? nextStartNs(gate.periodNs) + gate.opensNs : -Infinity;
+      return { rule, policer: new Policer(gate, fromNs, old?.policer) };
+    });
+    this.loads.unshift({ config, loadNs, egress, stops: groupBy(stops, ({ rule }) => rule.flow) });
+  }
+
+  loadedAt(timeNs: number): Loaded {
+    return this.loads.find(({ loadNs }) => loadNs <= timeNs) ?? this.loads[this.loads.length - 1];
+  }
+
+  get latest(): Loaded {
+    return this.loads[0];
+  }
+}
