@@ -7,8 +7,8 @@ import { ingressPort } from "./streams.ts";
 /** What a switch's bridge needs so that the frames of its rules get through. */
 export function bridgeOf(deployed: DeployedSchedule, node: Node, rules: readonly Rule[], hasLoop: boolean): Bridge {
   const { bridgeName, componentName, runsIn, policing } = deployed.hardwareOf(node);
-  // The kernel's spanning tree blocks a port of each loop for all VLANs.
-  const redirects = hasLoop && runsIn === "kernel";
+  // The kernel's bridge floods IP multicast whatever its entries say, and blocks a port of each loop for all VLANs.
+  const redirects = runsIn === "kernel";
   return {
     name: bridgeName,
     componentName,
@@ -19,7 +19,7 @@ export function bridgeOf(deployed: DeployedSchedule, node: Node, rules: readonly
     defaultVlan: defaultVlan(deployed),
     vlanMembers: vlanMembersOf(rules),
     forwarding: rules.flatMap(({ mac, vlan, outputs, isListener }) => {
-      const ports = redirects ? [] : outputs.map(({ port }) => port);
+      const ports = redirects && hasLoop ? [] : outputs.map(({ port }) => port);
       const isLocal = isListener && isGroupAddress(mac);
       return ports.length > 0 || isLocal ? { mac, vlan, ports, isLocal } : [];
     }),
