@@ -16,6 +16,8 @@ export interface Profile {
   readonly takesList?: "at-once" | "by-restart";
   /** A private flag of its driver that is on by default, and must be off. */
   readonly forbiddenFlag?: string;
+  /** It sorts frames into classes by their tag only through a DCB table. */
+  readonly needsPriorityMap?: true;
   /** What whoever loads a list must know. */
   readonly needs: string;
 }
@@ -56,6 +58,7 @@ export const PROFILES: Record<DeviceProfile, Profile> = {
       maxCycleNs: 1e9 - 1,
       lookaheadBytes: STATIC_GUARD_BYTES,
     },
+    needsPriorityMap: true,
     needs: "A lan966x keeps old and new lists in one table: let the base time pass before you load further ones.",
   },
   i225: {
