@@ -1,59 +1,34 @@
 import { type Command, InvalidArgumentError, Option, type OptionValues } from "commander";
+import * as z from "zod/mini";
 import { BASE_TIME_PATTERN, type ExportOptions, exportOptionsSchema } from "../shared/devices/export/options.ts";
-import { DEVICE_PROFILES, POLICING_MODES } from "../shared/model/device.ts";
+import { DEPLOYMENT_FIELDS } from "../shared/model/deployment.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { parseWith } from "../shared/model/parse.ts";
+import { describeSetting, type SettingRow } from "../shared/model/setting-fields.ts";
 import { printLines } from "./terminal.ts";
 import { parseCount, parseCounts, parseNs, parseNumber } from "./values.ts";
 
 /** Flags by the field of the options that they set. */
 export type ExportFlags = Partial<Record<keyof ExportOptions, Option>>;
 
-function flag(flags: string, help: string, parse: (text: string) => unknown): Option {
-  return new Option(flags, help).argParser(parse);
+const ROWS: [string, SettingRow][] = Object.entries(DEPLOYMENT_FIELDS);
+const HEADINGS: Record<SettingRow["role"], string> = {
+  gates: "Gate lists:",
+  streams: "The whole configuration:",
+  limits: "Device limits, on top of those of the nodes:",
+};
+/** By how a flag names its value. Any other is a count. */
+const PARSERS: Record<string, (text: string) => unknown> = { ns: parseNs, mbps: parseNumber, list: parseCounts };
+
+function optionOf(flag: string, row: SettingRow): Option {
+  const option = new Option(flag, describeSetting(row));
+  const value = /<(.+)>/.exec(flag)?.[1];
+  if (row.schema instanceof z.ZodMiniEnum) return option.choices(row.schema.options.map(String));
+  return value === undefined ? option : option.argParser(PARSERS[value] ?? parseCount);
 }
 
-function gateFlags(): ExportFlags {
-  return {
-    scheduledClass: flag("--scheduled-class <0-7>", "class of frames that never wait (default: 7; use 5)", parseCount),
-    waitClasses: flag("--wait-classes <list>", "class of each waiting queue (default: those below it)", parseCounts),
-    guardBandBytes: flag("--guard-band <bytes>", "closed link time before each window (default: 1542)", parseCount),
-    bestEffortBytes: flag("--best-effort-frame <bytes>", "longest best-effort frame (default: 1542)", parseCount),
-    guardCycleEnd: new Option("--guard-cycle-end", "also guard the cycle's end, where schedules switch over"),
-    spareFrames: flag("--spare-frames <n>", "spare time after each window, in which a backlog drains", parseCount),
-    gateCycleNs: flag("--gate-cycle <ns>", "cycle of every list (default: each port's best)", parseNs),
-    rateMbps: flag("--rate <mbps>", "rate in Mbit/s of the links that give none", parseNumber),
-    offload: new Option("--offload", "taprio: run the lists in hardware (default: on nodes with a profile)"),
-  };
-}
-
-function streamFlags(): ExportFlags {
-  return {
-    streams: new Option("--streams", "also addresses, forwarding, launch times, policing and replication"),
-    vlan: flag("--vlan <1-4094>", "VLAN of the flows that give none (default: 100)", parseCount),
-    policing: new Option("--policing <when>", "when switches' stream gates judge a frame").choices(POLICING_MODES),
-    launchTime: new Option("--launch-time", "talkers send each frame at a given time (default)"),
-  };
-}
-
-function deviceFlags(): ExportFlags {
-  return {
-    profile: new Option("--profile <name>", "a known device, for nodes that name none").choices(DEVICE_PROFILES),
-    maxEntries: flag("--max-entries <n>", "most entries in one port's list", parseCount),
-    maxTotalEntries: flag("--max-total-entries <n>", "most entries in all lists of a node", parseCount),
-    minIntervalNs: flag("--min-interval <ns>", "shortest interval of an entry, such as 500 or 1us", parseNs),
-    maxIntervalNs: flag("--max-interval <ns>", "longest interval of an entry", parseNs),
-    tickNs: flag("--tick <ns>", "intervals are multiples of this", parseNs),
-    maxCycleNs: flag("--max-cycle <ns>", "longest cycle", parseNs),
-    lookaheadBytes: flag(
-      "--lookahead <bytes>",
-      "link time for which a gate must stay open to start a frame",
-      parseCount,
-    ),
-    overrunsGate: new Option("--overruns-gate", "a frame starts even if it cannot end before its gate closes"),
-    queues: flag("--queues <2-8>", "transmit queues of a port (default: 8)", parseCount),
-    priorityMap: flag("--priority-map <list>", "class of each priority from 0 to 7", parseCounts),
-  };
+function settingFlags(): ExportFlags {
+  return Object.fromEntries(ROWS.flatMap(([field, row]) => (row.flag ? [[field, optionOf(row.flag, row)]] : [])));
 }
 
 /** When a configuration takes effect. */
@@ -73,24 +48,19 @@ function parseBaseTime(text: string): string {
 
 /** Adds the flags that shape a configuration. Each replaces what the schedule's `deployment` says. */
 export function withGateOptions(command: Command): Command {
-  const groups: Record<string, Option[]> = {
-    "Gate lists:": [...Object.values(gateFlags()), new Option("--no-offload", "taprio: run the lists in the kernel")],
-    "The whole configuration:": [
-      ...Object.values(streamFlags()),
-      new Option("--no-streams", "gate lists only, whatever the schedule says"),
-      new Option("--no-launch-time", "talkers cannot"),
-    ],
-    "Device limits, on top of those of the nodes:": Object.values(deviceFlags()),
-  };
-  for (const [heading, options] of Object.entries(groups)) {
-    for (const option of options) command.addOption(option.helpGroup(heading));
+  for (const [role, heading] of Object.entries(HEADINGS)) {
+    for (const [, row] of ROWS) {
+      if (!row.flag || row.role !== role) continue;
+      command.addOption(optionOf(row.flag, row).helpGroup(heading));
+      if (row.negation) command.addOption(new Option(`--no${row.flag.slice(1)}`, row.negation).helpGroup(heading));
+    }
   }
   return command;
 }
 
 /** Warnings and errors name settings as `field` or `field: value`. This gives their flags instead. */
 export function inFlags(text: string, more: Readonly<Record<string, Option | undefined>> = {}): string {
-  const flags: Record<string, Option | undefined> = { ...gateFlags(), ...streamFlags(), ...deviceFlags(), ...more };
+  const flags: Record<string, Option | undefined> = { ...settingFlags(), ...more };
   // Users' ids are in quotes, and stay as they are.
   return text.replace(/"(?:[^"\\]|\\.)*"|`(\w+)(?::( [^`]+))?`/g, (whole, field?: string, value: string = "") =>
     field !== undefined && Object.hasOwn(flags, field) ? `${flags[field]?.long}${value}` : whole,
@@ -115,7 +85,7 @@ export function printWarnings(warnings: readonly string[]): void {
 /** The options that the gate flags and `more` give. Throws an `InputError` that names the flag. */
 export function gateOptionsOf(values: OptionValues, more: ExportFlags = {}): ExportOptions {
   const options: ExportOptions = {};
-  for (const [field, option] of Object.entries({ ...gateFlags(), ...streamFlags(), ...deviceFlags(), ...more })) {
+  for (const [field, option] of Object.entries({ ...settingFlags(), ...more })) {
     const value: unknown = values[option.attributeName()];
     if (value === undefined) continue;
     try {

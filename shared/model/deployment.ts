@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
-import { type Device, type DeviceSettings, deviceFields, prioritySchema } from "./device.ts";
+import { COMMON_DEVICE_FIELDS, type Device, type DeviceSettings, prioritySchema } from "./device.ts";
 import { countSchema, optional } from "./fields.ts";
+import { type SettingRows, shapeOf } from "./setting-fields.ts";
 
 /** How a network's schedules are exported. Its device settings hold for every node, beside the node's own. */
 export interface Deployment extends DeviceSettings {
@@ -40,26 +41,78 @@ const vlanSchema = z.int().check(z.gte(1), z.lte(4094));
 const bytesSchema = countSchema.check(z.lte(1e6));
 const macSchema = z.string().check(z.regex(/^[\dA-Fa-f]{2}([:-][\dA-Fa-f]{2}){5}$/, "Write it as 01:00:5e:00:01:02."));
 
-/** The planner only carries it along. */
-export const deploymentSchema = z.strictObject({
-  scheduledClass: optional(prioritySchema, "The traffic class of frames that never wait. Default: 7; 5 is safer."),
-  waitClasses: optional(
-    z.array(prioritySchema).check(z.maxLength(6)),
-    "The traffic class of each waiting queue. Default: those below scheduledClass.",
-  ),
-  bestEffortBytes: optional(bytesSchema.check(z.gte(84)), "The largest best-effort frame on the wire. Default: 1542."),
-  guardBandBytes: optional(
-    bytesSchema,
-    "Link time before each window in which all gates are closed. Default: bestEffortBytes.",
-  ),
-  guardCycleEnd: optional(z.boolean(), "Keep best-effort frames off the wire at the cycle's end, for switch-overs."),
-  spareFrames: optional(countSchema.check(z.lte(100)), "Frames of spare time after each window, to drain a backlog."),
-  rateMbps: optional(z.number().check(z.gte(0.001)), "The rate of links that give none, to size their guard bands."),
-  offload: optional(z.boolean(), "For taprio: run the lists in hardware. Default: on nodes with a profile."),
-  streams: optional(z.boolean(), "Also export addresses, forwarding, launch times, policing and replication."),
-  vlan: optional(vlanSchema, "The VLAN of flows that give none. Default: 100."),
-  ...deviceFields,
-}) satisfies z.ZodMiniType<Deployment>;
+export const DEPLOYMENT_FIELDS = {
+  scheduledClass: {
+    schema: prioritySchema,
+    role: "gates",
+    flag: "--scheduled-class <0-7>",
+    unstated: 7,
+    wording: "The traffic class of frames that never wait; 5 is safer than 7.",
+  },
+  waitClasses: {
+    schema: z.array(prioritySchema).check(z.maxLength(6)),
+    role: "gates",
+    flag: "--wait-classes <list>",
+    wording: "The traffic class of each waiting queue. Default: those below the scheduled class.",
+  },
+  bestEffortBytes: {
+    schema: bytesSchema.check(z.gte(84)),
+    role: "gates",
+    flag: "--best-effort-frame <bytes>",
+    unstated: 1542,
+    wording: "The largest best-effort frame on the wire.",
+  },
+  guardBandBytes: {
+    schema: bytesSchema,
+    role: "gates",
+    flag: "--guard-band <bytes>",
+    wording: "Link time before each window in which all gates are closed. Default: the largest best-effort frame.",
+  },
+  guardCycleEnd: {
+    schema: z.boolean(),
+    role: "gates",
+    flag: "--guard-cycle-end",
+    unstated: false,
+    wording: "Keep best-effort frames off the wire at the cycle's end, for switch-overs.",
+  },
+  spareFrames: {
+    schema: countSchema.check(z.lte(100)),
+    role: "gates",
+    flag: "--spare-frames <n>",
+    wording: "Frames of spare time after each window, to drain a backlog.",
+  },
+  rateMbps: {
+    schema: z.number().check(z.gte(0.001)),
+    role: "gates",
+    flag: "--rate <mbps>",
+    wording: "The rate of links that give none, to size their guard bands.",
+  },
+  offload: {
+    schema: z.boolean(),
+    role: "gates",
+    flag: "--offload",
+    negation: "For taprio: run the lists in the kernel.",
+    wording: "For taprio: run the lists in hardware. Default: on nodes with a profile.",
+  },
+  streams: {
+    schema: z.boolean(),
+    role: "streams",
+    flag: "--streams",
+    unstated: false,
+    negation: "Gate lists only, whatever the schedule says.",
+    wording: "Also export addresses, forwarding, launch times, policing and replication.",
+  },
+  vlan: {
+    schema: vlanSchema,
+    role: "streams",
+    flag: "--vlan <1-4094>",
+    unstated: 100,
+    wording: "The VLAN of flows that give none.",
+  },
+  ...COMMON_DEVICE_FIELDS,
+} as const satisfies SettingRows<Deployment>;
+
+export const deploymentSchema = z.strictObject(shapeOf(DEPLOYMENT_FIELDS)) satisfies z.ZodMiniType<Deployment>;
 
 /** The planner only carries them along. */
 export const streamFields = {

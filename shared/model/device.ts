@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
-import { countSchema, idSchema, optional, positiveCountSchema, positiveNsSchema } from "./fields.ts";
+import { countSchema, idSchema, positiveCountSchema, positiveNsSchema } from "./fields.ts";
+import { type SettingRows, shapeOf } from "./setting-fields.ts";
 
 export const DEVICE_PROFILES = ["ls1028a", "am65", "lan966x", "i225"] as const;
 export type DeviceProfile = (typeof DEVICE_PROFILES)[number];
@@ -54,32 +55,116 @@ export interface Device extends DeviceSettings {
 export const prioritySchema = countSchema.check(z.lte(7));
 const nameSchema = z.string().check(z.regex(/^\w[\w.-]{0,31}$/, "Use up to 32 letters, digits, _, . and -."));
 
-export const deviceFields = {
-  profile: optional(z.enum(DEVICE_PROFILES), "A known device's limits. A field beside it replaces the profile's."),
-  maxEntries: optional(positiveCountSchema, "Most entries in one port's gate list."),
-  maxTotalEntries: optional(positiveCountSchema, "Most entries in the gate lists of all ports together."),
-  minIntervalNs: optional(positiveNsSchema, "Shortest interval of a gate list entry."),
-  maxIntervalNs: optional(positiveNsSchema, "Longest interval of a gate list entry. Longer ones are split."),
-  tickNs: optional(positiveNsSchema, "Gate list intervals are multiples of this."),
-  maxCycleNs: optional(positiveNsSchema, "Longest cycle of a gate list."),
-  gateCycleNs: optional(positiveNsSchema, "The cycle of every gate list. Default: each port's best."),
-  lookaheadBytes: optional(countSchema, "A frame of any size starts only if its gate stays open for so many bytes."),
-  overrunsGate: optional(z.boolean(), "A frame starts whenever its gate is open, even if it ends after it closes."),
-  queues: optional(z.int().check(z.gte(2), z.lte(8)), "Transmit queues of a port. Default: 8."),
-  priorityMap: optional(
-    z.array(prioritySchema).check(z.minLength(8), z.maxLength(8)),
-    "The traffic class of each priority from 0 to 7.",
-  ),
-  policing: optional(z.enum(POLICING_MODES), "When a switch's 802.1Qci stream gates judge a frame, or none."),
-  launchTime: optional(z.boolean(), "Whether a talker can send each frame at a given time. Default: true."),
-  bridgeName: optional(nameSchema, "A switch's bridge, in Linux and in YANG. Default: br0."),
-  componentName: optional(nameSchema, "The bridge's component in YANG. Default: the bridge's name."),
-};
+/** What a node can state, and a deployment for all nodes. */
+export const COMMON_DEVICE_FIELDS = {
+  profile: {
+    schema: z.enum(DEVICE_PROFILES),
+    role: "limits",
+    flag: "--profile <name>",
+    names: ["device profile", "device"],
+    wording: "A known device's limits. A field beside it replaces the profile's.",
+  },
+  maxEntries: {
+    schema: positiveCountSchema,
+    role: "limits",
+    flag: "--max-entries <n>",
+    wording: "Most entries in one port's gate list.",
+  },
+  maxTotalEntries: {
+    schema: positiveCountSchema,
+    role: "limits",
+    flag: "--max-total-entries <n>",
+    wording: "Most entries in the gate lists of all ports together.",
+  },
+  minIntervalNs: {
+    schema: positiveNsSchema,
+    role: "limits",
+    flag: "--min-interval <ns>",
+    wording: "Shortest interval of a gate list entry.",
+  },
+  maxIntervalNs: {
+    schema: positiveNsSchema,
+    role: "limits",
+    flag: "--max-interval <ns>",
+    wording: "Longest interval of a gate list entry. Longer ones are split.",
+  },
+  tickNs: {
+    schema: positiveNsSchema,
+    role: "limits",
+    flag: "--tick <ns>",
+    wording: "Gate list intervals are multiples of this.",
+  },
+  maxCycleNs: {
+    schema: positiveNsSchema,
+    role: "limits",
+    flag: "--max-cycle <ns>",
+    wording: "Longest cycle of a gate list.",
+  },
+  gateCycleNs: {
+    schema: positiveNsSchema,
+    role: "gates",
+    flag: "--gate-cycle <ns>",
+    wording: "The cycle of every gate list. Default: each port's best.",
+  },
+  lookaheadBytes: {
+    schema: countSchema,
+    role: "limits",
+    flag: "--lookahead <bytes>",
+    wording: "A frame of any size starts only if its gate stays open for so many bytes.",
+  },
+  overrunsGate: {
+    schema: z.boolean(),
+    role: "limits",
+    flag: "--overruns-gate",
+    unstated: false,
+    wording: "A frame starts whenever its gate is open, even if it ends after it closes.",
+  },
+  queues: {
+    schema: z.int().check(z.gte(2), z.lte(8)),
+    role: "limits",
+    flag: "--queues <2-8>",
+    unstated: 8,
+    wording: "Transmit queues of a port.",
+  },
+  priorityMap: {
+    schema: z.array(prioritySchema).check(z.minLength(8), z.maxLength(8)),
+    role: "limits",
+    flag: "--priority-map <list>",
+    wording: "The traffic class of each priority from 0 to 7.",
+  },
+  policing: {
+    schema: z.enum(POLICING_MODES),
+    role: "streams",
+    flag: "--policing <when>",
+    wording: "When a switch's 802.1Qci stream gates judge a frame, or none.",
+  },
+  launchTime: {
+    schema: z.boolean(),
+    role: "streams",
+    flag: "--launch-time",
+    negation: "Talkers cannot.",
+    wording: "Whether a talker can send each frame at a given time. Default: true.",
+  },
+  bridgeName: {
+    schema: nameSchema,
+    role: "streams",
+    unstated: "br0",
+    wording: "A switch's bridge, in Linux and in YANG.",
+  },
+  componentName: {
+    schema: nameSchema,
+    role: "streams",
+    wording: "The bridge's component in YANG. Default: the bridge's name.",
+  },
+} as const satisfies SettingRows<DeviceSettings>;
 
-export const deviceSchema = z.strictObject({
-  ...deviceFields,
-  portNumbers: optional(
-    z.record(idSchema, positiveCountSchema.check(z.lte(4095))),
-    "The bridge port number of each port name, which YANG's forwarding entries use.",
-  ),
-}) satisfies z.ZodMiniType<Device>;
+export const DEVICE_FIELDS = {
+  ...COMMON_DEVICE_FIELDS,
+  portNumbers: {
+    schema: z.record(idSchema, positiveCountSchema.check(z.lte(4095))),
+    role: "streams",
+    wording: "The bridge port number of each port name, which YANG's forwarding entries use.",
+  },
+} as const satisfies SettingRows<Device>;
+
+export const deviceSchema = z.strictObject(shapeOf(DEVICE_FIELDS)) satisfies z.ZodMiniType<Device>;

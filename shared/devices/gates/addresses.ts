@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
+import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import { flowError } from "../../model/flow.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import { quote } from "../../support/text.ts";
 import type { DeployedSchedule } from "./deployed.ts";
 
-const DEFAULT_VLAN = 100;
 const LAST_VLAN = 4094;
 
 /** A flow as the devices know it. */
@@ -27,7 +27,7 @@ export function streamOf(timed: TimedFlow, deployed: DeployedSchedule): Stream {
 }
 
 export function defaultVlan({ settings }: DeployedSchedule): number {
-  return settings.vlan ?? DEFAULT_VLAN;
+  return settings.vlan ?? DEPLOYMENT_FIELDS.vlan.unstated;
 }
 
 export function isGroupAddress(mac: string): boolean {

@@ -1,5 +1,5 @@
 import type { Deployment } from "../../model/deployment.ts";
-import type { DeviceSettings, Policing } from "../../model/device.ts";
+import { DEVICE_FIELDS, type DeviceSettings, type Policing } from "../../model/device.ts";
 import type { Node } from "../../model/network.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
 import type { Schedule } from "../../model/schedule.ts";
@@ -95,8 +95,8 @@ function resolveHardware(node: Node, { settings, target, priorities, network }: 
   const lacksMargin = streams && isUnsaid && runsIn === "kernel" && network.marginNs < KERNEL_MARGIN_NS;
   const policing = device.policing ?? (node.cutThroughBytes === undefined ? "frame-end" : "frame-start");
   const needsLaunchTime = streams || (profile?.opensOnce === true && runsIn !== "kernel");
-  const queues = Math.min(own.queues ?? 8, common.queues ?? 8);
-  const { bridgeName = "br0", componentName = bridgeName } = device;
+  const queues = Math.min(...[own, common].map((layer) => layer.queues ?? DEVICE_FIELDS.queues.unstated));
+  const { bridgeName = DEVICE_FIELDS.bridgeName.unstated, componentName = bridgeName } = device;
   return {
     node,
     profile,

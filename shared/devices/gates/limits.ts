@@ -1,3 +1,4 @@
+import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import { InputError, type InputErrorCode } from "../../model/errors.ts";
 import type { Link } from "../../model/network.ts";
 import { bytesToNs } from "../../model/timing.ts";
@@ -22,7 +23,7 @@ export interface PortLimits {
 }
 
 /** A full VLAN-tagged frame, from preamble through inter-frame gap. */
-export const FULL_FRAME_BYTES = 1542;
+export const FULL_FRAME_BYTES = DEPLOYMENT_FIELDS.bestEffortBytes.unstated;
 /** A port without scheduled frames has one long entry, which suits any rate that is left unsaid. */
 const IDLE_RATE_MBPS = 1000;
 

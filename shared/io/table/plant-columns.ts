@@ -1,7 +1,8 @@
 import * as z from "zod/mini";
-import { deviceSchema } from "../../model/device.ts";
+import { DEVICE_FIELDS, deviceSchema } from "../../model/device.ts";
 import { FLOW_FIELDS, type FlowField } from "../../model/flow-fields.ts";
 import { flowSchema, linkSchema, nodeSchema, type ProblemFlow } from "../../model/problem.ts";
+import { byField } from "../../model/setting-fields.ts";
 import { type Column, choiceColumn, idColumn, idListColumn, numberColumn, switchColumn } from "./columns.ts";
 import { pathColumn, treeColumn, treesColumn } from "./route-columns.ts";
 import { columnOf, columnsOf } from "./schema-columns.ts";
@@ -22,7 +23,7 @@ const maxShiftNs: Column<number | undefined> = {
 };
 
 /** They stand in a node's row, and go into its `device`. */
-export const DEVICE_COLUMNS = columnsOf(deviceSchema.shape, { profile: ["device profile", "device"] });
+export const DEVICE_COLUMNS = columnsOf(deviceSchema.shape, byField(DEVICE_FIELDS, "names"));
 
 export const NODE_COLUMNS = {
   id: idColumn("node", "id", "name", "node id", "device"),

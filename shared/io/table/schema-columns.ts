@@ -11,7 +11,7 @@ const QUANTITY_BY_SUFFIX: Readonly<Record<string, Quantity>> = { Ns: TIME, Bytes
 /** A column for each field of a schema, named after it: `maxCycleNs` is `max cycle`, and takes a time. */
 export function columnsOf(
   shape: Readonly<Record<string, z.ZodMiniType>>,
-  otherNames: Readonly<Record<string, readonly string[]>> = {},
+  otherNames: Readonly<Record<string, readonly string[] | undefined>> = {},
 ): Columns {
   return Object.fromEntries(
     Object.entries(shape).map(([field, schema]) => [field, columnOf(field, schema, ...(otherNames[field] ?? []))]),
