@@ -65,9 +65,9 @@ function equipmentLine({ kind, name, change, fields }: EquipmentChange): string 
   return `${kind}${name && ` ${name}`}: ${change}${fields.length > 0 ? ` (${fields.join(", ")})` : ""}`;
 }
 
-function deviceLine({ id, ports, flows, streams = [] }: DeviceChange): string {
+function deviceLine({ id, ports, flows, streams = [], settings = [] }: DeviceChange): string {
   const part = (label: string, names: string[]): string[] => (names.length > 0 ? [`${label} ${names.join(", ")}`] : []);
-  return `${id}: ${[...part("gates of port", ports), ...part("talker of", flows), ...part("streams", streams)].join("; ")}`;
+  return `${id}: ${[...part("gates of port", ports), ...part("talker of", flows), ...part("streams", streams), ...part("settings", settings)].join("; ")}`;
 }
 
 function switchOverLines({ switchOver, switchOverStepNs }: ScheduleDiff): string[] {

@@ -31,13 +31,19 @@ export interface Deployment extends DeviceSettings {
 export interface StreamSettings {
   /** Such as `01:00:5e:00:01:02`. Default: a multicast address made from the flow's id. */
   destinationMac?: string | undefined;
+  /** The talker's address. It tells apart flows with one destination and VLAN that share a link. */
+  sourceMac?: string | undefined;
   /** The VLAN of its frames. Default: the deployment's. */
   vlan?: number | undefined;
   /** The priority in its frames' VLAN tag. Default: that of its queue. */
   priority?: number | undefined;
 }
 
-const vlanSchema = z.int().check(z.gte(1), z.lte(4094));
+const isRealVlan = z.refine<number>((vlan) => vlan !== 0, {
+  error: "priority-tagged frames, with VLAN 0, are not supported, since switches know a stream by its VLAN",
+  params: { fix: "Give a VLAN from 1 to 4094, and have the talker tag its frames with that." },
+});
+const vlanSchema = z.int().check(isRealVlan, z.gte(1), z.lte(4094));
 const bytesSchema = countSchema.check(z.lte(1e6));
 const macSchema = z.string().check(z.regex(/^[\dA-Fa-f]{2}([:-][\dA-Fa-f]{2}){5}$/, "Write it as 01:00:5e:00:01:02."));
 
@@ -117,6 +123,7 @@ export const deploymentSchema = z.strictObject(shapeOf(DEPLOYMENT_FIELDS)) satis
 /** The planner only carries them along. */
 export const streamFields = {
   destinationMac: optional(macSchema, "Default: a multicast address made from the flow's id."),
+  sourceMac: optional(macSchema, "The talker's address. It tells apart flows with one destination and VLAN."),
   vlan: optional(vlanSchema, "The VLAN of its frames. Default: the deployment's."),
   priority: optional(prioritySchema, "The priority in its frames' VLAN tag. Default: that of its queue."),
 };

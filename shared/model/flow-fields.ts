@@ -46,6 +46,7 @@ export const FLOW_FIELDS: Readonly<Record<FlowField, FieldRow>> = {
   reroute: { role: "demand", names: ["reroute"], unstated: true },
   redundancy: { role: "demand", names: ["redundancy"], unstated: 1, weakens: falls },
   destinationMac: { role: "demand", names: ["destination mac", "mac"] },
+  sourceMac: { role: "demand", names: ["source mac", "src mac"] },
   vlan: { role: "demand", names: ["vlan", "vlan id"] },
   priority: { role: "demand", names: ["priority", "pcp"] },
   maxShiftNs: { role: "demand", names: ["max shift", "shift limit"], weakens: movesFurther },

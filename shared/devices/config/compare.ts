@@ -2,6 +2,7 @@ import { groupBy } from "../../support/group-by.ts";
 import { PROFILES } from "../gates/profiles.ts";
 import type { Configuration } from "./index.ts";
 import type { NodeConfig, Output, Rule } from "./node-config.ts";
+import { unshared } from "./shared-addresses.ts";
 
 /** A node that needs a new configuration. */
 export interface DeviceChange {
@@ -13,6 +14,8 @@ export interface DeviceChange {
   flows: string[];
   /** With `streams`: flows that it forwards, polices or receives otherwise. */
   streams?: string[];
+  /** Further parts of its configuration that differ, such as `portNumbers` or `bridge.name`. */
+  settings?: string[];
   /** What its profile needs of whoever configures it. */
   needs?: string;
 }
@@ -40,12 +43,20 @@ export function diffDevices(before: Configuration, after: Configuration): Device
     const ports = changed(gateSettings).filter((port) => !downPorts.has(port));
     const flows = changed(({ sendings }) => sendings.map((sending) => [sending.flow, sending]));
     const streams = changed(hasStreams ? ruleSettings : forwardingSettings);
-    if (ports.length + flows.length + (hasStreams ? streams.length : 0) === 0) {
+    const settings = old ? otherChanges(old, node, streams.length > 0) : [];
+    if (ports.length + flows.length + settings.length + (hasStreams ? streams.length : 0) === 0) {
       if (streams.length > 0) result.forwardingOnly.push(id);
       continue;
     }
     const needs = profile && PROFILES[profile].needs;
-    result.devices.push({ id, ports, flows, ...(hasStreams && { streams }), ...(needs && { needs }) });
+    result.devices.push({
+      id,
+      ports,
+      flows,
+      ...(hasStreams && { streams }),
+      ...(settings.length > 0 && { settings }),
+      ...(needs && { needs }),
+    });
   }
   return result;
 }
@@ -53,7 +64,7 @@ export function diffDevices(before: Configuration, after: Configuration): Device
 function gateSettings({ ports, classes }: NodeConfig): Setting[] {
   return ports
     .filter(({ gateList }) => gateList)
-    .map(({ name, gateList, launchLeadNs }) => [name, [gateList, launchLeadNs, classes.classOf]]);
+    .map((port) => [port.name, [{ ...port, number: undefined }, classes.classOf]]);
 }
 
 function forwardingSettings({ rules }: NodeConfig): Setting[] {
@@ -61,7 +72,29 @@ function forwardingSettings({ rules }: NodeConfig): Setting[] {
 }
 
 function ruleSettings({ rules }: NodeConfig): Setting[] {
-  return rules.map((rule) => [rule.flow, inOrder(rule)]);
+  return unshared(rules).map((rule) => [rule.flow, inOrder(rule)]);
+}
+
+/** All the rest of the two values, so that no field that they gain is missed. */
+function otherChanges(old: NodeConfig, fresh: NodeConfig, hasOtherRules: boolean): string[] {
+  // A port that goes away or down needs nothing, and one that comes has its list named.
+  const isLasting = (port: string): boolean =>
+    [old, fresh].every(({ ports }) => ports.some(({ name, isDown }) => name === port && !isDown));
+  const settingsOf = ({ ports, sendings: _sendings, rules: _rules, bridge, ...node }: NodeConfig): Setting[] => {
+    const { vlanMembers = [], forwarding = [], ingressPorts = [], ...named } = bridge ?? {};
+    const lasting = ports.filter(({ name }) => isLasting(name));
+    const entries = [...vlanMembers, ...forwarding.map((entry) => ({ ...entry, ports: [...entry.ports].sort() }))];
+    const working = ingressPorts.filter((port) => fresh.bridge?.ingressPorts.includes(port));
+    return [
+      ...Object.entries(node),
+      ...Object.entries(named).map(([field, value]): Setting => [`bridge.${field}`, value]),
+      ...lasting.map(({ name, number }): Setting => ["portNumbers", [name, number]]),
+      ...working.map((port): Setting => ["bridge.ingressPorts", port]),
+      // They follow the rules, whose flows are named.
+      ...(hasOtherRules ? [] : entries).map((entry): Setting => ["bridge.forwarding", entry]),
+    ];
+  };
+  return changedSettings(settingsOf(old), settingsOf(fresh));
 }
 
 /** The order of a rule's outputs means nothing. */

@@ -60,6 +60,8 @@ export interface StreamAtPort {
 
 /** What a talker sends on one port. */
 export interface Sending extends StreamAtPort {
+  /** Where the flow states it. */
+  readonly sourceMac: string | undefined;
   readonly queue: number;
   readonly startNs: number;
   /** The launch time to give the first frame. */
@@ -71,6 +73,10 @@ export interface Sending extends StreamAtPort {
 
 /** How a node identifies a flow's frames on an ingress port, and what it does with them. */
 export interface Rule extends StreamAtPort {
+  /** Only frames from this address match, since another flow has the same port, destination and VLAN. */
+  readonly sourceMac?: string | undefined;
+  /** The ids of further flows whose frames match. */
+  readonly sharedWith?: readonly string[];
   /** It numbers them, for a talker that need not know of redundancy. */
   readonly numbers: boolean;
   readonly gate: StreamGate | undefined;
@@ -103,6 +109,8 @@ export interface Output {
 export interface Recovery {
   readonly historyLength: number;
   readonly resetMs: number;
+  /** Frames without a sequence number pass too, while a flow gains or loses its redundancy. */
+  readonly takesUnnumbered?: boolean;
 }
 
 export interface Bridge {

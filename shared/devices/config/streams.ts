@@ -10,6 +10,7 @@ import { checkAddresses, type Stream, streamOf } from "../gates/addresses.ts";
 import { earlyDepartures, type GateList } from "../gates/check.ts";
 import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
 import type { Output, Recovery, Rule, Sending, StreamAtPort, StreamGate } from "./node-config.ts";
+import { identifyStreams } from "./shared-addresses.ts";
 
 export interface NodeStreams {
   readonly sendings: Sending[];
@@ -47,6 +48,7 @@ export function buildStreams(deployed: DeployedSchedule, lists: readonly GateLis
     for (const copy of roots) {
       byNode[flow.source.index].sendings.push({
         ...at(copy.link.port, copy),
+        sourceMac: stream.sourceMac,
         queue: route.queue,
         startNs,
         launchNs: startNs + (launchedEarly.has(copy.link) ? network.marginNs : 0),
@@ -68,7 +70,17 @@ export function buildStreams(deployed: DeployedSchedule, lists: readonly GateLis
       byNode[copy.link.to.index].rules.push(rule);
     }
   }
-  return byNode;
+  const talkers = new Map(streams.map(({ flow, sourceMac }) => [flow.id, { id: flow.source.id, mac: sourceMac }]));
+  return network.nodes.map((node) => {
+    const { sendings, rules } = byNode[node.index];
+    if (!settings.streams || !node.isSwitch) return { sendings, rules };
+    return { sendings, rules: identifyStreams(node, rules, talkers, redirects(deployed, node)) };
+  });
+}
+
+/** The kernel's bridge floods IP multicast whatever its entries say, and blocks a port of each loop for all VLANs. */
+export function redirects({ hardwareOf }: DeployedSchedule, node: Node): boolean {
+  return hardwareOf(node).runsIn === "kernel";
 }
 
 /** The name of the port at which a link ends. A one-way link that names none goes by its neighbour, as others do. */

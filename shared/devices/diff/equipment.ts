@@ -1,6 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { compareEquipment } from "../../model/compare/equipment.ts";
+import { differingFields } from "../../model/compare/fields.ts";
+import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import type { Schedule } from "../../model/schedule.ts";
+import { byField } from "../../model/setting-fields.ts";
 import { linkName } from "../../support/text.ts";
 
 /** What happened to one node or link, or to the network's settings. */
@@ -15,7 +18,7 @@ export interface EquipmentChange {
   fields: string[];
 }
 
-const SETTINGS = ["cycleNs", "defaults", "marginNs", "gridNs", "wrap", "waitQueues", "deployment"] as const;
+const SETTINGS = ["cycleNs", "defaults", "marginNs", "gridNs", "wrap", "waitQueues"] as const;
 
 interface Item {
   readonly id?: string | null | undefined;
@@ -39,7 +42,12 @@ export function diffEquipment(before: Schedule, after: Schedule): EquipmentChang
       if (item.down !== undefined) return { kind, name: nameOf(item), change: item.down ? "down" : "up", fields };
       return fields.length > 0 ? { kind, name: nameOf(item), change: "changed", fields } : [];
     });
-  const fields = SETTINGS.filter((field) => !isDeepStrictEqual(before[field] || undefined, after[field] || undefined));
+  const fields: string[] = SETTINGS.filter(
+    (field) => !isDeepStrictEqual(before[field] || undefined, after[field] || undefined),
+  );
+  const unstated = byField(DEPLOYMENT_FIELDS, "unstated");
+  if (differingFields(before.deployment ?? {}, after.deployment ?? {}, unstated, []).length > 0)
+    fields.push("deployment");
   return [
     ...whole("node", "added", lists.nodes),
     ...whole(

@@ -3,6 +3,7 @@ import type { TimedFlow } from "../../model/resolve.ts";
 import { groupBy } from "../../support/group-by.ts";
 import type { Configuration } from "../config/index.ts";
 import type { NodeConfig } from "../config/node-config.ts";
+import { unshared } from "../config/shared-addresses.ts";
 import { ingressPort } from "../config/streams.ts";
 import type { GateList } from "../gates/lists.ts";
 import { summarizePort } from "../gates/summary.ts";
@@ -50,7 +51,7 @@ export function streamsFile({ nodes, deployed }: Configuration): ExportFile {
 /** Flow by flow, along each route. */
 function forwardingFile({ nodes, deployed }: Configuration): ExportFile {
   const input = ["node", "id", "destinationMac", "inPort", "inVlan", "gateOpensNs", "gateOpenNs", "numbers"];
-  const rules = nodes.map((node) => groupBy(node.rules, ({ flow }) => flow));
+  const rules = nodes.map((node) => groupBy(unshared(node.rules), ({ flow }) => flow));
   const rows = deployed.timedFlows.flatMap(({ flow, route }) => {
     const links = route.trees.flatMap((tree) => tree.links);
     const own = [...new Set(links.map(({ to }) => to))].flatMap((node) =>

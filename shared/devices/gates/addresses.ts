@@ -11,6 +11,7 @@ const LAST_VLAN = 4094;
 export interface Stream extends TimedFlow {
   /** Lower case, with colons. */
   readonly mac: string;
+  readonly sourceMac: string | undefined;
   /** Of its first route. Each further route has the next. */
   readonly vlan: number;
   /** What its VLAN tag says. */
@@ -21,9 +22,24 @@ export interface Stream extends TimedFlow {
 
 export function streamOf(timed: TimedFlow, deployed: DeployedSchedule): Stream {
   const priority = deployed.priorities[timed.route.queue];
-  const { id, destinationMac, vlan = defaultVlan(deployed), priority: tagPriority = priority } = timed.flow.definition;
-  const mac = destinationMac?.toLowerCase().replaceAll("-", ":") ?? macOf(id);
-  return { ...timed, mac, vlan, tagPriority, priority };
+  const {
+    id,
+    destinationMac,
+    sourceMac,
+    vlan = defaultVlan(deployed),
+    priority: tagPriority = priority,
+  } = timed.flow.definition;
+  const mac = plainMac(destinationMac) ?? macOf(id);
+  return { ...timed, mac, sourceMac: plainMac(sourceMac), vlan, tagPriority, priority };
+}
+
+function plainMac(mac: string | undefined): string | undefined {
+  return mac?.toLowerCase().replaceAll("-", ":");
+}
+
+/** What a bridge forwards by, in words. */
+export function addressKey({ mac, vlan }: { readonly mac: string; readonly vlan: number }): string {
+  return `${mac} in VLAN ${vlan}`;
 }
 
 export function defaultVlan({ settings }: DeployedSchedule): number {
@@ -43,15 +59,19 @@ function macOf(id: string): string {
   return bytes.toString("hex").replace(/..(?!$)/g, "$&:");
 }
 
-/** Throws an `InputError` unless a bridge can tell all streams apart, and forward each. */
+/** Throws an `InputError` for an address that no bridge can work with. */
 export function checkAddresses(streams: readonly Stream[]): void {
-  const owners = new Map<string, string>();
-  for (const { flow, route, mac, vlan } of streams) {
+  const owners = new Map<string, Stream[]>();
+  for (const stream of streams) {
+    const { flow, route, mac, sourceMac, vlan } = stream;
     const refuse = (fault: string, fix: string): never => {
       throw flowError(flow.id, fault, fix);
     };
     if (/^(01:80:c2:00:00:0.|(ff:){5}ff|(00:){5}00)$/.test(mac)) {
       refuse(`its destinationMac ${mac} is reserved`, "Give it another, or none.");
+    }
+    if (sourceMac !== undefined && isGroupAddress(sourceMac)) {
+      refuse(`its sourceMac ${sourceMac} is a multicast address`, "Give the address of the talker's port.");
     }
     if (!isGroupAddress(mac) && (flow.destinations.length > 1 || route.trees.length > 1)) {
       refuse(`it has several listeners or routes, and ${mac} is one station's address`, "Give it a multicast address.");
@@ -60,12 +80,18 @@ export function checkAddresses(streams: readonly Stream[]): void {
       refuse(`its ${route.trees.length} routes need a VLAN each from ${vlan}`, "Give it a lower vlan.");
     }
     for (const index of route.trees.keys()) {
-      const address = `${mac} in VLAN ${vlan + index}`;
-      const owner = owners.get(address);
-      if (owner !== undefined) {
-        refuse(`flow ${quote(owner)} has the same address, ${address}`, "Give one another destinationMac or vlan.");
+      const address = addressKey({ mac, vlan: vlan + index });
+      const others = owners.get(address) ?? [];
+      for (const other of others) {
+        const isRedundant = route.trees.length > 1 || other.route.trees.length > 1;
+        if (!isRedundant && other.flow.source !== flow.source) continue;
+        const why = isRedundant ? "a redundant flow needs its own" : "the same talker";
+        refuse(
+          `flow ${quote(other.flow.id)} has the same address, ${address}, and ${why}`,
+          "Give one another destinationMac or vlan.",
+        );
       }
-      owners.set(address, flow.id);
+      owners.set(address, [...others, stream]);
     }
   }
 }

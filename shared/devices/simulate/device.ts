@@ -21,8 +21,30 @@ export interface Loaded {
   readonly loadNs: number;
   /** By the port's name. */
   readonly egress: ReadonlyMap<string, Egress>;
-  /** By the flow's id. */
-  readonly stops: ReadonlyMap<string, readonly { rule: Rule; policer: Policer }[]>;
+  /** By `keyOf` the frames that they are for. */
+  readonly stops: ReadonlyMap<string, readonly Stop[]>;
+}
+
+interface Stop {
+  readonly rule: Rule;
+  readonly policer: Policer;
+}
+
+type Header = Pick<Rule, "flow" | "mac" | "sourceMac">;
+
+/** Where the user sets the streams up, it is taken to be done right, whatever their addresses. */
+function keyOf({ hasStreams, isSwitch }: NodeConfig, { flow, mac }: Header): string {
+  return hasStreams && isSwitch ? mac : flow;
+}
+
+/** The first rule that such frames match. */
+export function stopOf({ config, stops }: Loaded, header: Header, port: string, vlan: number): Stop | undefined {
+  return stops
+    .get(keyOf(config, header))
+    ?.find(
+      ({ rule }) =>
+        rule.port === port && rule.vlan === vlan && (rule.sourceMac ?? header.sourceMac) === header.sourceMac,
+    );
 }
 
 export class Device {
@@ -54,15 +76,12 @@ export class Device {
       egress.set(link.port, { port, link, farPort: ingressPort(deployed, link) });
     }
     const stops = config.rules.map((rule) => {
-      const { flow, port, vlan, gate } = rule;
-      const old = this.loads
-        .at(0)
-        ?.stops.get(flow)
-        ?.find((one) => one.rule.port === port && one.rule.vlan === vlan);
+      const { port, vlan, gate } = rule;
+      const old = this.loads.length > 0 ? stopOf(this.latest, rule, port, vlan) : undefined;
       const fromNs = gate ? nextStartNs(gate.periodNs) + gate.opensNs : -Infinity;
       return { rule, policer: new Policer(gate, fromNs, old?.policer) };
     });
-    this.loads.unshift({ config, loadNs, egress, stops: groupBy(stops, ({ rule }) => rule.flow) });
+    this.loads.unshift({ config, loadNs, egress, stops: groupBy(stops, ({ rule }) => keyOf(config, rule)) });
   }
 
   loadedAt(timeNs: number): Loaded {

@@ -5,7 +5,7 @@ import type { Link, Node } from "../../model/network.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { MinHeap } from "../../support/min-heap.ts";
 import type { Configuration } from "../config/index.ts";
-import { Device, type LoadTimes } from "./device.ts";
+import { Device, type LoadTimes, stopOf } from "./device.ts";
 import type { Copy, Frame, Port } from "./port.ts";
 
 export type DropReason = "launch-time" | "stream-gate" | "no-forwarding" | "cut" | "lost" | "stuck";
@@ -89,7 +89,7 @@ export class SimulatedNetwork {
     if (frame.lostAt === node.id) return onDrop(frame, node.id, "lost");
     const device = this.device(node.id);
     const loaded = device.loadedAt(firstBitNs);
-    const stop = loaded.stops.get(frame.flow.id)?.find(({ rule }) => rule.port === farPort && rule.vlan === vlan);
+    const stop = stopOf(loaded, frame.sending, farPort, vlan);
     if (!stop) return onDrop(frame, node.id, "no-forwarding");
     if (!stop.policer.admits(firstBitNs - device.lagNs, lengthNs)) return onDrop(frame, node.id, "stream-gate");
     if (stop.rule.isListener) {

@@ -5,6 +5,7 @@ import { nameOf } from "../../model/network.ts";
 import { formatNs, listIds } from "../../support/text.ts";
 import { changedSettings, type DeviceChange, inOrder, type Setting } from "../config/compare.ts";
 import { type Configuration, portKey } from "../config/index.ts";
+import { unshared } from "../config/shared-addresses.ts";
 import { ingressPort } from "../config/streams.ts";
 import type { GateList } from "../gates/lists.ts";
 import { Openings } from "../gates/openings.ts";
@@ -132,11 +133,14 @@ function pathSettings({ nodes, deployed }: Configuration): Setting[] {
         [link.from.id, link.port, link.rateMbps, link.propagationNs],
       ]),
     );
-    return nodes[index].rules.map((rule): Setting => {
-      const outputs = inOrder(rule).outputs.map((output) => ({ ...output, recovery: output.recovery !== undefined }));
-      const equipment = [id, cables.get(rule.port), processingNs, spreadNs, cutThroughBytes];
-      return [rule.flow, [equipment, { ...rule, gate: undefined, outputs }]];
+    const { rules, sendings, bridge } = nodes[index];
+    const arrivals = unshared(rules).map((rule): Setting => {
+      const { flow, port, mac, vlan, priority, isNumbered, numbers, isListener } = rule;
+      const outputs = inOrder(rule).outputs.map((one) => [one.port, one.vlan, one.isNumbered, Boolean(one.recovery)]);
+      const equipment = [id, cables.get(port), processingNs, spreadNs, cutThroughBytes, bridge?.name];
+      return [flow, [equipment, port, mac, vlan, priority, isNumbered, numbers, outputs, isListener]];
     });
+    return [...arrivals, ...sendings.map(({ flow, tagPriority }): Setting => [flow, tagPriority])];
   });
 }
 
