@@ -53,7 +53,7 @@ export { add, checkChange, type ImproveOptions, improve, plan, sync, syncChange 
 export type { Progress, RunOptions } from "./library/run-options.ts";
 export { verify, verifyAfter } from "./library/verifying.ts";
 export type { Deployment, StreamSettings } from "./model/deployment.ts";
-export type { Device, DeviceProfile, DeviceSettings, Policing } from "./model/device.ts";
+export type { Device, DeviceProfile, DeviceSettings, Policing, YangRevision } from "./model/device.ts";
 export {
   InputError,
   type InputErrorCode,

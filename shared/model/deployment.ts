@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { COMMON_DEVICE_FIELDS, type Device, type DeviceSettings, prioritySchema } from "./device.ts";
+import { COMMON_DEVICE_FIELDS, type Device, type DeviceSettings, macSchema, prioritySchema } from "./device.ts";
 import { countSchema, optional } from "./fields.ts";
 import { type SettingRows, shapeOf } from "./setting-fields.ts";
 
@@ -45,7 +45,6 @@ const isRealVlan = z.refine<number>((vlan) => vlan !== 0, {
 });
 const vlanSchema = z.int().check(isRealVlan, z.gte(1), z.lte(4094));
 const bytesSchema = countSchema.check(z.lte(1e6));
-const macSchema = z.string().check(z.regex(/^[\dA-Fa-f]{2}([:-][\dA-Fa-f]{2}){5}$/, "Write it as 01:00:5e:00:01:02."));
 
 export const DEPLOYMENT_FIELDS = {
   scheduledClass: {

@@ -2,12 +2,24 @@ import * as z from "zod/mini";
 import { countSchema, idSchema, positiveCountSchema, positiveNsSchema } from "./fields.ts";
 import { type SettingRows, shapeOf } from "./setting-fields.ts";
 
-export const DEVICE_PROFILES = ["ls1028a", "am65", "lan966x", "i225"] as const;
+export const DEVICE_PROFILES = [
+  "ls1028a",
+  "am65",
+  "lan966x",
+  "i225",
+  "nxp-netconf",
+  "nxp-netconf-tc",
+  "stm32mp25",
+] as const;
 export type DeviceProfile = (typeof DEVICE_PROFILES)[number];
 
 export const POLICING_MODES = ["frame-end", "frame-start", "none"] as const;
 /** When a switch's 802.1Qci stream gates judge a frame, or that it has none. */
 export type Policing = (typeof POLICING_MODES)[number];
+
+export const YANG_REVISIONS = ["2018", "2020", "2023"] as const;
+/** The shape of a switch's scheduling module: the drafts of 2018 and 2020, or the published one. */
+export type YangRevision = (typeof YANG_REVISIONS)[number];
 
 /** What a kind of device can do. */
 export interface DeviceSettings {
@@ -43,16 +55,31 @@ export interface DeviceSettings {
   bridgeName?: string | undefined;
   /** The bridge's component in YANG. Default: the bridge's name. */
   componentName?: string | undefined;
+  /** The shape of a switch's YANG modules. Default: `2023`. */
+  yangRevision?: YangRevision | undefined;
+  /** Whether YANG also sets the `supported-*` leaves, for a switch that has none. Default: with revision `2020`. */
+  supportedLeaves?: boolean | undefined;
+  /** YANG leaves out VLANs and forwarding entries, which are set by other means. */
+  manualForwarding?: boolean | undefined;
+  /** The highest stream handle, and number of a stream gate or filter, that a switch takes. */
+  maxStreamHandle?: number | undefined;
+  /** The highest index that it takes in the tables of 802.1CB. */
+  maxStreamIndex?: number | undefined;
 }
 
 /** One node's hardware. */
 export interface Device extends DeviceSettings {
   /** The bridge port number of each port name, which YANG's forwarding entries use. */
   portNumbers?: Record<string, number> | undefined;
+  /** The MAC address of a switch's bridge. With it, YANG creates the bridge where there is none. */
+  bridgeAddress?: string | undefined;
 }
 
 /** A priority, or a traffic class. */
 export const prioritySchema = countSchema.check(z.lte(7));
+export const macSchema = z
+  .string()
+  .check(z.regex(/^[\dA-Fa-f]{2}([:-][\dA-Fa-f]{2}){5}$/, "Write it as 01:00:5e:00:01:02."));
 const nameSchema = z.string().check(z.regex(/^\w[\w.-]{0,31}$/, "Use up to 32 letters, digits, _, . and -."));
 
 /** What a node can state, and a deployment for all nodes. */
@@ -156,6 +183,39 @@ export const COMMON_DEVICE_FIELDS = {
     role: "streams",
     wording: "The bridge's component in YANG. Default: the bridge's name.",
   },
+  yangRevision: {
+    schema: z.enum(YANG_REVISIONS),
+    role: "gates",
+    flag: "--yang-revision <year>",
+    unstated: "2023",
+    wording: "The shape of a switch's YANG modules.",
+  },
+  supportedLeaves: {
+    schema: z.boolean(),
+    role: "gates",
+    flag: "--supported-leaves",
+    negation: "The switches have their own.",
+    wording: "Whether YANG also sets the supported-* leaves. Default: with revision 2020.",
+  },
+  manualForwarding: {
+    schema: z.boolean(),
+    role: "streams",
+    flag: "--manual-forwarding",
+    unstated: false,
+    wording: "YANG leaves out VLANs and forwarding entries, which are set by other means.",
+  },
+  maxStreamHandle: {
+    schema: countSchema.check(z.gte(8)),
+    role: "limits",
+    flag: "--max-stream-handle <n>",
+    wording: "Highest stream handle, and number of a stream gate or filter.",
+  },
+  maxStreamIndex: {
+    schema: countSchema,
+    role: "limits",
+    flag: "--max-stream-index <n>",
+    wording: "Highest index in the tables of 802.1CB.",
+  },
 } as const satisfies SettingRows<DeviceSettings>;
 
 export const DEVICE_FIELDS = {
@@ -164,6 +224,11 @@ export const DEVICE_FIELDS = {
     schema: z.record(idSchema, positiveCountSchema.check(z.lte(4095))),
     role: "streams",
     wording: "The bridge port number of each port name, which YANG's forwarding entries use.",
+  },
+  bridgeAddress: {
+    schema: macSchema,
+    role: "streams",
+    wording: "The MAC address of a switch's bridge. With it, YANG creates the bridge where there is none.",
   },
 } as const satisfies SettingRows<Device>;
 

@@ -57,6 +57,7 @@ export const FLOW_FIELDS: Readonly<Record<FlowField, FieldRow>> = {
   queue: { role: "place", names: ["wait queue", "queue"] },
   waitsNs: { role: "place", names: ["waits"] },
   unreachable: { role: "place", names: ["unreachable"] },
+  streamNumber: { role: "place", names: ["stream number"] },
   latencyNs: { role: "place", names: [] },
 };
 

@@ -73,6 +73,8 @@ export interface ProblemFlow extends FrameSizeFields, StreamSettings {
   unreachable?: string[] | undefined;
   /** From its start to its last arrival, as a schedule reports it. A problem's is ignored. */
   latencyNs?: number | undefined;
+  /** Of a running flow: its handle on switches that take only small ones. The planner chooses it. */
+  streamNumber?: number | undefined;
 }
 
 export const sizeFields = {
@@ -112,5 +114,6 @@ export const flowSchema = z.strictObject({
   extraRoutes: optional(z.array(routeSchema), "Of a redundant flow: its routes beside route."),
   unreachable: optional(z.array(idSchema), "Of a running flow: listeners that a failure has cut off."),
   latencyNs: optional(limitNsSchema, "As a schedule reports it; ignored in a problem."),
+  streamNumber: optional(countSchema, "Of a running flow: its handle on switches that take only small ones."),
   ...streamFields,
 });

@@ -14,6 +14,7 @@ const COMPARED_APART: ReadonlySet<string> = new Set([
   "startNs",
   "periodNs",
   "latencyNs",
+  "streamNumber",
 ]);
 
 /** The routes that a definition gives. None if it leaves them to the planner. */

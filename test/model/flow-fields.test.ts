@@ -16,7 +16,7 @@ it("has a row for every field of the schema", () => {
 
 it("leaves to the planner only the way and the place", () => {
   expect([...fieldsOf("route"), ...fieldsOf("place")].sort().join()).toBe(
-    "extraRoutes,latencyNs,path,queue,route,startNs,unreachable,waitsNs",
+    "extraRoutes,latencyNs,path,queue,route,startNs,streamNumber,unreachable,waitsNs",
   );
 });
 

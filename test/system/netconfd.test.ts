@@ -8,7 +8,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { exportSchedule } from "../../shared/devices/export/index.ts";
 import { gateTableOf, interfacesOf } from "../devices/gates/exported.ts";
 import { ringSchedule, scheduleOf } from "../devices/gates/schedules.ts";
-import { moduleFiles, moduleFolder, withDeviceLeaves, yanglint } from "./yang-modules.ts";
+import { forEmptySwitches, moduleFiles, moduleFolder, yanglint } from "./yang-modules.ts";
 
 const END_OF_HELLO = "]]>]]>";
 const END_OF_CHUNKS = "\n##\n";
@@ -84,8 +84,9 @@ async function startSwitch() {
 }
 
 async function fileOf(schedule, node, options = {}, running?) {
-  return (await exportSchedule(schedule, "yang-xml", options, running)).files.find((file) => file.node === node)!
-    .content;
+  return (await exportSchedule(forEmptySwitches(schedule), "yang-xml", options, running)).files.find(
+    (file) => file.node === node,
+  )!.content;
 }
 
 /** Without the VLANs, which stay, and with each list in one order. */
@@ -105,7 +106,7 @@ describe("netconfd", () => {
   it("has exactly the second list after two edits in a row, where a merge would leave the first one's tail", async () => {
     const [long, short] = [await fileOf(through(20_000, 47_000, 81_000), "s"), await fileOf(through(20_000), "s")];
     const device = await startSwitch();
-    await device.edit(withDeviceLeaves(long));
+    await device.edit(long);
     await device.edit(short.replaceAll(' nc:operation="replace"', ""));
     expect(listOf(await device.running())).toHaveLength(10);
     await device.edit(long);
@@ -124,10 +125,10 @@ describe("netconfd", () => {
       // This server cannot read the lists of stream gates: it does not expand a grouping within an augment of a grouping.
       const options = { streams: true, policing: "none" };
       const [changed, fresh] = [await startSwitch(), await startSwitch()];
-      await changed.edit(withDeviceLeaves(await fileOf(before, node, options)));
+      await changed.edit(await fileOf(before, node, options));
       expect(await changed.running()).toContain("sequence-identification");
       await changed.edit(await fileOf(after, node, options, before));
-      await fresh.edit(withDeviceLeaves(await fileOf(after, node, options)));
+      await fresh.edit(await fileOf(after, node, options));
       expect(streamsIn(await changed.running())).toEqual(streamsIn(await fresh.running()));
     },
   );

@@ -17,50 +17,55 @@ const IMPLEMENTED = [
 /** It defines the attribute by which an edit replaces. Debian's netconfd brings it along. */
 const NETCONF_MODULE = "/usr/share/yuma/modules/ietf/ietf-netconf@2011-06-01.yang";
 
-export function moduleFolder(): string {
-  if (process.env.TSNPLAN_YANG_DIR) return process.env.TSNPLAN_YANG_DIR;
+/** That draft compares two containers as numbers, which libyang holds false for any data. NXP ships it without the rule. */
+const WITHOUT_CYCLE_RULE = `module mend {
+  namespace "urn:example:mend"; prefix mend;
+  import ietf-interfaces { prefix if; }
+  import ieee802-dot1q-bridge { prefix dot1q; }
+  import ieee802-dot1q-sched { prefix sched; }
+  deviation "/if:interfaces/if:interface/dot1q:bridge-port/sched:gate-parameter-table/sched:admin-cycle-time" {
+    deviate delete { must "(. <= ../supported-cycle-max)"; }
+  }
+}`;
+
+/** The drafts' folders lie beside that of the published modules, and end in their year. */
+export function moduleFolder(revision = "2023"): string {
+  const folder = process.env.TSNPLAN_YANG_DIR?.replace(/\/$/, "");
+  if (folder) return revision === "2023" ? folder : `${folder}-${revision}`;
   throw new Error("Set TSNPLAN_YANG_DIR to the YANG modules, as docs/device-checks.md describes.");
 }
 
-/** The files of the modules that a switch implements. */
-export function moduleFiles(): string[] {
-  const files = readdirSync(moduleFolder());
-  return IMPLEMENTED.map((name) => join(moduleFolder(), files.find((file) => file.split(/[@.]/)[0] === name)!));
+/** The files of the modules that a switch implements, as far as the revision has them. */
+export function moduleFiles(revision = "2023"): string[] {
+  const files = readdirSync(moduleFolder(revision));
+  return IMPLEMENTED.flatMap((name) => files.filter((file) => file.split(/[@.]/)[0] === name)).map((file) =>
+    join(moduleFolder(revision), file),
+  );
 }
 
 /** Validates a file, and returns its data as JSON. */
-export function yanglint({ name, content }, type: "config" | "edit" | "getconfig"): string {
+export function yanglint({ name, content }, type: "config" | "edit" | "getconfig", revision = "2023"): string {
   const folder = mkdtempSync(join(tmpdir(), "tsnplan-"));
   try {
     writeFileSync(join(folder, name), content);
-    const args = ["-p", moduleFolder(), "-t", type, "-f", "json", ...moduleFiles(), NETCONF_MODULE, join(folder, name)];
+    const modules = ["-p", moduleFolder(revision), ...moduleFiles(revision), NETCONF_MODULE];
+    if (revision === "2020") {
+      writeFileSync(join(folder, "mend.yang"), WITHOUT_CYCLE_RULE);
+      modules.push(join(folder, "mend.yang"));
+    }
+    const args = ["-t", type, "-f", "json", ...modules, join(folder, name)];
     const { status, stdout, stderr, error } = spawnSync("yanglint", args, { encoding: "utf8" });
-    if (status !== 0) throw error ?? new Error(stderr);
+    if (status !== 0) throw error ?? new Error(stderr.replace(/^libyang warn.*\n/gm, ""));
     return stdout;
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-/** A whole configuration also has what the device says of itself, which an edit does not send. */
-export function withDeviceLeaves(content: string, listMax = 30): string {
-  const limits = { "supported-list-max": listMax, "supported-interval-max": 4_294_967_295 };
-  const json = `${JSON.stringify({ ...limits, "supported-cycle-max": { numerator: 40, denominator: 1 } }).slice(1, -1)}, `;
-  const xml =
-    Object.entries(limits)
-      .map(([leaf, value]) => `<${leaf}>${value}</${leaf}>`)
-      .join("") + "<supported-cycle-max><numerator>40</numerator><denominator>1</denominator></supported-cycle-max>";
-  const identity = (leaf, name) =>
-    `<${leaf} xmlns:q="urn:ieee:std:802.1Q:yang:ieee802-dot1q-bridge">q:${name}</${leaf}>`;
-  return content
-    .replaceAll('"gate-enabled"', `${json}$&`)
-    .replaceAll("<gate-enabled>", `${xml}$&`)
-    .replace('"stream-gate-instance-table"', `${json}$&`)
-    .replace("</stream-gates>", `${xml}$&`)
-    .replace('"component": [', '"address": "02-00-00-00-00-01", "bridge-type": "customer-vlan-bridge", $&')
-    .replace(/"component": \[\s*\{/, '$& "type": "c-vlan-component",')
-    .replace("<component>", `<address>02-00-00-00-00-01</address>${identity("bridge-type", "customer-vlan-bridge")}$&`)
-    .replace("</component>", `${identity("type", "c-vlan-component")}$&`);
+/** The schedule for switches whose store is empty, so that a file must be a whole configuration. */
+export function forEmptySwitches(schedule, fields = {}) {
+  const device = { supportedLeaves: true, bridgeAddress: "02:00:00:00:00:01", ...fields };
+  return { ...schedule, nodes: schedule.nodes.map((node) => (node.kind === "switch" ? { ...node, device } : node)) };
 }
 
 /** The data without the annotations that say how to edit it. */

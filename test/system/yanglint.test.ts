@@ -9,59 +9,76 @@ import {
   ringSchedule,
   scheduleOf,
 } from "../devices/gates/schedules.ts";
-import { dataOf, withDeviceLeaves, yanglint } from "./yang-modules.ts";
+import { dataOf, forEmptySwitches, yanglint } from "./yang-modules.ts";
 
-const asConfig = (file, listMax = 30) =>
-  yanglint({ ...file, content: withDeviceLeaves(file.content, listMax) }, "config");
+const through = (cycleNs) => scheduleOf([{ id: "f", path: ["a", "s", "b"], startNs: 20_000 }], { cycleNs });
+const switchFiles = async (schedule, format, options = {}) =>
+  (await exportSchedule(schedule, format, options)).files.filter(({ node }) => node !== undefined);
+
+describe.each(["2018", "2020", "2023"])("yanglint with the modules of %s", (yangRevision) => {
+  /** Both formats are whole configurations as they are, and hold the same data. Returns that of the first switch. */
+  async function expectAccepted(schedule, options) {
+    const [json, xml] = await Promise.all(
+      ["yang-json", "yang-xml"].map((format) =>
+        switchFiles(forEmptySwitches(schedule), format, { ...options, yangRevision }),
+      ),
+    );
+    const read = (file) => dataOf(yanglint(file, "config", yangRevision));
+    const data = json.map(read);
+    expect(xml.map(read)).toEqual(data);
+    return JSON.stringify(data[0]);
+  }
+
+  it("accepts gate lists", async () => {
+    for (const schedule of [...fc.sample(burstFreeArbitrary, { seed: 3, numRuns: 2 }), through(10e9)]) {
+      await expectAccepted(schedule, { maxEntries: 30, baseTimeNs: "1800000000123456789" });
+    }
+  });
+
+  it("accepts the whole configuration, as far as they have it", async () => {
+    const ring = ringSchedule();
+    const hasAll = yangRevision === "2023";
+    for (const schedule of [hasAll ? ring : { ...ring, flows: ring.flows.slice(1) }, through(10e9)]) {
+      const data = await expectAccepted(schedule, { streams: true, queues: 6, baseTimeNs: "1800000000000000000" });
+      expect(data).toMatch(/"filtering-entry".*"filter"/);
+      expect(data.includes("stream-gate-instance-table")).toBe(hasAll);
+    }
+  });
+
+  it("accepts a file for a switch that is set up already, as an edit", async () => {
+    const [file] = await switchFiles(through(100_000), "yang-xml", { yangRevision, streams: true });
+    expect(interfacesOf(yanglint(file, "edit", yangRevision))).toHaveLength(2);
+  });
+
+  it("refuses the other shapes", async () => {
+    for (const other of ["2018", "2020", "2023"].filter((each) => each !== yangRevision)) {
+      const [file] = await switchFiles(through(100_000), "yang-xml", { yangRevision: other });
+      expect(() => yanglint(file, "edit", yangRevision), other).toThrow(/not found|No module/);
+    }
+  });
+});
 
 describe.each(["yang-json", "yang-xml"])("yanglint on %s", (format) => {
-  const through = (cycleNs) => scheduleOf([{ id: "f", path: ["a", "s", "b"], startNs: 20_000 }], { cycleNs });
-
-  it("accepts the files as configuration, and reads the data of the JSON export from them", async () => {
-    const schedules = fc.sample(burstFreeArbitrary, { seed: 3, numRuns: 3 });
-    const options = { maxEntries: 30, baseTimeNs: "1800000000123456789" };
-    for (const schedule of [...schedules, through(10e9)]) {
-      const { files } = await exportSchedule(schedule, format, options);
-      const expected = await exportSchedule(schedule, "yang-json", options);
-      expect(files.map((file) => interfacesOf(asConfig(file)))).toMatchObject(
-        expected.files.map(({ content }) => interfacesOf(content)),
-      );
-    }
+  it.each(["2020", "2023"])("refuses a list of %s without the supported leaves, or past them", async (yangRevision) => {
+    const [bare] = await switchFiles(through(100_000), format, { yangRevision, supportedLeaves: false });
+    expect(() => yanglint(bare, "config", yangRevision)).toThrow("supported-");
+    const [file] = await switchFiles(through(100_000), format, { yangRevision, supportedLeaves: true, maxEntries: 30 });
+    const content = file.content.replace(/(supported-list-max\D+)30/g, "$13");
+    expect(() => yanglint({ ...file, content }, "config", yangRevision)).toThrow("supported-list-max");
   });
 
-  it("accepts a file as it is, as an edit", async () => {
-    const [file] = (await exportSchedule(through(100_000), format)).files;
-    expect(interfacesOf(yanglint(file, "edit"))).toHaveLength(2);
-  });
-
-  it("accepts the whole configuration, as an edit and on a device, and reads the same from both formats", async () => {
-    const options = { streams: true, queues: 6, baseTimeNs: "1800000000000000000" };
-    const switchFiles = async (schedule, one) =>
-      (await exportSchedule(schedule, one, options)).files.filter(({ node }) => node !== undefined);
-    for (const schedule of [ringSchedule(), through(10e9)]) {
-      const expected = await switchFiles(schedule, "yang-json");
-      for (const [index, file] of (await switchFiles(schedule, format)).entries()) {
-        expect(dataOf(yanglint(file, "edit"))).toEqual(dataOf(yanglint(expected[index], "edit")));
-        expect(asConfig(file)).toContain("stream-gate-instance-table");
-      }
-    }
-  });
-
-  it("refuses a filter whose gate is missing", async () => {
-    const [file] = (await exportSchedule(ringSchedule(), format, { streams: true })).files;
-    const content = file.content.replace(/(stream-gate-ref\D+)\d+/, "$11");
-    expect(() => asConfig({ ...file, content })).toThrow("leafref");
+  it("accepts streams in a narrow range, and refuses a filter whose gate is missing", async () => {
+    const schedule = forEmptySwitches(ringSchedule(), { maxStreamHandle: 15, maxStreamIndex: 31 });
+    const files = await switchFiles(schedule, format, { streams: true });
+    for (const file of files) expect(yanglint(file, "config")).toContain("stream-gate-ref");
+    const content = files[0].content.replace(/(stream-gate-ref\D+)\d+/, "$199");
+    expect(() => yanglint({ ...files[0], content }, "config")).toThrow("leafref");
   });
 
   it("reads hostile ids back unchanged", async () => {
-    const { files } = await exportSchedule(hostileSchedule(), format);
-    const names = interfacesOf(asConfig(files.find(({ node }) => node === "hub"))).map(({ name }) => name);
+    const files = await switchFiles(forEmptySwitches(hostileSchedule()), format);
+    const hub = files.find(({ node }) => node === "hub");
+    const names = interfacesOf(yanglint(hub, "config")).map(({ name }) => name);
     expect(names.toSorted()).toEqual([...HOSTILE_IDS, "end"].toSorted());
-  });
-
-  it("refuses a list that is too long for the device, and a misspelt leaf", async () => {
-    const [file] = (await exportSchedule(through(100_000), format)).files;
-    expect(() => asConfig(file, 3)).toThrow("supported-list-max");
-    expect(() => asConfig({ ...file, content: file.content.replaceAll("config-change", "change") })).toThrow("change");
   });
 });

@@ -6,6 +6,7 @@ import { hasLoop } from "./loops.ts";
 import type { NodeConfig } from "./node-config.ts";
 import { portsOf } from "./ports.ts";
 import { buildStreams, type NodeStreams } from "./streams.ts";
+import { yangSettingsOf } from "./yang.ts";
 
 /** All that the devices are told, and the plan that it was worked out from. */
 export interface Configuration {
@@ -40,6 +41,7 @@ export function configurationOf(
       hasStreams,
       sendings,
       rules,
+      yang: yangSettingsOf(deployed, node),
       bridge: hasStreams && node.isSwitch ? bridgeOf(deployed, node, rules, isMeshed) : undefined,
     };
   });

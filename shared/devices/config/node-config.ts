@@ -1,7 +1,7 @@
 // One node's whole configuration, as plain data: formats print it, `diff` compares it and `simulate` runs it.
 // Times count from the start of a cycle or period. A `Timebase` places them in PTP time.
 
-import type { DeviceProfile, Policing } from "../../model/device.ts";
+import type { DeviceProfile, Policing, YangRevision } from "../../model/device.ts";
 import type { Classes } from "../gates/classes.ts";
 import type { GateEntry } from "../gates/entries.ts";
 import type { ListChange } from "../gates/timebase.ts";
@@ -24,6 +24,26 @@ export interface NodeConfig {
   readonly rules: readonly Rule[];
   /** Of a switch that `hasStreams`. */
   readonly bridge: Bridge | undefined;
+  /** Of a switch, unless Linux configures it. */
+  readonly yang: YangSettings | undefined;
+}
+
+export interface YangSettings {
+  readonly revision: YangRevision;
+  /** The switch has no `supported-*` leaves of its own, and must be given them. */
+  readonly setsSupported: boolean;
+  /** If not, the bridge's VLANs and forwarding entries are for the user to set up. */
+  readonly setsForwarding: boolean;
+  readonly bridgeAddress?: string | undefined;
+  readonly maxStreamHandle?: number | undefined;
+  readonly maxStreamIndex?: number | undefined;
+}
+
+/** A port's limits, as far as any are known. */
+export interface SupportedLimits {
+  readonly entries?: number | undefined;
+  readonly intervalNs?: number | undefined;
+  readonly cycleNs?: number | undefined;
 }
 
 export interface PortConfig {
@@ -40,6 +60,8 @@ export interface PortConfig {
 export interface GateControlList {
   readonly cycleNs: number;
   readonly entries: readonly GateEntry[];
+  /** Where the switch must be told them. */
+  readonly supported?: SupportedLimits;
 }
 
 /** A flow's frames at one port. */
@@ -77,6 +99,8 @@ export interface Rule extends StreamAtPort {
   readonly sourceMac?: string | undefined;
   /** The ids of further flows whose frames match. */
   readonly sharedWith?: readonly string[];
+  /** The stream handle that the schedule keeps for them, where a switch takes only small ones. */
+  readonly handle?: number;
   /** It numbers them, for a talker that need not know of redundancy. */
   readonly numbers: boolean;
   readonly gate: StreamGate | undefined;

@@ -3,6 +3,7 @@ import type { GateList } from "../gates/check.ts";
 import type { DeployedSchedule } from "../gates/deployed.ts";
 import type { PortConfig } from "./node-config.ts";
 import { ingressPort } from "./streams.ts";
+import { supportedOf, yangSettingsOf } from "./yang.ts";
 
 /** How long before its launch time Linux hands a frame to a card that keeps that time itself. */
 const HARDWARE_LAUNCH_LEAD_NS = 300_000;
@@ -13,6 +14,7 @@ export function portsOf(deployed: DeployedSchedule, node: Node, lists: ReadonlyM
   const names = [...new Set([...egress.keys(), ...ingress])];
   const isNumbered = node.isSwitch && deployed.settings.streams && !deployed.target.isLinux;
   const numbers = isNumbered ? portNumbers(node, names) : undefined;
+  const setsSupported = yangSettingsOf(deployed, node)?.setsSupported;
   return names.map((name) => {
     const link = egress.get(name);
     const list = link && lists.get(link);
@@ -20,7 +22,11 @@ export function portsOf(deployed: DeployedSchedule, node: Node, lists: ReadonlyM
       name,
       number: numbers?.get(name),
       isDown: link?.isDown === true && !ingress.has(name),
-      gateList: list && { cycleNs: list.cycleNs, entries: list.entries },
+      gateList: list && {
+        cycleNs: list.cycleNs,
+        entries: list.entries,
+        ...(setsSupported && { supported: supportedOf(list) }),
+      },
       launchLeadNs: list?.hasLaunchTime ? launchLeadNs(list) : undefined,
     };
   });

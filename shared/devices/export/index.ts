@@ -9,6 +9,7 @@ import { HoldError } from "../gates/check.ts";
 import { type DeployedSchedule, resolveDeployed } from "../gates/deployed.ts";
 import { lacksRate } from "../gates/limits.ts";
 import { buildGateLists, type GateList } from "../gates/lists.ts";
+import { PROFILES } from "../gates/profiles.ts";
 import { type PortSummary, summarizePort } from "../gates/summary.ts";
 import { commonMultiple, type Timebase } from "../gates/timebase.ts";
 import { controlClassWarnings, listWarnings, NO_MARGIN } from "../gates/warnings.ts";
@@ -55,13 +56,21 @@ export async function exportSchedule(
   );
   if (!exporter.isForReading) warnings.push(...controlClassWarnings(deployed, lists), ...streamWarnings(deployed));
   const old = running === undefined ? undefined : configure(running, exporter, settings, () => {}).nodes;
-  const files = await exporter.write({ ...configuration, timebase, running: old, warn });
+  const written = await exporter.write({ ...configuration, timebase, running: old, warn });
+  const files = exporter.isLinux ? withoutNetconfOnly(written, configuration, warn) : written;
   if (files.length === 0) warn("The network has no node that this format configures, so there are no files.");
   if (listsStreams(deployed, exporter)) {
     const { streamsFile } = await import("./csv.ts");
     files.push(streamsFile(configuration));
   }
   return { files, ports: lists.map(summarizePort), warnings };
+}
+
+/** The other nodes of their network still need their scripts. */
+function withoutNetconfOnly(files: ExportFile[], { nodes }: Configuration, warn: (text: string) => void): ExportFile[] {
+  const ids = nodes.filter(({ profile }) => profile && PROFILES[profile].lacksTaprio).map(({ id }) => id);
+  if (ids.length > 0) warn(`There is no script for ${listIds(ids)}, whose driver has no taprio. Export YANG for that.`);
+  return files.filter(({ node }) => node === undefined || !ids.includes(node));
 }
 
 function configure(

@@ -9,10 +9,10 @@ const UNSAFE_CHARACTER = /^[. -]|[^\p{L}\p{N}._ -]/gu;
 const DEVICE_NAME = /^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)/i;
 
 /** One file for each node that has a gate list or a rule to load, named after the node. */
-export function filePerNode(
-  nodes: readonly NodeConfig[],
+export function filePerNode<Node extends NodeConfig>(
+  nodes: readonly Node[],
   extension: string,
-  contentOf: (node: NodeConfig) => string,
+  contentOf: (node: Node) => string,
 ): ExportFile[] {
   const configured = nodes.filter(
     ({ ports, hasStreams, rules }) => ports.some(({ gateList }) => gateList) || (hasStreams && rules.length > 0),

@@ -32,6 +32,8 @@ export interface Hardware {
   readonly lacksMargin: boolean;
   readonly bridgeName: string;
   readonly componentName: string;
+  /** Its own settings over those for all nodes, each over its profile. */
+  readonly device: DeviceSettings;
 }
 
 /** A schedule, and all that decides how it is exported. */
@@ -93,7 +95,9 @@ function resolveHardware(node: Node, { settings, target, priorities, network }: 
   const isUnsaid = (node.isSwitch ? device.policing : device.launchTime) === undefined;
   const { streams = false } = settings;
   const lacksMargin = streams && isUnsaid && runsIn === "kernel" && network.marginNs < KERNEL_MARGIN_NS;
-  const policing = device.policing ?? (node.cutThroughBytes === undefined ? "frame-end" : "frame-start");
+  const hasStreamGates = target.isLinux || hasStreamModules(device);
+  const judges = node.cutThroughBytes === undefined ? "frame-end" : "frame-start";
+  const policing = device.policing ?? (hasStreamGates ? judges : "none");
   const needsLaunchTime = streams || (profile?.opensOnce === true && runsIn !== "kernel");
   const queues = Math.min(...[own, common].map((layer) => layer.queues ?? DEVICE_FIELDS.queues.unstated));
   const { bridgeName = DEVICE_FIELDS.bridgeName.unstated, componentName = bridgeName } = device;
@@ -109,7 +113,13 @@ function resolveHardware(node: Node, { settings, target, priorities, network }: 
     lacksMargin,
     bridgeName,
     componentName,
+    device,
   };
+}
+
+/** The drafts of 2018 and 2020 come without modules for 802.1Qci and 802.1CB. */
+export function hasStreamModules({ yangRevision = "2023" }: Pick<DeviceSettings, "yangRevision">): boolean {
+  return yangRevision === "2023";
 }
 
 function definedFields<T extends object>(fields: T): Partial<T> {

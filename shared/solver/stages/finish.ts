@@ -1,3 +1,4 @@
+import { withStreamNumbers } from "../../devices/gates/stream-numbers.ts";
 import { RequiredFlowsError } from "../../model/errors.ts";
 import type { ObjectiveName, PlanOptions } from "../../model/options.ts";
 import type { Problem } from "../../model/problem.ts";
@@ -28,7 +29,7 @@ export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
     ...(incumbent.selection && { selection: incumbent.selection.report }),
     stages,
   };
-  return requireValid(schedule, round.problem);
+  return requireValid(withStreamNumbers(schedule, round.problem), round.problem);
 }
 
 /** A schedule but for its stages. Of the options, it keeps those that the verifier needs. */

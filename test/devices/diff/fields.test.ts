@@ -33,6 +33,12 @@ const SAMPLES = {
   launchTime: [false],
   bridgeName: ["other"],
   componentName: ["other"],
+  yangRevision: ["2018"],
+  supportedLeaves: [true],
+  manualForwarding: [true],
+  maxStreamHandle: [99],
+  maxStreamIndex: [99],
+  bridgeAddress: ["02:00:00:00:00:01"],
   portNumbers: [{ a: 2, b: 1 }],
 };
 

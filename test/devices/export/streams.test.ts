@@ -69,6 +69,12 @@ describe("a stream's address", () => {
 });
 
 describe("the whole configuration in YANG", () => {
+  const control = (element) => (port) => ({
+    "port-ref": port,
+    "static-filtering-entries": { "control-element": element },
+  });
+  const [forwards, filters] = [control("forward"), control("filter")];
+
   it("forwards a stream, and opens its gate for one frame when its last bit is due", async () => {
     const schedule = line([{ destinationMac: "03:00:00:00:00:0a", priority: 2 }]);
     schedule.nodes[1].device = { portNumbers: { a: 4, b: 9 }, bridgeName: "sw0" };
@@ -82,7 +88,7 @@ describe("the whole configuration in YANG", () => {
     expect(component).toMatchObject({
       name: "sw0",
       "filtering-database": {
-        "filtering-entry": [{ vids: "100", address: "03-00-00-00-00-0A", "port-map": [{ "port-ref": 9 }] }],
+        "filtering-entry": [{ vids: "100", address: "03-00-00-00-00-0A", "port-map": [forwards(9), filters(4)] }],
       },
     });
     const [gate, shut] = component["ieee802-dot1q-psfp-bridge:stream-gates"]["stream-gate-instance-table"];

@@ -1,0 +1,42 @@
+import type { Flow } from "../../model/flow.ts";
+import type { Node } from "../../model/network.ts";
+import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
+import type { PortLimits } from "../gates/limits.ts";
+import type { Rule, SupportedLimits, YangSettings } from "./node-config.ts";
+
+export function yangSettingsOf(
+  { hardwareOf, settings, target }: DeployedSchedule,
+  node: Node,
+): YangSettings | undefined {
+  if (!node.isSwitch || target.isLinux) return undefined;
+  const { device } = hardwareOf(node);
+  const { yangRevision: revision = "2023", supportedLeaves = revision === "2020" } = device;
+  // In 2018 they are state, which only the device sets.
+  const forGates = { revision, setsSupported: supportedLeaves && revision !== "2018" };
+  if (!settings.streams) return { ...forGates, setsForwarding: false };
+  const strictest = (field: "maxStreamHandle" | "maxStreamIndex"): number | undefined =>
+    finite(Math.min(...deviceLayers(node, settings).flatMap((layer) => layer[field] ?? [])));
+  return {
+    ...forGates,
+    setsForwarding: !device.manualForwarding,
+    bridgeAddress: node.definition.device?.bridgeAddress,
+    maxStreamHandle: strictest("maxStreamHandle"),
+    maxStreamIndex: strictest("maxStreamIndex"),
+  };
+}
+
+export function supportedOf({ maxEntries, maxIntervalNs, maxCycleNs }: PortLimits): SupportedLimits {
+  return { entries: finite(maxEntries), intervalNs: finite(maxIntervalNs), cycleNs: finite(maxCycleNs) };
+}
+
+/** Each further route of a redundant flow has the next number. */
+export function handleOf(deployed: DeployedSchedule, node: Node, flow: Flow, route: number): Pick<Rule, "handle"> {
+  const { streamNumber } = flow.definition;
+  if (streamNumber === undefined) return {};
+  const yang = yangSettingsOf(deployed, node);
+  return (yang?.maxStreamHandle ?? yang?.maxStreamIndex) === undefined ? {} : { handle: streamNumber + route };
+}
+
+function finite(limit: number): number | undefined {
+  return Number.isFinite(limit) ? limit : undefined;
+}
