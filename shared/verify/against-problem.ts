@@ -76,6 +76,7 @@ class Answer {
   private readonly retried: ReadonlySet<string>;
   private readonly readded: ReadonlySet<string>;
   private greatestNeed: number | undefined;
+  private pushable: ReadonlySet<string> | undefined;
 
   constructor(demand: Demand, records: Records, wiring: Wiring) {
     this.demand = demand;
@@ -110,7 +111,29 @@ class Answer {
     if (isReadded && !added.has(id)) return "it was removed and added, but is not listed as added";
     if (replaced && !rejection) return this.updateFault(asked, replaced, flow);
     if (updated.has(id)) return "it is listed as updated, but the problem has no update";
-    return definitionFault(old, flow, this.cycleNs) ?? continuationFault(old, flow, this.records, this.transition);
+    return (
+      definitionFault(old, flow, this.cycleNs) ??
+      continuationFault(old, flow, this.records, this.transition, () => this.isInTheWay(id)) ??
+      (replaced ? undefined : this.ownLimitFault(old, flow))
+    );
+  }
+
+  private isInTheWay(id: string): boolean {
+    const { retimed, updated, lost } = this.records;
+    this.pushable ??= this.transition.pushable(
+      [...this.demand.flows.filter(isRunning), ...this.replaced.values()],
+      (other) => retimed.has(other) || updated.has(other) || lost.has(other),
+    );
+    return this.pushable.has(id);
+  }
+
+  /** While a route of a required flow works, nothing takes it past a limit that it has set itself. */
+  private ownLimitFault(old: RunningFlow, flow: ScheduledFlow): string | undefined {
+    const { required, maxShiftNs = -1, id } = old;
+    const shiftNs = Math.abs(flow.startNs - old.startNs);
+    if (!required || maxShiftNs < 0 || shiftNs <= maxShiftNs || this.retried.has(id)) return undefined;
+    if (this.transition.impactOn(old).working.length === 0) return undefined;
+    return `it is required, and moved by ${shiftNs} ns, past its own limit of ${maxShiftNs} ns`;
   }
 
   private newFlowFault(asked: ProblemFlow, flow: ScheduledFlow | undefined): string | undefined {

@@ -66,6 +66,23 @@ export class Transition {
     };
   }
 
+  /** The flows that new timing can push: those that share a link with a retimed one, or with another that it can push. */
+  pushable(flows: readonly ProblemFlow[], isListed: (id: string) => boolean): Set<string> {
+    const wiresOf = (flow: ProblemFlow): (Wire | undefined)[] =>
+      routesOf(flow).flatMap((route) => route.map((hop) => this.wireToday(hop)));
+    const listed = flows.filter(({ id }) => isListed(id));
+    const users = new Map<Wire | undefined, ProblemFlow[]>(listed.flatMap(wiresOf).map((wire) => [wire, []]));
+    for (const flow of listed) for (const wire of wiresOf(flow)) users.get(wire)?.push(flow);
+    const reached = new Set(flows.filter((flow) => this.impactOn(flow).isRetimed));
+    for (const flow of reached) {
+      for (const wire of wiresOf(flow)) {
+        for (const other of (wire && users.get(wire)) ?? []) reached.add(other);
+        users.delete(wire);
+      }
+    }
+    return new Set([...reached].map(({ id }) => id));
+  }
+
   /** The same for two routes over the same links, however their hops are spelt and their branches ordered. */
   keyOf(route: readonly Hop[]): string {
     const indexes = route.map((hop) => this.wireToday(hop)?.index ?? -1);

@@ -13,6 +13,7 @@ export function continuationFault(
   flow: ScheduledFlow,
   records: Records,
   transition: Transition,
+  isInTheWay: () => boolean,
 ): string | undefined {
   const { id } = flow;
   const isRerouted = records.rerouted.has(id);
@@ -24,10 +25,11 @@ export function continuationFault(
   if (keepsCourse && isRerouted) return "it is listed as rerouted, but keeps its route";
   if (!keepsCourse || isRetimed || transition.before || records.lostListeners.has(id)) {
     const impact = transition.impactOn(old);
-    if (isRetimed && !impact.isRetimed && !transition.hasNewRules) {
-      return "it is listed as retimed, but no change touched its timing";
+    const isPushed = isRetimed && !impact.isRetimed && !transition.hasNewRules;
+    if (isPushed && !(keepsCourse && !records.lists.wrap && isInTheWay())) {
+      return "it is listed as retimed, but no change touched its timing, nor that of a flow beside it";
     }
-    const fault = libertyFault(old, flow, impact, records, transition);
+    const fault = isPushed ? undefined : libertyFault(old, flow, impact, records, transition);
     if (fault) return fault;
     if (!keepsRoutes && !isRerouted) return "it has another route, but is not listed as rerouted";
     if (!keepsCourse && !isRerouted && !isRetimed)
@@ -55,9 +57,18 @@ function libertyFault(
   }
   if (isDisplaced) return undefined;
   const kept = working.filter((key) => keys.includes(key)).length;
-  if (kept < (sharesNeedlessly ? 1 : working.length)) return "it left its given route, which still works";
+  const keepable = sharesNeedlessly ? 1 : working.length;
+  // To get routes back, a flow may give up those that it has. One that was degraded may also move, if no stated limit forbids it.
+  const regains = new Set(keys).size > new Set(working.slice(0, keepable)).size;
+  if (kept < keepable && !regains) return "it left its given route, which still works";
   if (!hasSameWaits(old, flow)) return "it changed its queue or waits, although its route works";
-  return shiftFault(flow, old.startNs, records.lists);
+  const { lists } = records;
+  const mayMove = regains && keys.length > routesOf(old).length;
+  return shiftFault(
+    flow,
+    old.startNs,
+    mayMove ? { ...lists, request: { maxShiftNs: lists.request?.maxShiftNs ?? -1 } } : lists,
+  );
 }
 
 /** Checks that `lostListeners` names exactly the listeners that this round cut off. */

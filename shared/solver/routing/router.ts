@@ -86,11 +86,12 @@ export class Router {
     return choices;
   }
 
-  /** The routes that add one tree to those of a degraded flow, the best first. */
-  extensions(flow: Flow, { trees }: Route): Route[] {
-    const kept = trees.map(({ links }) => links);
-    const { routes } = this.sets(flow, kept, kept.length + 1);
-    return routes.filter((route) => !kept.some((links) => hasSameLinks({ links }, route.trees[kept.length])));
+  /** For a degraded flow: the routes of `count` different trees that begin with `kept`, the best first. */
+  widerRoutes(flow: Flow, kept: Trees, count: number): Choices {
+    const { routes, isComplete } = this.sets({ ...flow, redundancy: count }, kept, count);
+    const repeatsNone = ({ trees }: Route): boolean =>
+      trees.every((tree, at) => at < kept.length || !trees.slice(0, at).some((other) => hasSameLinks(tree, other)));
+    return { routes: routes.filter(repeatsNone), isComplete };
   }
 
   /** The links of `route` that every usable route of the flow takes. It finds more once `choices` has run. */

@@ -12,6 +12,16 @@ export interface FormerPlace {
   readonly route?: Route;
 }
 
+/** A running flow with fewer routes than its redundancy, and what it may do to get more. */
+export interface DegradedFlow {
+  readonly flow: number;
+  /** `former-route`: it may not be rerouted, so it takes a further route only where that must be the one that it had. */
+  readonly mayTake: "any-routes" | "further-route" | "former-route";
+  /** Where it ran, and how far from there it may start if nothing else helps. */
+  readonly homeNs: number;
+  readonly limitNs: number;
+}
+
 /** What a stage solves: the round, the placement to start from, and what must not get worse. */
 export interface Task extends ResolvedProblem {
   /** Where the objectives take all periods to end together. */
@@ -30,7 +40,7 @@ export interface Task extends ResolvedProblem {
   /** An update and its fallback, the old definition, name each other here; -1 for any other flow. One of two runs at most. */
   readonly twins: Int32Array;
   /** The running flows that look for further routes. */
-  readonly degraded: readonly number[];
+  readonly degraded: readonly DegradedFlow[];
   readonly start: Placement;
   /** The strategy that ran before this stage. Its value at `start` must hold. */
   readonly keptStrategy: Strategy | undefined;

@@ -4,16 +4,17 @@ import { findLink, type Link, type Network, resolveNetwork } from "../../model/n
 import { type RoundProblem, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
 import { isBurst, isRedundant, type ResolvedProblem } from "../../model/resolve.ts";
-import { givenCourse, hasSameLinks, type Route, timeCourse } from "../../model/route.ts";
+import { hasSameLinks, type Route, timeCourse } from "../../model/route.ts";
 import { withoutDeadEnds } from "../routing/fastest.ts";
+import { obstructionOn } from "../routing/obstruction.ts";
 import { Router } from "../routing/router.ts";
+import { Nudger, nearestStartNs } from "../search/nudge.ts";
 import type { Placement } from "../search/placement.ts";
 import type { FormerPlace } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
 import { Breakage, type UsableDefinition } from "./breakage.ts";
+import { type Leeway, retimingSince, roomFor, type ShiftRules } from "./retiming.ts";
 import { faultAt, placeRunning } from "./running.ts";
-
-const TIMING_SETTINGS = ["marginNs", "gridNs", "wrap", "waitQueues"] as const;
 
 /** The past of a running flow that the round's change affects. */
 export interface Origin {
@@ -23,7 +24,7 @@ export interface Origin {
   readonly isUpdate: boolean;
   /** Why it cannot run on as it did. */
   readonly cause?: string | undefined;
-  /** Its route works, with other timing. */
+  /** Its route works with other timing, or it made way for such a flow. */
   readonly isRetimed?: boolean;
 }
 
@@ -32,7 +33,7 @@ export interface CarryOver extends ResolvedProblem {
   /** The problem's flows, and then the fallbacks: the old definitions of updates that do not fit where these ran. */
   readonly flows: readonly Flow[];
   readonly router: Router;
-  /** The flows that run on as they are. */
+  /** The flows that run on, at their starts or as near as new timing lets them. */
   readonly running: Placement;
   /** By flow index, as are the next two. */
   readonly origins: ReadonlyMap<number, Origin>;
@@ -42,10 +43,17 @@ export interface CarryOver extends ResolvedProblem {
   readonly twins: Int32Array;
 }
 
+/** A running flow that no longer fits at its start, now that the network's timing has changed. */
+interface Misfit {
+  readonly flow: Flow;
+  readonly route: Route;
+  readonly startNs: number;
+}
+
 /** Throws an `InputError` if the problem is not sound, or if its running flows are no valid schedule. */
-export function carryOver(problem: RoundProblem): CarryOver {
+export function carryOver(problem: RoundProblem, rules: ShiftRules): CarryOver {
   const builder = new CarryOverBuilder(problem);
-  builder.placeRunning();
+  builder.fitIn(builder.placeRunning(), rules);
   builder.settleUpdates();
   return builder.result();
 }
@@ -59,6 +67,8 @@ class CarryOverBuilder {
   /** From an update's index to its fallback's. */
   private readonly fallbacks = new Map<number, number>();
   private readonly timetable: Timetable;
+  /** The running flows whose timing, or whose settings, have changed. */
+  private readonly retimed = new Set<number>();
 
   constructor(problem: RoundProblem) {
     const { network: before, replaced = [], isRetry } = problem.past ?? {};
@@ -85,32 +95,61 @@ class CarryOverBuilder {
     this.timetable = new Timetable(this);
   }
 
-  /** Those whose timing has changed go last. Where one no longer fits, all such flows on its links are placed anew. */
-  placeRunning(): void {
-    const { network, router, timetable, origins } = this;
-    const retimingOf = this.retiming();
-    const retimed: { flow: Flow; route: Route; startNs: number }[] = [];
+  /** Places each running flow at its start, those with new timing last. Returns the ones that no longer fit there. */
+  placeRunning(): Misfit[] {
+    const { network, router, timetable } = this;
+    const before = this.problem.past?.network;
+    const retimingOf = before && retimingSince(before, network);
+    const later: Misfit[] = [];
     for (const flow of this.flows) {
       const { startNs } = flow.definition;
       if (startNs === undefined) continue;
       const route = retimingOf && router.givenRoute(flow);
       const retiming = route && retimingOf(flow, route);
-      if (retiming) retimed.push({ flow, route, startNs });
+      if (retiming) later.push({ flow, route, startNs });
       else placeRunning(this, timetable, flow, startNs);
-      if (retiming === "timing") origins.set(flow.index, { ...this.originOf(flow), isRetimed: true });
+      if (retiming) this.retimed.add(flow.index);
+      if (retiming === "timing") this.markRetimed(flow.index);
     }
-    const misfits = retimed.filter(
+    return later.filter(
       ({ flow, route, startNs }) =>
         faultAt(network, flow, route, startNs) || !timetable.tryPlace(flow.index, route, startNs),
     );
-    const contested = new Set(misfits.flatMap(({ route }) => route.links));
-    for (const { flow, route } of retimed) {
-      if (!route.links.some((link) => contested.has(link))) continue;
-      timetable.remove(flow.index);
-      origins.set(flow.index, { ...this.originOf(flow), cause: "the network's timing has changed", isRetimed: true });
-      const { startNs: _startNs, ...unplaced } = flow.definition;
-      const free = unplaced.reroute === false ? unplaced : withoutRoutes(unplaced);
-      this.flows[flow.index] = { ...resolveFlow(this.problem, network, free, flow.index), mayDegrade: true };
+  }
+
+  /** Moves the misfits, and the flows in their way, as little as it can. Those that find no room need a new place. */
+  fitIn(misfits: Misfit[], rules: ShiftRules): void {
+    if (misfits.length === 0) return;
+    const { network, timetable, flows, retimed } = this;
+    const asked = this.askedIndexes();
+    const leewayOf = (index: number): Leeway | undefined => {
+      const [askedIndex, { ran }] = [asked.get(index), this.originOf(flows[index])];
+      // What a failure has just cut back, or left short of routes, does not move for the sake of another flow.
+      const isIntact = ran === flows[index].definition && flows[index].givenTrees.length >= flows[index].redundancy;
+      const mayMove = retimed.has(index) || (isIntact && !network.wrap);
+      return askedIndex !== undefined && mayMove ? rules.leewayOf(askedIndex) : undefined;
+    };
+    const nudger = new Nudger(timetable, (index) => flows[index].definition.startNs ?? 0, rules.weights);
+    const unplaced: number[] = [];
+    const contested = new Set<Link>();
+    for (const { flow, route, startNs } of misfits.sort((a, b) => a.startNs - b.startNs)) {
+      const isPossible = !faultAt(network, flow, route, nearestStartNs(route, startNs, network.gridNs));
+      const starts = isPossible && asked.has(flow.index) ? roomFor(nudger, flow.index, route, leewayOf) : undefined;
+      if (starts) nudger.place(flow.index, route, starts);
+      else unplaced.push(flow.index);
+      for (const index of starts?.keys() ?? [flow.index]) this.markRetimed(index);
+      if (starts || !asked.has(flow.index) || obstructionOn(network, flow, route)) continue;
+      for (const link of route.links) contested.add(link);
+    }
+    // Where a link has no room for all, admission decides among its retimed flows, by their importance.
+    const rivals = [...retimed].filter((index) => {
+      const { isRequired = false, ownLimitNs = Infinity } = leewayOf(index) ?? {};
+      const isBound = isRequired && ownLimitNs < Infinity;
+      return !isBound && timetable.routes[index]?.links.some((link) => contested.has(link));
+    });
+    for (const index of [...unplaced, ...rivals]) this.release(index);
+    for (const [index, update] of asked) {
+      if (update !== index && this.origins.get(index)?.isRetimed) this.markRetimed(update);
     }
   }
 
@@ -119,7 +158,8 @@ class CarryOverBuilder {
     const { network, timetable, flows } = this;
     const settles = (index: number, fallback: number): boolean => {
       const oldRoute = timetable.routes[fallback];
-      const { route, startNs } = this.formerPlace(index, this.originOf(flows[index]));
+      const { route } = this.formerPlace(index, this.originOf(flows[index]));
+      const startNs = timetable.startsNs[fallback];
       if (!oldRoute || !route || faultAt(network, flows[index], route, startNs)) return false;
       timetable.remove(fallback);
       if (!timetable.tryPlace(index, route, startNs)) {
@@ -174,31 +214,38 @@ class CarryOverBuilder {
     return this.origins.get(index) ?? { ran: definition, isUpdate: false };
   }
 
-  /** Tells whether a flow's own timing has changed, or only the rules that it must keep. Undefined if the network is the same. */
-  private retiming(): ((flow: Flow, route: Route) => "timing" | "rules" | undefined) | undefined {
-    const { network, problem } = this;
-    if (!problem.past?.network) return undefined;
-    const before = resolveNetwork(problem.past.network);
-    const hasOtherRules = TIMING_SETTINGS.some((setting) =>
-      setting === "waitQueues" ? network.waitQueues < before.waitQueues : network[setting] !== before[setting],
-    );
-    const formerLinks = network.links.map(
-      (link) => findLink(before, [link.from.id, link.to.id, link.id]) ?? findLink(before, [link.from.id, link.to.id]),
-    );
-    const isAltered = network.links.map(
-      (link) => !isDeepStrictEqual(timingOf(link), timingOf(formerLinks[link.index])),
-    );
-    return (flow, route) => {
-      if (!route.links.some(({ index }) => isAltered[index])) return hasOtherRules ? "rules" : undefined;
-      const course = givenCourse(flow);
-      const trees = course.trees.map((links) => links.map((link) => formerLinks[link.index] ?? link));
-      const destinations = flow.destinations.map((node) => before.nodeById.get(node.id) ?? node);
-      const former = timeCourse(before, { ...flow, destinations }, { ...course, trees });
-      const timesOf = ({ trees: timed }: Route): unknown =>
-        timed.map((tree) => [tree.offsetsNs, tree.lengthsNs, tree.latencyNs]);
-      if (!isDeepStrictEqual(timesOf(former), timesOf(route))) return "timing";
-      return hasOtherRules ? "rules" : undefined;
-    };
+  private markRetimed(index: number): void {
+    this.origins.set(index, { ...this.originOf(this.flows[index]), isRetimed: true });
+  }
+
+  /** Leaves it to admission to find a retimed flow a place. */
+  private release(index: number): void {
+    const flow = this.flows[index];
+    this.timetable.remove(index);
+    this.origins.set(index, { ...this.originOf(flow), cause: "the network's timing has changed", isRetimed: true });
+    const { startNs: _startNs, ...unplaced } = flow.definition;
+    const free = unplaced.reroute === false ? unplaced : withoutRoutes(unplaced);
+    this.flows[index] = { ...resolveFlow(this.problem, this.network, free, index), mayDegrade: true };
+  }
+
+  /**
+   * For each flow that can be moved, the flow of the problem whose limits hold for it. A fallback stands for its update
+   * if that leaves the timing alone, as a new shift limit does. Any other update finds its own place.
+   */
+  private askedIndexes(): Map<number, number> {
+    const { network, router, flows } = this;
+    const asked = new Map([...this.problem.flows.keys()].map((index) => [index, index]));
+    const timesOf = ({ periodNs }: Flow, { claims, earliestNs, latestNs }: Route): unknown => [
+      [periodNs, earliestNs, latestNs],
+      claims.resources.map(({ index }, at) => `${index} ${claims.offsetsNs[at]} ${claims.lengthsNs[at]}`).sort(),
+    ];
+    for (const [update, fallback] of this.fallbacks) {
+      const old = flows[fallback].definition.startNs === undefined ? undefined : router.givenRoute(flows[fallback]);
+      const { route } = this.formerPlace(update, this.originOf(flows[update]));
+      if (!old || !route || obstructionOn(network, flows[update], route)) continue;
+      if (isDeepStrictEqual(timesOf(flows[update], route), timesOf(flows[fallback], old))) asked.set(fallback, update);
+    }
+    return asked;
   }
 
   /** Where the flow ran, and the route that is most like the one it had, if that can still carry it. */
@@ -238,10 +285,4 @@ function withRoutingRules(flow: Flow, { breakage }: UsableDefinition, ran: Probl
     mayDegrade: wasDegraded || (ran !== undefined && breakage !== undefined),
     ...(isBarred && { barredBy: `${breakage}, and it may take no other route (reroute)` }),
   };
-}
-
-function timingOf(link: Link | undefined): unknown {
-  return (
-    link && [link.rateMbps, link.propagationNs, link.from.processingNs, link.from.spreadNs, link.from.cutThroughBytes]
-  );
 }

@@ -95,8 +95,18 @@ export function taskOf(round: Round, incumbent: Incumbent, objective: ObjectiveN
     start,
     keptStrategy: objective === "min-rescheduling" ? round.strategy : undefined,
   };
-  const keepsHomes = OBJECTIVES[objective].isEssential || (round.formerPlaces.size === 0 && !round.options.mayDrop);
-  return keepsHomes ? task : withHomesAfterAdmission(round, task);
+  const keepsHomes = OBJECTIVES[objective].isEssential || (round.origins.size === 0 && !round.options.mayDrop);
+  return withRegainedHomes(round, keepsHomes ? task : withHomesAfterAdmission(round, task));
+}
+
+/** A flow that has got routes back counts as rerouted, and stays where it got them. */
+function withRegainedHomes({ running }: Round, task: Task): Task {
+  const countIn = ({ routes }: Placement, flow: number): number => routes[flow]?.trees.length ?? 0;
+  const regained = task.degraded.filter(({ flow }) => countIn(task.start, flow) > countIn(running, flow));
+  if (regained.length === 0) return task;
+  const [homesNs, shiftLimitsNs] = [task.homesNs.slice(), task.shiftLimitsNs.slice()];
+  for (const { flow } of regained) [homesNs[flow], shiftLimitsNs[flow]] = [task.start.startsNs[flow], 0];
+  return { ...task, homesNs, shiftLimitsNs };
 }
 
 /** A dropped flow has no home any more. One that is back on its route stays if it is at its start, and else counts as moved. */
@@ -109,6 +119,14 @@ function withHomesAfterAdmission(round: Round, task: Task): Task {
     const isBack = task.start.startsNs[flow] === startNs;
     if (isBack) shiftLimitsNs[flow] = 0;
     if (isBack || !origin.isUpdate) homesNs[flow] = startNs;
+  }
+  // The shift of a flow that new timing has moved counts from where it ran.
+  for (const [flow, { ran, isUpdate }] of round.origins) {
+    const [route, { startNs = 0 }] = [task.start.routes[flow], ran];
+    const isMoved = route && hasHome(round, flow) && round.homesNs[flow] !== startNs;
+    if (!isMoved || isUpdate || isRerouted(round.network, ran, route)) continue;
+    homesNs[flow] = startNs;
+    shiftLimitsNs[flow] += Math.abs(round.homesNs[flow] - startNs);
   }
   return { ...task, homesNs, shiftLimitsNs };
 }

@@ -1,9 +1,12 @@
+import { givenHops } from "../../model/flow.ts";
 import { DEFAULT_WEIGHTS, type PlanOptions, type Strategy, type Weights } from "../../model/options.ts";
 import type { RoundProblem } from "../../model/past.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
 import { type Costs, priceFlows, type Stake } from "../objectives/min-disabled-flows/cost.ts";
 import { isPlaced } from "../search/placement.ts";
+import type { DegradedFlow } from "../search/task.ts";
 import { type CarryOver, carryOver } from "./carry-over.ts";
+import type { Leeway } from "./retiming.ts";
 
 /** One planning round: a checked problem and its options. Every stage works on it, and none changes it. */
 export interface Round extends CarryOver, Costs {
@@ -16,12 +19,17 @@ export interface Round extends CarryOver, Costs {
   /** How far each flow may move, before any selection; infinite for one without a home. */
   readonly shiftLimitsNs: Float64Array;
   /** The running flows that look for further routes. */
-  readonly degraded: readonly number[];
+  readonly degraded: readonly DegradedFlow[];
 }
 
 /** Throws an `InputError` if the problem is not sound, or if its running flows are no valid schedule. */
 export function prepareRound(problem: RoundProblem, options: PlanOptions): Round {
-  const carried = carryOver(problem);
+  const weights = {
+    movedFlows: options.weights?.movedFlows ?? DEFAULT_WEIGHTS.movedFlows,
+    largestShift: options.weights?.largestShift ?? DEFAULT_WEIGHTS.largestShift,
+    totalShift: options.weights?.totalShift ?? DEFAULT_WEIGHTS.totalShift,
+  };
+  const carried = carryOver(problem, { weights, leewayOf: leewaysOf(problem, options) });
   const { network, flows, running, origins } = carried;
   const homesNs = running.startsNs.map((startNs, flow) => (isPlaced(running, flow) ? startNs : -1));
   const shiftLimitsNs = homesNs.map((homeNs, index) => {
@@ -29,11 +37,8 @@ export function prepareRound(problem: RoundProblem, options: PlanOptions): Round
     const origin = origins.get(index);
     // What is updated, or has lost a route or a listener, stays at its start.
     const mayMove = !origin || (!origin.isUpdate && origin.isRetimed && origin.ran === flows[index].definition);
-    return mayMove ? shiftLimitNs(flows[index].definition, network, options) : 0;
-  });
-  const degraded = [...origins.keys()].filter((index) => {
-    const { redundancy, definition } = flows[index];
-    return (running.routes[index]?.trees.length ?? redundancy) < redundancy && definition.reroute !== false;
+    const usedNs = Math.abs(homeNs - (origin?.ran.startNs ?? homeNs));
+    return mayMove ? Math.max(0, shiftLimitNs(flows[index].definition, network, options) - usedNs) : 0;
   });
   const hasRun = origins.size > 0 || homesNs.some((ns) => ns >= 0);
   const strategy = options.strategy ?? (hasRun ? "none" : "max-freeblock");
@@ -43,15 +48,46 @@ export function prepareRound(problem: RoundProblem, options: PlanOptions): Round
     problem,
     options,
     strategy: strategy === "none" ? undefined : strategy,
-    weights: {
-      movedFlows: options.weights?.movedFlows ?? DEFAULT_WEIGHTS.movedFlows,
-      largestShift: options.weights?.largestShift ?? DEFAULT_WEIGHTS.largestShift,
-      totalShift: options.weights?.totalShift ?? DEFAULT_WEIGHTS.totalShift,
-    },
+    weights,
     homesNs,
     shiftLimitsNs,
-    degraded,
+    degraded: degradedFlows(problem, carried, options),
   };
+}
+
+/** Tells by a flow's index how far it may be asked to move when the network's timing changes. */
+export function leewaysOf(problem: RoundProblem, options: PlanOptions): (flow: number) => Leeway {
+  const isRequired = requirementOf(problem, options);
+  return (flow) => ({
+    limitNs: shiftLimitNs(problem.flows[flow], problem, options),
+    ownLimitNs: asLimitNs(problem.flows[flow].maxShiftNs ?? -1),
+    isRequired: isRequired(flow),
+  });
+}
+
+function degradedFlows(
+  { past, flows: asked }: RoundProblem,
+  { network, flows, running, origins }: CarryOver,
+  { maxShiftNs: requestNs = -1 }: PlanOptions,
+): DegradedFlow[] {
+  const { nodes = [], links = [] } = past?.network ?? {};
+  const isAllBack = [...nodes, ...links].some(({ down }) => down) && !network.links.some(({ isDown }) => isDown);
+  return [...origins].flatMap(([flow, { ran, isUpdate }]): DegradedFlow | [] => {
+    const { redundancy, definition } = flows[flow];
+    const count = running.routes[flow]?.trees.length ?? redundancy;
+    const isTied = definition.reroute === false;
+    // The round in which a route breaks leaves the flow at its start: its other route has just carried it through.
+    const wasDegraded = count === 1 + (ran.extraRoutes?.length ?? 0);
+    if (count >= redundancy || (isTied && !(wasDegraded && isAllBack))) return [];
+    const isGiven = isUpdate && givenHops(asked[flow]) !== undefined;
+    const statedNs = Math.min(asLimitNs(definition.maxShiftNs ?? -1), asLimitNs(requestNs));
+    return {
+      flow,
+      mayTake: isTied ? "former-route" : isGiven ? "further-route" : "any-routes",
+      homeNs: ran.startNs ?? 0,
+      limitNs: wasDegraded && !network.wrap ? statedNs : 0,
+    };
+  });
 }
 
 /** Tells by a flow's index whether the round fails without it. */

@@ -42,7 +42,8 @@ const STAGES: Record<StageName, Stage> = {
   "min-rescheduling": {
     objective: () => "min-rescheduling",
     isPlanned: (round) =>
-      hasMovableFlows(round) || [...round.formerPlaces.keys()].some((flow) => round.origins.get(flow)?.isRetimed),
+      hasMovableFlows(round) ||
+      [...round.origins].some(([flow, { isRetimed, ran }]) => isRetimed && round.homesNs[flow] !== ran.startNs),
     hasWork: (round, incumbent) => {
       const task = taskOf(round, incumbent, "min-rescheduling");
       return task.homesNs.some((homeNs, flow) => homeNs >= 0 && task.start.startsNs[flow] !== homeNs);

@@ -7,6 +7,7 @@ import type { Steps, Workspace } from "../../search/workspace.ts";
 import { TIDYING_ROUNDS } from "../../tuning.ts";
 import { readmit } from "./construct.ts";
 import { currentCost } from "./cost.ts";
+import { regainRoute } from "./regain.ts";
 
 export function needsTidying(task: Task): boolean {
   const { network, flows, formerPlaces, degraded, leaveOutCosts, homesNs } = task;
@@ -46,8 +47,9 @@ export function* tidy(workspace: Workspace): Steps {
       if (routeOf(timetable, flow).queue > 0) keepIf(waitLess(workspace, placer, flow));
       yield;
     }
-    for (const flow of task.degraded) {
-      keepIf(isPlaced(timetable, flow) && addRoutes(workspace, placer, flow));
+    for (const degraded of task.degraded) {
+      while (regainRoute(workspace, degraded)) keepIf(true);
+      workspace.rollBack();
       yield;
     }
   }
@@ -90,20 +92,6 @@ function waitLess(workspace: Workspace, placer: Placer, flow: number): boolean {
   const found = routeOf(timetable, flow);
   const isRerouted = former && hasSameTrees(route, former) && !hasSameTrees(found, former);
   return !isRerouted && (waitNs(found) < waitNs(route) || found.queue === 0);
-}
-
-/** A degraded flow keeps its start and the routes that it has. */
-function addRoutes(workspace: Workspace, placer: Placer, flow: number): boolean {
-  const { task, timetable } = workspace;
-  const route = routeOf(timetable, flow);
-  if (route.trees.length >= task.flows[flow].redundancy) return false;
-  workspace.remove(flow);
-  const extensions = task.router.extensions(task.flows[flow], route);
-  if (!extensions.some((wider) => placer.placeAt(flow, wider, timetable.startsNs[flow]))) return false;
-  const wider = routeOf(timetable, flow);
-  if (!addRoutes(workspace, placer, flow) && !isPlaced(timetable, flow))
-    workspace.place(flow, wider, timetable.startsNs[flow]);
-  return true;
 }
 
 function waitNs({ trees }: Route): number {
