@@ -1,8 +1,9 @@
 import type { Change } from "../shared/model/change.ts";
 import type { LinkReference, LinkUpdate, NodeUpdate } from "../shared/model/change-schema.ts";
+import { describeEdit, type SyncReview } from "../shared/model/compare/review.ts";
 import { pendingFlows, type Schedule } from "../shared/model/schedule.ts";
 import { linkName, listIds, quote } from "../shared/support/text.ts";
-import { counted, firstLines } from "./terminal.ts";
+import { counted, firstLines, headed } from "./terminal.ts";
 
 const MOST_IDS = 10;
 const MOST_EQUIPMENT = 20;
@@ -27,43 +28,59 @@ export function removalLines({ removed, withdrawn }: ReturnType<typeof removalsO
   ];
 }
 
-/** A change, for people to read before it is planned. Empty for an empty change. */
-export function changeLines(change: Change, schedule: Schedule): string[] {
+/** A sync, for people to check before it is planned. Nothing that it takes away or makes another is cut short. */
+export function reviewLines({ schedule, change, edits, notes }: SyncReview): string[] {
   const { add = [], update = [], retry = [], retryAll } = change;
   const { removed, withdrawn } = removalsOf(change, schedule);
-  const line = (verb: string, ids: readonly string[], noun = "flow"): string[] =>
-    ids.length > 0 ? [`  ${verb} ${counted(ids.length, noun)}: ${listIds(ids, MOST_IDS)}`] : [];
+  const line = (verb: string, ids: readonly string[], most: number, noun = "flow"): string[] =>
+    ids.length > 0 ? [`${verb} ${counted(ids.length, noun)}: ${listIds(ids, most)}`] : [];
   const idsOf = (flows: readonly { id: string }[]): string[] => flows.map(({ id }) => id);
+  const lines = [
+    ...line("add", idsOf(add), MOST_IDS),
+    ...line("update", idsOf(update), MOST_IDS),
+    ...line("remove", removed, Infinity),
+    ...line("withdraw", withdrawn, Infinity, "pending flow"),
+    ...line("retry", retry, MOST_IDS, "pending flow"),
+    ...(retryAll ? ["retry all pending flows"] : []),
+    ...equipmentLines(change),
+    ...edits.filter(({ weakens }) => !weakens).map(describeEdit),
+  ];
+  const weakened = edits.filter(({ weakens }) => weakens).map(describeEdit);
   return [
-    ...line("add", idsOf(add)),
-    ...line("update", idsOf(update)),
-    ...line("remove", removed),
-    ...line("withdraw", withdrawn, "pending flow"),
-    ...line("retry", retry, "pending flow"),
-    ...(retryAll ? ["  retry all pending flows"] : []),
-    ...networkLines(change),
+    ...(lines.length + weakened.length > 0 ? [] : ["The schedule has the plant as it is described."]),
+    ...headed("The change:", indented(lines)),
+    ...headed("Weakens a guarantee:", indented(weakened)),
+    ...notes.map((note) => `Note: ${note}`),
   ];
 }
 
-/** What a change does to settings and equipment. */
+/** What `add` did to settings and equipment. */
 export function networkLines(change: Change): string[] {
-  const { settings = {}, nodes = [], links = [], updateNodes = [], updateLinks = [] } = change;
-  const { removeNodes = [], removeLinks = [] } = change;
+  const { settings = {}, renameNodes = [], updateNodes = [], updateLinks = [] } = change;
   const named = updateLinks.filter((link) => link.id !== undefined && !describeUpdate(link)).length;
   const lines = [
     ...valuesOf(settings).map((value) => `set ${value}`),
-    ...removeNodes.map((id) => `remove node ${quote(id)}`),
-    ...removeLinks.map((link) => `remove link ${nameOf(link)}`),
+    ...renameNodes.map(({ id, to }) => `rename node ${quote(id)} to ${quote(to)}`),
     ...updateNodes.map((node) => `node ${quote(node.id)}: ${describeUpdate(node)}`),
     ...updateLinks.filter(describeUpdate).map((link) => `link ${nameOf(link)}: ${describeUpdate(link)}`),
-    ...nodes.map(({ id, kind }) => `add ${kind} ${quote(id)}`),
-    ...links.map((link) => `add link ${nameOf(link)}`),
+    ...equipmentLines(change),
     ...(named > 0 ? [`give ${counted(named, "link")} an id`] : []),
   ];
-  return firstLines(
-    lines.map((line) => `  ${line}`),
-    MOST_EQUIPMENT,
-  );
+  return firstLines(indented(lines), MOST_EQUIPMENT);
+}
+
+/** The nodes and links that go and come. */
+function equipmentLines({ removeNodes = [], removeLinks = [], nodes = [], links = [] }: Change): string[] {
+  return [
+    ...removeNodes.map((id) => `remove node ${quote(id)}`),
+    ...removeLinks.map((link) => `remove link ${nameOf(link)}`),
+    ...nodes.map(({ id, kind }) => `add ${kind} ${quote(id)}`),
+    ...links.map((link) => `add link ${nameOf(link)}`),
+  ];
+}
+
+function indented(lines: readonly string[]): string[] {
+  return lines.map((line) => `  ${line}`);
 }
 
 function nameOf({ from, to, id }: LinkReference): string {

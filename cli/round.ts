@@ -29,6 +29,8 @@ export interface Extras {
   readonly json?: object;
   /** The schedule before the round. */
   readonly stored?: StoredSchedule;
+  /** The same, where its text is not at hand. */
+  readonly previous?: Schedule;
 }
 
 /** Adds the flags of a command that writes a schedule. */
@@ -62,8 +64,9 @@ export async function publish(schedule: Schedule, flags: RoundFlags, extras: Ext
   process.exitCode = leavesOut(schedule) ? EXIT_CODES.rejections : EXIT_CODES.success;
   const seconds = spentSeconds();
   const overrun = seconds > timeLimit * (1 + OVERRUN_TOLERANCE) ? { seconds, timeLimitSeconds: timeLimit } : undefined;
-  if (json) printJson({ ...summaryJson(schedule, output, overrun), ...extras.json });
-  else printLines([...(extras.lines ?? []), ...summaryLines(schedule, output, overrun)]);
+  const previous = extras.previous ?? extras.stored?.schedule;
+  if (json) printJson({ ...summaryJson(schedule, output, overrun, previous), ...extras.json });
+  else printLines([...(extras.lines ?? []), ...summaryLines(schedule, output, overrun, previous)]);
   if (namesDevices(schedule)) await warnOfDeployment(schedule);
 }
 

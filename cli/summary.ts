@@ -1,3 +1,4 @@
+import { type PastLimit, pastLimitOf } from "../shared/model/compare/shifts.ts";
 import type { Hop } from "../shared/model/problem.ts";
 import {
   type LostListeners,
@@ -8,7 +9,7 @@ import {
   type StageReport,
 } from "../shared/model/schedule.ts";
 import { formatNs, listIds, quote } from "../shared/support/text.ts";
-import { counted, decimal, firstLines, grouped, percent, table } from "./terminal.ts";
+import { counted, decimal, firstLines, grouped, headed, percent, table } from "./terminal.ts";
 
 const MOST_REASONS = 5;
 
@@ -38,9 +39,14 @@ export function leavesOut({ rejected, lost = [], lostListeners = [] }: SummaryLi
 }
 
 /** What a round did, for people. */
-export function summaryLines(schedule: Schedule, output: string, overrun?: Overrun): string[] {
+export function summaryLines(schedule: Schedule, output: string, overrun?: Overrun, previous?: Schedule): string[] {
   const { rejected, lost = [], pending = [], stages, selection } = schedule;
-  const lines = [headline(schedule), ...changedFlowLines(schedule), ...unprotectedLines(schedule)];
+  const lines = [
+    headline(schedule),
+    ...changedFlowLines(schedule),
+    ...pastLimitLines(pastLimitOf(schedule, previous)),
+    ...unprotectedLines(schedule),
+  ];
   if (selection) {
     const { selectedFlows, criticalLinks } = selection;
     lines.push(`Selected ${counted(selectedFlows, "flow")} on ${counted(criticalLinks.length, "critical link")}.`);
@@ -50,6 +56,7 @@ export function summaryLines(schedule: Schedule, output: string, overrun?: Overr
     const hint = "To see what would admit one, run: tsnplan explain SCHEDULE FLOW";
     lines.push(...leftOutLines(schedule), ...(rejected.length + lost.length > 0 ? [hint] : []), "");
   }
+  if (schedule.degraded) lines.push("To see what a degraded flow needs, run: tsnplan explain SCHEDULE FLOW");
   if (pending.length > 0) {
     const ids = listIds(pending.map(({ id }) => id));
     lines.push(`Still pending from earlier rounds: ${ids}. Use --retry-all to try again, or --remove to withdraw.`);
@@ -62,7 +69,7 @@ export function summaryLines(schedule: Schedule, output: string, overrun?: Overr
 }
 
 /** What a round did, for programs. */
-export function summaryJson(schedule: Schedule, output: string, overrun?: Overrun): object {
+export function summaryJson(schedule: Schedule, output: string, overrun?: Overrun, previous?: Schedule): object {
   const { flows, added = flows, moved, selection, stages } = schedule;
   const { updated = [], rerouted = [], retimed = [], degraded = [], lostListeners = [] } = schedule;
   const [rejected, lost] = [schedule.rejected, schedule.lost ?? []].map((list) =>
@@ -70,7 +77,17 @@ export function summaryJson(schedule: Schedule, output: string, overrun?: Overru
   );
   const pending = (schedule.pending ?? []).map(({ id }) => id);
   const lists = { rejected, moved, updated, rerouted, retimed, lost, lostListeners, degraded, pending };
-  return { output, admitted: flows.length, added: added.length, ...lists, selection, stages, overrun };
+  const pastLimit = pastLimitOf(schedule, previous);
+  return {
+    output,
+    admitted: flows.length,
+    added: added.length,
+    ...lists,
+    ...(pastLimit.length > 0 && { pastLimit }),
+    selection,
+    stages,
+    overrun,
+  };
 }
 
 function headline({ flows, rejected, moved, added = flows.map(({ id }) => id), lost = [] }: Schedule): string {
@@ -95,6 +112,13 @@ export function changedFlowLines({ updated, rerouted, retimed, degraded }: Summa
       (flows) => `Degraded, with fewer routes than asked for, ${degraded?.length === 1 ? "is" : "are"} ${flows}`,
     ),
   ];
+}
+
+function pastLimitLines(shifts: readonly PastLimit[]): string[] {
+  const lines = shifts.map(
+    ({ id, shiftNs, limitNs }) => `  ${quote(id)} by ${formatNs(shiftNs)}; its limit is ${formatNs(limitNs)}`,
+  );
+  return headed(`Moved ${counted(shifts.length, "flow")} past the shift limit:`, lines);
 }
 
 /** The redundant flows of this round whose routes all coincide, because the network has no second way. */
@@ -144,10 +168,6 @@ export function reasonLines(reasons: readonly Reason[], most = MOST_REASONS): st
     reasons.map(({ id, reason, message }) => `  ${quote(id)} (${reason}): ${message}`),
     most,
   );
-}
-
-function headed(heading: string, lines: readonly string[]): string[] {
-  return lines.length > 0 ? [heading, ...lines] : [];
 }
 
 export function stageTable(stages: readonly StageReport[]): string[] {

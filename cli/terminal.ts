@@ -51,3 +51,8 @@ export function table(rows: readonly (readonly string[])[], leftColumns: readonl
 export function firstLines(lines: readonly string[], most: number): string[] {
   return lines.length > most ? [...lines.slice(0, most), `  … and ${grouped(lines.length - most)} more`] : [...lines];
 }
+
+/** Nothing, if there are no lines. */
+export function headed(heading: string, lines: readonly string[]): string[] {
+  return lines.length > 0 ? [heading, ...lines] : [];
+}

@@ -18,9 +18,13 @@ import {
 } from "../functions/revisions.ts";
 import { readRecord } from "../functions/run-record.ts";
 import { createS3Client, mapInBatches, Store } from "../functions/store.ts";
+import { changeToPlant } from "../shared/engine/sync/index.ts";
 import { type InputFile, type ReadOptions, readSchedule } from "../shared/io/index.ts";
+import { editsOf, type SyncReview } from "../shared/model/compare/review.ts";
 import { InputError } from "../shared/model/errors.ts";
+import { parseProblem } from "../shared/model/parse.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
+import { unreadOf } from "../shared/model/unread.ts";
 import { quote } from "../shared/support/text.ts";
 import { requireValid } from "../shared/verify/verified.ts";
 import { requestOfFiles } from "./files.ts";
@@ -81,6 +85,8 @@ export class TsnplanClient {
    * if it failed, timed out, or met a pause or a spent budget.
    */
   async submit(request: ServiceRequest, { name = newName() }: SubmitOptions = {}): Promise<string> {
+    // The service checks a sync too, but cannot know of a sheet that was hidden or a table that was empty.
+    if (request.problem && unreadOf(request.problem).length > 0) await this.review(request);
     await uploadRequest(this.#store, this.network, checkName("request", name), request, this.#sender);
     return name;
   }
@@ -94,12 +100,21 @@ export class TsnplanClient {
     { sync, replace }: Pick<ServiceRequest, "sync" | "replace"> = {},
     options: ReadOptions = {},
   ): Promise<ServiceRequest> {
-    const pullLatest = async (): Promise<Schedule | undefined> => {
-      const revision = await latestRevision(this.#store, this.network);
-      return revision > 0 ? (await this.pull(revision)).schedule : undefined;
-    };
-    const request = await requestOfFiles(files, { sync, replace }, options, pullLatest);
+    const request = await requestOfFiles(files, { sync, replace }, options, () => this.#latest());
     return { ...request, ...(sync && { sync }), ...(replace && { replace }) };
+  }
+
+  /**
+   * What a sync would change in the latest revision. Undefined for any other request, and if there is no revision yet.
+   * Throws an `InputError` if it looks like an accident, unless its `sync` has `allowRemoval`.
+   */
+  async review({ problem, sync }: ServiceRequest): Promise<SyncReview | undefined> {
+    const schedule = problem && sync && (await this.#latest());
+    if (!schedule) return undefined;
+    const notes: string[] = [];
+    const options = { ...(sync !== true && sync), onWarning: (note: string): number => notes.push(note) };
+    const change = changeToPlant(schedule, parseProblem(problem), options, unreadOf(problem));
+    return { schedule, change, edits: editsOf(schedule, change), notes };
   }
 
   /** Commits exactly the schedule of a dry run, given by its name or its result, unless the network has moved on. */
@@ -189,6 +204,11 @@ export class TsnplanClient {
   async history({ limit = 20 }: { limit?: number | undefined } = {}): Promise<RevisionSummary[]> {
     const revisions = (await listRevisions(this.#store, this.network)).reverse().slice(0, limit);
     return mapInBatches(revisions, (revision) => describeRevision(this.#store, this.network, revision));
+  }
+
+  async #latest(): Promise<Schedule | undefined> {
+    const revision = await latestRevision(this.#store, this.network);
+    return revision > 0 ? (await this.pull(revision)).schedule : undefined;
   }
 
   async #existing(revision: number | undefined): Promise<number> {

@@ -14,6 +14,7 @@ export type {
   Warning,
 } from "../functions/contract/result.ts";
 export type { RevisionSummary } from "../functions/revisions.ts";
+export type { Edit, SyncReview } from "../shared/model/compare/review.ts";
 export {
   type ClientOptions,
   type PulledFile,

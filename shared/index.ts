@@ -49,9 +49,19 @@ export { type ConvertOptions, type TableFile, toProblem, toTables, toWorkbook } 
 export { type CapacityOptions, capacity, contingency, explain } from "./library/advice.ts";
 export { bytesOf } from "./library/bytes.ts";
 export { LiveNetwork } from "./library/live-network.ts";
-export { add, checkChange, type ImproveOptions, improve, plan, sync, syncChange } from "./library/planning.ts";
+export {
+  add,
+  checkChange,
+  type ImproveOptions,
+  improve,
+  plan,
+  reviewChange,
+  sync,
+  syncChange,
+} from "./library/planning.ts";
 export type { Progress, RunOptions } from "./library/run-options.ts";
 export { verify, verifyAfter } from "./library/verifying.ts";
+export type { Edit } from "./model/compare/review.ts";
 export type { Deployment, StreamSettings } from "./model/deployment.ts";
 export type { Device, DeviceProfile, DeviceSettings, Policing, YangRevision } from "./model/device.ts";
 export {

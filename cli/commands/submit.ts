@@ -1,11 +1,13 @@
 import type { Command } from "commander";
 import type { ServiceRequest } from "../../functions/contract/request.ts";
-import { InputError } from "../../shared/model/errors.ts";
+import { InputError, inFile } from "../../shared/model/errors.ts";
+import { reviewLines } from "../change-summary.ts";
 import { withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { isChangeGiven, withChangeOptions } from "../read-change.ts";
 import { connect } from "../service/connect.ts";
 import { exportsOf, type SendFlags, send, withSendOptions } from "../service/send.ts";
+import { printLines } from "../terminal.ts";
 import { parseCount } from "../values.ts";
 
 const EXAMPLES = `
@@ -23,6 +25,7 @@ export function registerSubmit(program: Command): void {
     .description("send a problem, a change or the whole edited plant to the service")
     .argument("[input...]", "a problem or a change, in any format that plan and add read")
     .option("--sync", "the input is the whole plant as it should be: plan only what differs from the latest revision")
+    .option("--allow-removal", "with --sync: go on although what the plant lacks looks like an accident")
     .option("--replace", "let a problem replace the network")
     .option("--as-change", "read the input as add would, even with a links table or --cycle")
     .option("--dry-run", "answer, and commit nothing; approve can commit it later")
@@ -44,13 +47,21 @@ async function run(inputs: string[], flags: SendFlags): Promise<void> {
   const fields = fieldsOf(flags);
   const client = await connect(flags);
   const { readGivenRequest } = await import("../service/request.ts");
-  await send(client, { ...(await readGivenRequest(inputs, flags, client)), ...fields }, flags);
+  const request = { ...(await readGivenRequest(inputs, flags, client)), ...fields };
+  const review = await client.review(request).catch((error) => {
+    throw inFile(error, inputs.join(", "));
+  });
+  if (review) printLines(reviewLines(review), process.stderr);
+  await send(client, request, flags);
 }
 
 /** Only what the flags give, so that a request file keeps its other fields. */
 function fieldsOf(flags: SendFlags): ServiceRequest {
   const { replace, dryRun, baseRevision, workers, improve } = flags;
-  const sync = flags.sync && (flags.retryAll ? { retryAll: true } : true);
+  const { retryAll, allowRemoval } = flags;
+  if (allowRemoval && !flags.sync)
+    throw new InputError({ fault: "--allow-removal has no effect here", fix: "Add --sync." });
+  const sync = flags.sync && (retryAll || allowRemoval ? { retryAll, allowRemoval } : true);
   const given = Object.entries({ replace, sync, dryRun, baseRevision, workers, improve, exports: exportsOf(flags) });
   return { ...planOptionsOf(flags), ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
 }

@@ -2,9 +2,11 @@ import { resolve } from "node:path";
 import type { Command, OptionValues } from "commander";
 import { formatJson, readProblem } from "../../shared/io/index.ts";
 import { handOver } from "../../shared/library/handover.ts";
-import type { Change } from "../../shared/model/change.ts";
+import type { SyncReview } from "../../shared/model/compare/review.ts";
 import { InputError, inFile } from "../../shared/model/errors.ts";
-import { changeLines, removalsOf } from "../change-summary.ts";
+import type { Problem } from "../../shared/model/problem.ts";
+import type { Schedule } from "../../shared/model/schedule.ts";
+import { removalsOf, reviewLines } from "../change-summary.ts";
 import { checkWritable, readInputFiles, readVerifiedSchedule, writeFileAtomic } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
@@ -16,6 +18,7 @@ interface Flags extends OptionValues {
   change?: string;
   dryRun?: boolean;
   retryAll?: boolean;
+  allowRemoval?: boolean;
   json?: boolean;
 }
 
@@ -37,6 +40,7 @@ export function registerSync(program: Command): void {
     .option("--change <file>", "write the change, for add to plan later; without -o nothing is planned")
     .option("--dry-run", "only show the change")
     .option("--retry-all", "try the pending flows again even if nothing else changes")
+    .option("--allow-removal", "go on although what the plant lacks looks like an accident, such as an empty table")
     .option("--json", "print the change and the summary as JSON")
     .addHelpText("after", EXAMPLES)
     .action(run);
@@ -49,31 +53,36 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
   const schedule = await readVerifiedSchedule(schedulePath);
   const readOptions = { ...readOptionsOf(flags), running: schedule };
   const plant = await readProblem(readInputFiles(inputs), readOptions);
-  const { checkChange, syncChange } = await import("../../shared/library/planning.ts");
-  const notes: string[] = [];
-  let change: Change;
-  try {
-    const onWarning = (note: string): number => notes.push(note);
-    change = handOver(syncChange(schedule, handOver(plant), { retryAll: flags.retryAll, onWarning }));
-    if (output === undefined) checkChange(schedule, change);
-  } catch (error) {
+  const review = await reviewOf(schedule, handOver(plant), flags).catch((error) => {
     throw inFile(error, inputs.join(", "));
-  }
-  const lines = changeLines(change, schedule);
-  if (!flags.json) {
-    const shown = lines.length > 0 ? ["The change:", ...lines] : ["The schedule has the plant as it is described."];
-    printLines([...shown, ...notes.map((note) => `Note: ${note}`), ...(output === undefined ? [] : [""])]);
-  }
+  });
+  const { change, edits, notes } = review;
+  if (!flags.json) printLines([...reviewLines(review), ...(output === undefined ? [] : [""])]);
   const next =
     output === undefined
       ? undefined
       : await runPlanning(inputs, ({ add }, hooks) => add(schedule, change, { ...options, ...hooks }));
   if (changePath !== undefined) writeFileAtomic(changePath, formatJson(change));
-  const json = { change, ...removalsOf(change, schedule), notes };
-  if (next && output !== undefined) await publish(next, { ...flags, output }, { json });
+  const json = { change, ...removalsOf(change, schedule), edits, notes };
+  if (next && output !== undefined) await publish(next, { ...flags, output }, { json, previous: schedule });
   else if (flags.json) printJson(json);
   else if (changePath !== undefined)
     printLines([`Wrote ${changePath}. To plan it, run: tsnplan add SCHEDULE CHANGE -o SCHEDULE`]);
+}
+
+/** A dry run removes nothing, so it shows an accident with a note, and does not refuse it. */
+async function reviewOf(schedule: Schedule, plant: Problem, flags: Flags, notes: string[] = []): Promise<SyncReview> {
+  const { checkChange, reviewChange, syncChange } = await import("../../shared/library/planning.ts");
+  const { retryAll, allowRemoval, dryRun, output } = flags;
+  try {
+    const onWarning = (note: string): number => notes.push(note);
+    const change = handOver(syncChange(schedule, plant, { retryAll, allowRemoval, onWarning }));
+    if (dryRun || output === undefined) checkChange(schedule, change);
+    return { schedule, change, edits: reviewChange(schedule, change), notes };
+  } catch (error) {
+    if (!(dryRun && error instanceof InputError && error.code === "unconfirmed-removal")) throw error;
+    return reviewOf(schedule, plant, { ...flags, allowRemoval: true }, [error.message]);
+  }
 }
 
 /** The files to write, once it is clear that they can be, and that they replace no input. */

@@ -25,7 +25,10 @@ const exportRequestSchema = z.extend(exportOptionsSchema, { format: exportFormat
 const flagsSchema = z.partial(
   z.strictObject({
     replace: z.boolean(),
-    sync: z.union([z.boolean(), z.strictObject({ retryAll: z.optional(z.boolean()) })]),
+    sync: z.union([
+      z.boolean(),
+      z.strictObject({ retryAll: z.optional(z.boolean()), allowRemoval: z.optional(z.boolean()) }),
+    ]),
     dryRun: z.boolean(),
     baseRevision: countSchema,
     workers: positiveCountSchema,
@@ -65,7 +68,7 @@ export interface RequestFlags {
   /** Lets a problem replace a network that exists. */
   replace?: boolean | undefined;
   /** The problem is the whole plant as it should be: plan only how it differs from the latest revision. */
-  sync?: boolean | { retryAll?: boolean | undefined } | undefined;
+  sync?: boolean | { retryAll?: boolean | undefined; allowRemoval?: boolean | undefined } | undefined;
   /** Answer, and commit nothing. */
   dryRun?: boolean | undefined;
   /** Refuse unless this is the latest revision; 0 is a network that does not exist. */

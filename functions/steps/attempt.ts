@@ -100,8 +100,8 @@ function beginRound(
     throw new Refusal("no-network", `There is no network ${quote(network)} to change. ${fix}`);
   }
   const onWarning = (message: string): void => void warnings.push({ code: "sync", message: shorten(message) });
-  const retryAll = typeof sync === "object" && sync.retryAll;
-  const change = "change" in body ? body.change : changeToPlant(base, body.problem, { retryAll, onWarning });
+  const syncOptions = { ...(typeof sync === "object" && sync), onWarning };
+  const change = "change" in body ? body.change : changeToPlant(base, body.problem, syncOptions);
   const planner = new Planner(base);
   const begun = planner.begin(change, options);
   return "problem" in begun ? { ...begun, change } : { schedule: planner.schedule(), change };
@@ -109,8 +109,8 @@ function beginRound(
 
 function networkPartOf(change: Change | undefined): NetworkChange | undefined {
   if (!change) return undefined;
-  const { version, settings, nodes, links, updateNodes, updateLinks, removeNodes, removeLinks } = change;
-  const parts = { settings, nodes, links, updateNodes, updateLinks, removeNodes, removeLinks };
+  const { version, settings, nodes, links, renameNodes, updateNodes, updateLinks, removeNodes, removeLinks } = change;
+  const parts = { settings, nodes, links, renameNodes, updateNodes, updateLinks, removeNodes, removeLinks };
   return Object.values(parts).some((part = {}) => Object.keys(part).length > 0) ? { version, ...parts } : undefined;
 }
 

@@ -3,6 +3,7 @@ import { InputError } from "../model/errors.ts";
 import { FORMAT_VERSION } from "../model/fields.ts";
 import type { Hop, Problem, ProblemFlow, ProblemLink } from "../model/problem.ts";
 import { networkOf, type Schedule } from "../model/schedule.ts";
+import { noteUnread } from "../model/unread.ts";
 import { checkPathOptions, layered, settingsOf, withOptionDefaults, withOptionValues } from "./defaults.ts";
 import type { Faults } from "./faults.ts";
 import { networkOfParts, updatedSwitches } from "./implied-network.ts";
@@ -53,6 +54,10 @@ export async function assembleProblem(parts: readonly Part[], options: ReadOptio
   }
   if (!isOneNativeFile(parts)) (await import("./check.ts")).checkProblem(problem, { parts, options, faults });
   warnOfLongFrames(parts, problem.defaults, options);
+  for (const { file, format, flows: own } of parts) {
+    if (format === "flows table" && own?.length === 0)
+      noteUnread(problem, { what: `a flows table of ${file} has no rows`, flowIds: "any" });
+  }
   const table = parts.find((part) => part.format === "links table");
   if (table && !parts.some(isWholeNetwork) && (settings.marginNs ?? options.running?.marginNs) === undefined) {
     const ways = `as the row "margin" of a settings table, or with ${optionName("marginNs", options)}`;

@@ -4,11 +4,13 @@ import { Planner } from "../engine/apply/planner.ts";
 import { changeToPlant, type SyncOptions } from "../engine/sync/index.ts";
 import { checkHooks } from "../model/arguments.ts";
 import { applyChange, type Change } from "../model/change.ts";
+import { type Edit, editsOf } from "../model/compare/review.ts";
 import { FORMAT_VERSION } from "../model/fields.ts";
 import type { Strategy } from "../model/options.ts";
 import { parseChange, parseProblem, parseWith } from "../model/parse.ts";
 import type { Problem } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
+import { unreadOf } from "../model/unread.ts";
 import { prepareRound } from "../solver/stages/round.ts";
 import { runRound } from "../solver/stages/run.ts";
 import { verified } from "../verify/verified.ts";
@@ -21,7 +23,11 @@ export interface ImproveOptions extends Omit<RunOptions, "strategy"> {
   strategy?: Strategy;
 }
 
-const syncOptionsSchema = z.strictObject({ retryAll: z.optional(z.boolean()), onWarning: z.optional(z.any()) });
+const syncOptionsSchema = z.strictObject({
+  retryAll: z.optional(z.boolean()),
+  allowRemoval: z.optional(z.boolean()),
+  onWarning: z.optional(z.any()),
+});
 
 /** Plans a problem. The schedule has passed the verifier. Flows that do not fit are in `rejected`, and no error. */
 export async function plan(problem: Problem, options: RunOptions = {}): Promise<Schedule> {
@@ -40,13 +46,23 @@ export async function sync(
   plant: Problem,
   options: RunOptions & SyncOptions = {},
 ): Promise<Schedule> {
-  const { retryAll, onWarning, ...runOptions } = checkHooks(options);
-  return planChange(schedule, (running) => syncChange(running, plant, { retryAll, onWarning }), runOptions);
+  const { retryAll, allowRemoval, onWarning, ...runOptions } = checkHooks(options);
+  return planChange(
+    schedule,
+    (running) => syncChange(running, plant, { retryAll, allowRemoval, onWarning }),
+    runOptions,
+  );
 }
 
 /** The change that makes a schedule the `plant`, which is the whole network as it should be. Nothing is planned. */
 export function syncChange(schedule: Schedule, plant: Problem, options: SyncOptions = {}): Change {
-  return changeToPlant(verified(schedule), own(plant, parseProblem), parseWith(syncOptionsSchema, checkHooks(options)));
+  const [running, parsed] = [verified(schedule), own(plant, parseProblem)];
+  return changeToPlant(running, parsed, parseWith(syncOptionsSchema, checkHooks(options)), unreadOf(plant));
+}
+
+/** Every value that a change makes another, old and new, and whether that weakens a guarantee. Nothing is planned. */
+export function reviewChange(schedule: Schedule, change: Change): Edit[] {
+  return editsOf(verified(schedule), own(change, parseChange));
 }
 
 /** Throws the `InputError` that `add` would, without planning anything. */

@@ -4,7 +4,7 @@ import { parseChange, parseProblem, parseSchedule } from "../model/parse.ts";
 import type { Problem } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
 import { type Verdict, verifySchedule } from "../verify/index.ts";
-import { problemBetween } from "../verify/succession.ts";
+import { problemBetween, withFailureExcused } from "../verify/succession.ts";
 import { verified } from "../verify/verified.ts";
 import { own } from "./handover.ts";
 
@@ -20,5 +20,5 @@ export function verify(schedule: Schedule, problem?: Problem): Verdict {
 export function verifyAfter(previous: Schedule, schedule: Schedule, change?: Change): Verdict {
   const [before, after] = [verified(previous), own(schedule, parseSchedule)];
   const problem = change === undefined ? problemBetween(before, after) : applyChange(before, own(change, parseChange));
-  return verifySchedule(after, problem);
+  return verifySchedule(after, withFailureExcused(problem, after));
 }

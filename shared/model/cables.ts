@@ -29,6 +29,21 @@ function mirrors({ fromPort, toPort }: ProblemLink, other: ProblemLink): boolean
   return (fromPort ?? toPort) !== undefined && fromPort === other.toPort && toPort === other.fromPort;
 }
 
+/** Whether `link` is the cable `old`, although an end may have changed: by its id, or else by a port or by both ends. */
+export function isSameCable(old: ProblemLink, link: ProblemLink): boolean {
+  const plugsOf = ({ from, to, fromPort, toPort }: ProblemLink): [string, string | undefined][] => [
+    [from, fromPort],
+    [to, toPort],
+  ];
+  const [plugs, others] = [plugsOf(old), plugsOf(link)];
+  if (plugs.some(([node, port]) => port && others.some((other) => other[0] === node && other[1] === port))) return true;
+  return old.id !== undefined && link.id !== undefined ? old.id === link.id : hasSameEnds(old, link);
+}
+
+export function hasSameEnds({ from, to }: ProblemLink, other: ProblemLink): boolean {
+  return (from === other.from && to === other.to) || (from === other.to && to === other.from);
+}
+
 /** How a change names a link. */
 export function referenceTo({ from, to, id }: ProblemLink): LinkReference & { from: string; to: string } {
   return { from, to, ...(id !== undefined && { id }) };

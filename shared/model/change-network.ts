@@ -1,9 +1,13 @@
 import { closestName } from "../support/spelling.ts";
 import { linkName, quote } from "../support/text.ts";
+import { isSameCable } from "./cables.ts";
 import type { Change, LinkReference, LinkUpdate } from "./change-schema.ts";
+import { renamedNodes } from "./compare/renames.ts";
 import { InputError, itemAt, type Where } from "./errors.ts";
 import { withLinkIds } from "./link-ids.ts";
-import type { Problem, ProblemLink } from "./problem.ts";
+import type { Problem, ProblemLink, ProblemNode } from "./problem.ts";
+import { withNodesRenamed } from "./rename.ts";
+import type { Schedule } from "./schedule.ts";
 
 type NetworkDocument = Omit<Problem, "flows">;
 
@@ -13,16 +17,32 @@ export interface ChangedNetwork {
   readonly successors: ReadonlyMap<ProblemLink, ProblemLink>;
 }
 
-/** Removes, then updates, then adds. Throws an `InputError` for what the network does not have. */
+/** The schedule with the ids that the rest of the change uses. Throws an `InputError` for a rename that is not clear. */
+export function renamedBy(schedule: Schedule, { renameNodes = [], nodes = [] }: Change): Schedule {
+  if (renameNodes.length === 0) return schedule;
+  const oldIds = new Set(schedule.nodes.map(({ id }) => id));
+  const newIds = new Set(nodes.map(({ id }) => id));
+  const names = new Map<string, string>();
+  renameNodes.forEach(({ id, to }, index) => {
+    const where = itemAt("renameNodes", index);
+    if (!oldIds.has(id)) throw unknownNode(where, id, schedule);
+    const taken = names.has(id) || newIds.has(id) ? id : (oldIds.has(to) || newIds.has(to)) && to;
+    if (taken !== false) {
+      const fix = "Rename a node once, to an id that no node has. Its old id is free from the next change on.";
+      const fault = `the id ${quote(taken)} would be used twice`;
+      throw new InputError({ code: "duplicate-id", ...where, id: taken, fault, fix });
+    }
+    names.set(id, to);
+    newIds.add(to);
+  });
+  return withNodesRenamed(schedule, names);
+}
+
+/** For a network that is `renamedBy` the change already: removes, then updates, then adds. Throws an `InputError` for what the network does not have. */
 export function changeNetwork(old: NetworkDocument, change: Change): ChangedNetwork {
   const nodes = new Map(old.nodes.map((node) => [node.id, node]));
   const links = new Map(old.links.map((link) => [link, link]));
   const finder = new LinkFinder(old.links);
-  const unknownNode = (where: Where, id: string): InputError => {
-    const meant = closestName(id, [...nodes.keys()]);
-    const fix = meant ? `Did you mean ${quote(meant)}?` : "Check the id.";
-    return new InputError({ code: "unknown-node", ...where, id, fault: `the network has no node ${quote(id)}`, fix });
-  };
 
   change.removeLinks?.forEach((reference, index) => {
     const found = finder.find(reference, itemAt("removeLinks", index));
@@ -30,13 +50,14 @@ export function changeNetwork(old: NetworkDocument, change: Change): ChangedNetw
     for (const link of found) links.delete(link);
   });
   change.removeNodes?.forEach((id, index) => {
-    if (!nodes.delete(id) && !change.ignoreMissing) throw unknownNode(itemAt("removeNodes", index), id);
+    if (!nodes.delete(id) && !change.ignoreMissing) throw unknownNode(itemAt("removeNodes", index), id, old);
   });
-  for (const link of links.keys()) if (!nodes.has(link.from) || !nodes.has(link.to)) links.delete(link);
+  const unplugged = [...links.keys()].filter(({ from, to }) => !nodes.has(from) || !nodes.has(to));
+  for (const link of unplugged) links.delete(link);
 
   change.updateNodes?.forEach((update, index) => {
     const node = nodes.get(update.id);
-    if (!node) throw unknownNode(itemAt("updateNodes", index), update.id);
+    if (!node) throw unknownNode(itemAt("updateNodes", index), update.id, old);
     nodes.set(update.id, patched(node, update));
   });
   change.updateLinks?.forEach((update, index) => {
@@ -46,15 +67,43 @@ export function changeNetwork(old: NetworkDocument, change: Change): ChangedNetw
     for (const link of found) links.set(link, updatedLink(links.get(link) ?? link, update));
   });
 
-  const allLinks = withLinkIds([...links.values(), ...(change.links ?? [])]);
+  const allNodes = [...nodes.values(), ...(change.nodes ?? [])];
+  const newLinks = keptDown(change.links ?? [], unplugged, old, allNodes);
+  const allLinks = withLinkIds([...links.values(), ...newLinks]);
   return {
     network: {
       ...patched(old, change.settings ?? {}),
-      nodes: [...nodes.values(), ...(change.nodes ?? [])],
+      nodes: allNodes,
       links: allLinks,
     },
     successors: new Map([...links.keys()].map((link, at) => [link, allLinks[at]])),
   };
+}
+
+/** A cable that went with its node, and comes back at the node that replaces it, is as dead as it was. */
+function keptDown(
+  links: readonly ProblemLink[],
+  unplugged: readonly ProblemLink[],
+  old: NetworkDocument,
+  nodes: ProblemNode[],
+): readonly ProblemLink[] {
+  const dead = unplugged.filter(({ down }) => down);
+  if (dead.length === 0) return links;
+  const names = renamedNodes({ ...old, flows: [] }, { nodes, links: [...links], flows: [] });
+  const isDead = (link: ProblemLink): boolean =>
+    dead.some((was) =>
+      isSameCable({ ...was, from: names.get(was.from) ?? was.from, to: names.get(was.to) ?? was.to }, link),
+    );
+  return links.map((link) => (link.down === undefined && isDead(link) ? { ...link, down: true } : link));
+}
+
+function unknownNode(where: Where, id: string, { nodes }: Pick<Problem, "nodes">): InputError {
+  const meant = closestName(
+    id,
+    nodes.map((node) => node.id).filter((other) => other !== id),
+  );
+  const fix = meant ? `Did you mean ${quote(meant)}?` : "Check the id.";
+  return new InputError({ code: "unknown-node", ...where, id, fault: `the network has no node ${quote(id)}`, fix });
 }
 
 function patched<T extends object>(item: T, patch: object): T {

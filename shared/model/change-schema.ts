@@ -44,6 +44,10 @@ export const changeSchema = z.strictObject({
   retryAll: optional(z.boolean(), "Try all of those again."),
   nodes: optional(nodesSchema, "New hosts and switches."),
   links: optional(linksSchema, "New links."),
+  renameNodes: optional(
+    z.array(z.strictObject({ id: idSchema, to: idSchema })).check(z.maxLength(LIMITS.nodes)),
+    "New ids of nodes, which the rest of the change uses. Their cables and flows stay as they are.",
+  ),
   updateNodes: optional(
     z.array(nodeUpdateSchema).check(z.maxLength(LIMITS.nodes)),
     "New values of nodes, by id. Null takes one away.",

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { quote } from "../support/text.ts";
-import { type ChangedNetwork, changeNetwork } from "./change-network.ts";
+import { type ChangedNetwork, changeNetwork, renamedBy } from "./change-network.ts";
 import type { Change } from "./change-schema.ts";
 import { InputError, type InputErrorCode, itemAt } from "./errors.ts";
 import { givenHops, resolveFlow } from "./flow.ts";
@@ -24,7 +24,8 @@ interface Roster {
 }
 
 /** The next round's problem: the schedule's flows, running where they are, and the change on top. */
-export function applyChange(schedule: Schedule, change: Change): RoundProblem {
+export function applyChange(given: Schedule, change: Change): RoundProblem {
+  const schedule = renamedBy(given, change);
   const before = networkOf(schedule);
   const changed = changeNetwork(before, change);
   const { network } = changed;
@@ -39,6 +40,7 @@ export function applyChange(schedule: Schedule, change: Change): RoundProblem {
   if (!isSameNetwork) followNetwork(roster, before, changed);
   const isRetry = change.retryAll === true || Boolean(change.retry?.length);
   if (isRetry || !isSameNetwork) retryFlows(roster, schedule, change, network);
+  const seeksRoutes = isRetry || (Boolean(schedule.degraded?.length) && mayFreeRoom(schedule, roster));
 
   const { running, pending, asked, unasked } = roster;
   const replaced = [...asked.keys()].flatMap((id) => running.get(id) ?? []);
@@ -49,12 +51,17 @@ export function applyChange(schedule: Schedule, change: Change): RoundProblem {
     ...(readded.length > 0 && { readded }),
     ...(pending.size > 0 && { pending: [...pending.values()] }),
     ...(unasked.length > 0 && { retried: unasked }),
-    ...(isRetry && { isRetry }),
+    ...(seeksRoutes && { isRetry: true }),
   };
   const flows = [...running.values()].map((flow) => asked.get(flow.id) ?? flow);
   for (const flow of asked.values()) if (!running.has(flow.id)) flows.push(flow);
   checkRemovedEnds(flows, replaced, change, network);
   return { ...network, flows: flows.concat(duplicates), ...(Object.keys(past).length > 0 && { past }) };
+}
+
+/** A running flow is removed or updated. */
+function mayFreeRoom({ flows }: Schedule, { running, asked }: Roster): boolean {
+  return flows.some(({ id }) => !running.has(id) || asked.has(id));
 }
 
 /** Returns the flows that `add` lists twice, which the planner refuses with their place. */

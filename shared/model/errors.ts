@@ -22,6 +22,7 @@ export type InputErrorCode =
   | "unknown-flow"
   | "ambiguous-link"
   | "bad-route"
+  | "unconfirmed-removal"
   | "past-limit"
   | "gate-cycle"
   | "device-limit";

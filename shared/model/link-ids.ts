@@ -24,9 +24,12 @@ export function withLinkIds(links: ProblemLink[]): ProblemLink[] {
   if (parallel.size === 0) return links;
   return links.map((link) => {
     if (link.id !== undefined || !parallel.has(link)) return link;
-    const { from, fromPort, to, toPort } = link;
-    const names: string[] = [...(fromPort ? [`${from}:${fromPort}`] : []), ...(toPort ? [`${to}:${toPort}`] : [])];
-    const [id] = names.sort();
-    return id ? { ...link, id: id.slice(-LIMITS.idLength) } : link;
+    const id = idFromPorts(link);
+    return id ? { ...link, id } : link;
   });
+}
+
+export function idFromPorts({ from, fromPort, to, toPort }: ProblemLink): string | undefined {
+  const names: string[] = [...(fromPort ? [`${from}:${fromPort}`] : []), ...(toPort ? [`${to}:${toPort}`] : [])];
+  return names.sort().at(0)?.slice(-LIMITS.idLength);
 }

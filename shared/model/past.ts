@@ -14,7 +14,7 @@ export interface Past {
   readonly pending?: readonly ProblemFlow[];
   /** Flows that are tried again unasked, because equipment is back. None of them counts as required. */
   readonly retried?: readonly string[];
-  /** The change asks to try again, so degraded flows look for routes too. */
+  /** The change asks to try again or may free room, so degraded flows look for routes too. */
   readonly isRetry?: boolean;
 }
 

@@ -176,7 +176,8 @@ describe("add", () => {
 
 describe("sync", () => {
   const master = plant([{ ...FLOWS[0], importance: 2 }, between("new", "c", "b")], { marginNs: 5 });
-  const SHOWN = 'The change:\n  add 1 flow: "new"\n  update 1 flow: "x"\n  remove 1 flow: "m"\n  set marginNs 5\n';
+  const SHOWN =
+    'The change:\n  add 1 flow: "new"\n  update 1 flow: "x"\n  remove 1 flow: "m"\n  settings: margin 0 ns → 5 ns\n  flow "x": importance 0.25 → 2\n';
 
   it("shows the change, plans it, and then finds nothing to do", async () => {
     const { run, json } = plantFolder({ "p.json": master });

@@ -19,6 +19,7 @@ const CALLS = {
   sync: [schedule, problem, QUICK],
   syncChange: [schedule, problem, {}],
   checkChange: [schedule, change],
+  reviewChange: [schedule, change],
   improve: [schedule, QUICK],
   explain: [schedule, "x", QUICK],
   capacity: [schedule, { source: "a", destinations: ["b"], wireBytes: 5000 }, QUICK],

@@ -81,7 +81,7 @@ it.each([
   [{ required: true }, {}, "required true → false", true],
   [{ maxShiftNs: 0 }, {}, "max shift 0 ns → none", true],
   [{}, { maxShiftNs: 0 }, "max shift none → 0 ns", false],
-  [{ maxShiftNs: -1 }, { maxShiftNs: 9 }, "max shift -1 → 9 ns", false],
+  [{ maxShiftNs: -1 }, { maxShiftNs: 9 }, "max shift no limit → 9 ns", false],
   [{ frames: 2 }, {}, "frames 2 → 1", false],
 ])("words the change from %j to %j, and knows whether it guarantees less", (before, after, text, isWeaker) => {
   const [change] = changedFields(between("x", "a", "b", before), between("x", "a", "b", after), {});

@@ -39,7 +39,14 @@ export function appliedBy(after: Schedule, before: Schedule): Applied {
   } = after;
   const changedIds = new Set([...added, ...updated, ...rerouted, ...retimed, ...moved.map(({ id }) => id)]);
   const presentIds = new Set([...after.flows, ...lost].map(({ id }) => id));
-  const flows = after.flows.filter(({ id }) => changedIds.has(id));
+  // No list names the flows at a node that was renamed.
+  const oldNodes = new Set(before.nodes.map(({ id }) => id));
+  const isAtNewNode = ({ route, extraRoutes = [], unreachable = [] }: ScheduledFlow): boolean =>
+    [...[route, ...extraRoutes].flat().flatMap(([from, to]) => [from, to]), ...unreachable].some(
+      (id) => !oldNodes.has(id),
+    );
+  const hasNewNodes = after.nodes.some(({ id }) => !oldNodes.has(id));
+  const flows = after.flows.filter((flow) => changedIds.has(flow.id) || (hasNewNodes && isAtNewNode(flow)));
   const removed = before.flows.map(({ id }) => id).filter((id) => !presentIds.has(id));
   return { flows, removed, added, updated, rerouted, retimed, moved, rejected, lost, lostListeners, quick: false };
 }

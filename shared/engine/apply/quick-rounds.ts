@@ -24,6 +24,7 @@ export class QuickRounds {
   private readonly plant: Omit<Problem, "flows">;
   private readonly audit: Audit;
   private readonly pending: Map<string, ProblemFlow>;
+  private readonly hasDegraded: boolean;
   private timetable: KeptTimetable | undefined;
   /** Put together only when it is asked for. */
   private latest: Schedule | (() => Schedule);
@@ -33,6 +34,7 @@ export class QuickRounds {
     this.latest = schedule;
     this.plant = networkOf(schedule);
     this.audit = audit;
+    this.hasDegraded = Boolean(schedule.degraded?.length);
     this.pending = new Map(pendingFlows(schedule).map((flow) => [flow.id, flow]));
   }
 
@@ -54,6 +56,8 @@ export class QuickRounds {
       ...[change.add ?? [], change.update ?? []].flat().map(({ id }) => id),
     ]);
     const named = [...ids].flatMap((id) => this.flows.get(id) ?? []);
+    // The room that a flow leaves may give a degraded one its routes back.
+    if (this.hasDegraded && named.length > 0) return undefined;
     const demand = applyChange(this.partOfSchedule(named, ids), change);
     const { replaced = [], readded = [] } = demand.past ?? {};
     const askedIds = new Set(demand.flows.map(({ id }) => id));

@@ -1,18 +1,24 @@
 import type { Change } from "../../model/change.ts";
 import { changeNetwork } from "../../model/change-network.ts";
 import { compareEquipment } from "../../model/compare/equipment.ts";
+import { renamedNodes } from "../../model/compare/renames.ts";
 import { FORMAT_VERSION } from "../../model/fields.ts";
 import { withLinkIds } from "../../model/link-ids.ts";
 import { resolveNetwork } from "../../model/network.ts";
 import type { Problem } from "../../model/problem.ts";
+import { withNodesRenamed } from "../../model/rename.ts";
 import { networkOf, type Schedule } from "../../model/schedule.ts";
+import { unreadOf } from "../../model/unread.ts";
 import { listIds } from "../../support/text.ts";
+import { checkRemovals } from "./accident.ts";
 import { compareFlows } from "./flows.ts";
 import { compareSettings } from "./settings.ts";
 
 export interface SyncOptions {
   /** Try the pending flows again even if nothing else changes. Default: false. */
   retryAll?: boolean | undefined;
+  /** Go on although what the plant lacks looks like an accident, such as an empty table. Default: false. */
+  allowRemoval?: boolean | undefined;
   /** Told where the schedule stays as it is although the plant reads otherwise, such as a link that stays down. */
   onWarning?: ((message: string) => void) | undefined;
 }
@@ -21,8 +27,15 @@ export interface SyncOptions {
  * The change that makes a schedule the `plant`, which is the whole network as it should be. Both must have the right
  * shape. Without a difference, the change has nothing but its version. Throws an `InputError`.
  */
-export function changeToPlant(schedule: Schedule, plant: Problem, options: SyncOptions = {}): Change {
-  const { retryAll = false, onWarning } = options;
+export function changeToPlant(
+  running: Schedule,
+  plant: Problem,
+  options: SyncOptions = {},
+  unread = unreadOf(plant),
+): Change {
+  const { retryAll = false, allowRemoval = false, onWarning } = options;
+  const names = renamedNodes(running, plant);
+  const schedule = withNodesRenamed(running, names);
   const before = networkOf(schedule);
   const master = { ...networkOf(plant), links: withLinkIds(plant.links) };
   const { settings, isSpellingOnly } = compareSettings(before, master);
@@ -33,7 +46,7 @@ export function changeToPlant(schedule: Schedule, plant: Problem, options: SyncO
   const networkChange: Change = {
     version: FORMAT_VERSION,
     ...(Object.keys(settings).length > 0 && { settings }),
-    ...withoutEmpty(equipment.lists),
+    ...withoutEmpty({ renameNodes: [...names].map(([id, to]) => ({ id, to })), ...equipment.lists }),
   };
   const flows = compareFlows(schedule, plant.flows, changeNetwork(before, networkChange));
 
@@ -48,7 +61,8 @@ export function changeToPlant(schedule: Schedule, plant: Problem, options: SyncO
     );
   }
   const flowLists = withoutEmpty(flows.lists);
-  if (isSpellingOnly && equipment.isSpellingOnly && Object.keys(flowLists).length === 0) {
+  if (!allowRemoval) checkRemovals(running, { ...networkChange, ...flowLists }, unread);
+  if (names.size === 0 && isSpellingOnly && equipment.isSpellingOnly && Object.keys(flowLists).length === 0) {
     return { version: FORMAT_VERSION, ...(retryAll && { retryAll }) };
   }
   const retry = [...flows.stillPending];

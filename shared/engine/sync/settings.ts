@@ -1,11 +1,10 @@
 import type { Change } from "../../model/change.ts";
+import { UNSTATED_SETTINGS } from "../../model/compare/equipment.ts";
 import { differingFields, stated } from "../../model/compare/fields.ts";
 import { type Problem, settingsFields } from "../../model/problem.ts";
 
 type Settings = Omit<Problem, "version" | "nodes" | "links" | "flows">;
 type Defaults = NonNullable<Problem["defaults"]>;
-
-const UNSTATED = { marginNs: 0, gridNs: 1, wrap: false, waitQueues: 0 };
 
 export interface SettingsDifference {
   readonly settings: NonNullable<Change["settings"]>;
@@ -19,7 +18,7 @@ export function compareSettings(running: Settings, master: Settings): SettingsDi
   if (master.defaults) wanted.defaults = mergedDefaults(running.defaults ?? {}, stated(master.defaults));
   if (master.deployment) wanted.deployment = { ...running.deployment, ...stated(master.deployment) };
   const ignored = Object.keys(wanted).filter((field) => !(field in settingsFields));
-  const fields = differingFields(running, wanted, { ...UNSTATED, defaults: {}, deployment: {} }, ignored);
+  const fields = differingFields(running, wanted, { ...UNSTATED_SETTINGS, defaults: {}, deployment: {} }, ignored);
   const onlyAdds = (field: string): boolean =>
     field === "defaults"
       ? Object.entries(stated(running.defaults ?? {})).every(

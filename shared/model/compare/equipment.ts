@@ -1,6 +1,7 @@
 import { linkName, quote } from "../../support/text.ts";
-import { referenceTo } from "../cables.ts";
+import { isSameCable, referenceTo } from "../cables.ts";
 import type { Change, LinkUpdate, NodeUpdate } from "../change-schema.ts";
+import { idFromPorts } from "../link-ids.ts";
 import type { Problem, ProblemLink, ProblemNode } from "../problem.ts";
 import { differingFields, patchOf, stated } from "./fields.ts";
 
@@ -16,6 +17,7 @@ export interface EquipmentDifference {
   readonly stillDown: readonly string[];
 }
 
+export const UNSTATED_SETTINGS = { marginNs: 0, gridNs: 1, wrap: false, waitQueues: 0 };
 const FORWARDING_FIELDS = ["processingNs", "maxProcessingNs", "cutThroughBytes"];
 
 /** `defaults` are those that will hold after the change. */
@@ -41,10 +43,16 @@ export function compareEquipment(running: Equipment, master: Equipment, defaults
 
   const predecessors = matchLinks(running.links, master.links);
   const kept = new Set<ProblemLink>();
-  for (const link of master.links) {
-    const old = predecessors.get(link);
-    const staysDown = old?.down === true && link.down === undefined;
-    if (staysDown) stillDown.push(`link ${linkName(quote(old.from), quote(old.to), old.id && quote(old.id))}`);
+  const matched = new Set(predecessors.values());
+  const unmatchedDown = running.links.filter((old) => old.down && !matched.has(old));
+  for (const given of master.links) {
+    const old = predecessors.get(given);
+    // An id that was made from a node's name is no reason to replace the link when that name changes.
+    const link = old?.id !== undefined && given.id === idFromPorts(given) ? { ...given, id: old.id } : given;
+    const wasDown = old ? old.down === true : unmatchedDown.some((other) => isSameCable(other, link));
+    const staysDown = wasDown && link.down === undefined;
+    const { from, to, id } = old ?? link;
+    if (staysDown) stillDown.push(`link ${linkName(quote(from), quote(to), id && quote(id))}`);
     // An update cannot give a link another id. Routes over the only link between two nodes do not notice the swap.
     if (!old || (old.id ?? link.id) !== (link.id ?? old.id)) {
       lists.links.push(stated({ ...link, ...(staysDown && { down: true }) }));
@@ -62,23 +70,36 @@ export function compareEquipment(running: Equipment, master: Equipment, defaults
   return { lists, isSpellingOnly, stillDown };
 }
 
-function nodeUpdate(old: ProblemNode, node: ProblemNode, { processingNs }: Defaults): NodeUpdate[] {
+/** What a node means by the fields that it leaves out. */
+export function unstatedOfNode(node: ProblemNode, { processingNs }: Defaults = {}): object {
+  return { processingNs, maxProcessingNs: node.processingNs ?? processingNs, device: {}, down: false };
+}
+
+export function unstatedOfLink({ from, to }: ProblemLink, { rateMbps, propagationNs }: Defaults = {}): object {
+  return { rateMbps, propagationNs, fromPort: to, toPort: from, oneWay: false, down: false };
+}
+
+function nodeUpdate(old: ProblemNode, node: ProblemNode, defaults: Defaults): NodeUpdate[] {
   const wanted = { ...node, down: node.down ?? old.down };
-  const unstated = { processingNs, maxProcessingNs: node.processingNs ?? processingNs, device: {}, down: false };
+  const unstated = unstatedOfNode(node, defaults);
   const fields = differingFields(old, wanted, unstated, node.kind === "host" ? FORWARDING_FIELDS : []);
   return fields.length > 0 ? [{ id: node.id, ...patchOf(wanted, fields) }] : [];
 }
 
-function linkUpdate(old: ProblemLink, link: ProblemLink, { rateMbps, propagationNs }: Defaults): LinkUpdate[] {
+function linkUpdate(old: ProblemLink, link: ProblemLink, defaults: Defaults): LinkUpdate[] {
   const wanted = { ...link, id: link.id ?? old.id, down: link.down ?? old.down };
-  const unstated = { rateMbps, propagationNs, fromPort: old.to, toPort: old.from, oneWay: false, down: false };
-  const fields = differingFields(old, wanted, unstated, []);
+  const fields = differingFields(old, wanted, unstatedOfLink(old, defaults), []);
   return fields.length > 0 ? [{ ...referenceTo(old), ...patchOf(wanted, fields) }] : [];
 }
 
 function turnedLike(model: ProblemLink, link: ProblemLink): ProblemLink {
+  return link.from === model.from ? link : turned(link);
+}
+
+/** The link, listed the other way round. */
+export function turned(link: ProblemLink): ProblemLink {
   const { from, to, fromPort, toPort } = link;
-  return from === model.from ? link : { ...link, from: to, to: from, fromPort: toPort, toPort: fromPort };
+  return { ...link, from: to, to: from, fromPort: toPort, toPort: fromPort };
 }
 
 /** For each link of the master, the running link that it stands for. */
@@ -91,7 +112,10 @@ function matchLinks(running: readonly ProblemLink[], master: readonly ProblemLin
     const isUnnamed = (old: ProblemLink, link: ProblemLink): boolean => old.id === undefined || link.id === undefined;
     const signs: ((old: ProblemLink, link: ProblemLink) => boolean)[] = [
       (old, link) => old.id === link.id,
-      (old, link) => isUnnamed(old, link) && old.fromPort === link.fromPort && old.toPort === link.toPort,
+      (old, link) =>
+        (isUnnamed(old, link) || idFromPorts(link) !== undefined) &&
+        old.fromPort === link.fromPort &&
+        old.toPort === link.toPort,
       (old, link) => isUnnamed(old, link) || (wasAlone && links.length === 1),
     ];
     // Sorted, so that the order of the rows settles no tie.

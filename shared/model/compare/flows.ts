@@ -49,13 +49,19 @@ function speltOut(flow: ProblemFlow, { cycleNs, defaults = {} }: FlowSettings): 
 }
 
 export function weakensGuarantee({ field, before, after }: FieldChange): boolean {
+  if (Array.isArray(before) && Array.isArray(after)) return before.some((listener) => !after.includes(listener));
   const asNumber = (value: Value): number | undefined => (value === undefined ? undefined : Number(value));
   return FLOW_FIELDS[field].weakens?.(asNumber(before), asNumber(after)) ?? false;
 }
 
 /** As in `period 1 ms → 500 µs`. */
 export function describeChange({ field, before, after }: FieldChange): string {
-  const shown = (value: Value): string =>
-    typeof value === "number" && field.endsWith("Ns") && value >= 0 ? formatNs(value) : String(value ?? "none");
-  return `${FLOW_FIELDS[field].names[0]} ${shown(before)} → ${shown(after)}`;
+  return `${FLOW_FIELDS[field].names[0]} ${describeValue(field, before)} → ${describeValue(field, after)}`;
+}
+
+/** The value of any field, with the unit that the field's name ends in. */
+export function describeValue(field: string, value: unknown): string {
+  if (typeof value !== "number") return [value ?? "none"].flat().join(", ");
+  if (field.endsWith("Ns")) return value < 0 ? "no limit" : formatNs(value);
+  return field.endsWith("Mbps") ? `${value} Mbit/s` : String(value);
 }

@@ -24,7 +24,15 @@ export interface NodeUpdate extends Patch<Omit<ProblemNode, "id" | "kind">> {
 /** New values of a link. `fromPort` is at the node that the update calls `from`. */
 export interface LinkUpdate extends LinkReference, Patch<Omit<ProblemLink, keyof LinkReference>> {}
 
-/** What is to become different in a running network. Removals come first, then updates, then what is new. */
+/** Another id for a node. Its cables and flows stay as they are. */
+export interface NodeRename {
+  /** The id that it has. */
+  id: string;
+  /** An id that no node has. */
+  to: string;
+}
+
+/** What is to become different in a running network. Renames come first, then removals, then updates, then what is new. */
 export interface Change extends DocumentHeader {
   /** New flows. */
   add?: ProblemFlow[] | undefined;
@@ -40,6 +48,8 @@ export interface Change extends DocumentHeader {
   nodes?: ProblemNode[] | undefined;
   /** New links. */
   links?: ProblemLink[] | undefined;
+  /** New ids of nodes, which the rest of the change uses. */
+  renameNodes?: NodeRename[] | undefined;
   /** New values of nodes. */
   updateNodes?: NodeUpdate[] | undefined;
   /** New values of links. */

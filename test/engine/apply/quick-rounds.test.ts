@@ -109,6 +109,7 @@ const CHANGE_CASES = {
   retryAll: [true, false],
   nodes: [[{ id: "d", kind: "host" }], false],
   links: [[{ from: "c", to: "s1" }], false],
+  renameNodes: [[{ id: "s3", to: "s9" }], false],
   updateNodes: [[{ id: "s1", processingNs: 5 }], false],
   updateLinks: [[{ from: "s1", to: "s2", down: true }], false],
   removeNodes: [["s3"], false],
@@ -127,7 +128,11 @@ it("lists a flow that is removed and added, and one that is degraded", async () 
   const cut = { version: 1, updateLinks: [{ from: "s1", to: "s3", down: true }] };
   const degraded = await runRound(applyChange(whole, cut), OPTIONS);
   expect(degraded.degraded).toEqual(["w"]);
-  expect(await isQuickAndAlike(degraded, { version: 1, remove: ["x"], add: [between("x", "a", "b")] })).toBe(true);
+  const again = { version: 1, remove: ["x"], add: [between("x", "a", "b")] };
+  expect(await isQuickAndAlike(whole, again)).toBe(true);
+  expect(await isQuickAndAlike(degraded, { version: 1, add: [between("new", "a", "b")] })).toBe(true);
+  // The room that x leaves might give w its route back.
+  expect(await isQuickAndAlike(degraded, again)).toBe(false);
 });
 
 it("leaves to a full round what has a start, empties the network or brings very many flows", async () => {

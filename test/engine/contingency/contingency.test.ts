@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { Reach } from "../../../shared/engine/contingency/reach.ts";
-import { contingencySchema } from "../../../shared/engine/contingency/result.ts";
+import { parseContingency } from "../../../shared/engine/contingency/result.ts";
 import { contingency, plan, verifyAfter } from "../../../shared/index.ts";
 import { cablesOf } from "../../../shared/model/cables.ts";
 import { reachableFrom, resolveNetwork } from "../../../shared/model/network.ts";
@@ -50,7 +50,7 @@ describe("a small ring", async () => {
     expect(result.failures.map(({ repair }) => repair.importanceLost)).toEqual([
       4.6, 4.6, 3.5, 3.5, 1.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0, 0,
     ]);
-    expect(contingencySchema.parse(JSON.parse(JSON.stringify(result)))).toEqual(result);
+    expect(parseContingency(JSON.parse(JSON.stringify(result)))).toEqual(result);
   });
 
   it("counts a redundant flow that keeps a route as surviving", () => {
@@ -79,8 +79,7 @@ describe("a small ring", async () => {
     for (const [name, fallback] of fallbacks) {
       const down = [...fallback.nodes, ...fallback.links].filter((item) => item.down).map(nameOf);
       expect(down.sort(byText)).toEqual([name, "s3-s4"].sort(byText));
-      const faults = verifyAfter(schedule, fallback).faults;
-      expect(faults.filter((fault) => fault !== 'flow "major": it is required, and is lost')).toEqual([]);
+      expect(verifyAfter(schedule, fallback).faults).toEqual([]);
     }
   });
 });

@@ -1,11 +1,19 @@
 // A plant's life as a seeded sequence of changes, with books of its own on what every round must leave.
-import { isDeepStrictEqual } from "node:util";
 import { expect } from "vitest";
 import { add, plan, RequiredFlowsError, syncChange, verifyAfter } from "../../../shared/index.ts";
 import { Dice, randomNetwork } from "../../support/random-problem.ts";
+import { expectReleasedShape } from "../../support/released-schema.ts";
+import {
+  byText,
+  expectNoNeedlessDegradation,
+  expectNothingUpUnasked,
+  expectUntouchedToStay,
+  idsOf,
+} from "./promises.ts";
 
-const byText = (a, b) => (a < b ? -1 : 1);
 const OPTIONS = { iterations: 60, timeLimitSeconds: 1000, threads: 1, strategy: "none" };
+/** A small plant often loses its last flow. */
+const SYNC = { allowRemoval: true };
 
 export function frozen(value) {
   if (typeof value === "object" && value !== null && !Object.isFrozen(value))
@@ -13,9 +21,9 @@ export function frozen(value) {
   return value;
 }
 
-const idsOf = (items = []) => items.map(({ id }) => id);
 const nameOf = ({ from, to, id }) => ({ from, to, ...(id !== undefined && { id }) });
-const routesOf = ({ route, extraRoutes = [] }) => [route, ...extraRoutes];
+/** No flow or link has a node's id, so that a rename is a plain replacement in the text. */
+const renamed = (value, { id, to }) => JSON.parse(JSON.stringify(value).replaceAll(`"${id}"`, `"${to}"`));
 const waitingIds = ({ pending, lost, rejected }) => [
   ...idsOf(pending),
   ...idsOf(lost),
@@ -26,11 +34,13 @@ export class Life {
   /** By id, the latest definition of every flow that was asked for and not withdrawn. */
   wanted = new Map();
   count = 0;
+  /** What has come up that no list of a schedule shows. */
+  events = new Set();
 
   constructor(seed) {
     this.dice = new Dice(seed);
     const { dice } = this;
-    this.hasRedundancy = dice.chance(0.4);
+    this.hasRedundancy = dice.chance(0.5);
     this.network = {
       ...randomNetwork(dice, dice.between(2, 5), dice.between(1, 4)),
       ...(dice.chance(0.4) && { waitQueues: dice.between(1, 2) }),
@@ -47,10 +57,11 @@ export class Life {
   flow({ nodes }, id = `f${this.count++}`) {
     const { dice } = this;
     const [source, ...others] = dice.shuffle(idsOf(nodes.filter(({ id }) => !id.startsWith("spare"))));
+    const isRedundant = this.hasRedundancy && dice.chance(0.4);
     return {
       id,
       source,
-      destinations: others.slice(0, dice.chance(0.3) ? dice.between(2, 3) : 1),
+      destinations: others.slice(0, dice.chance(isRedundant ? 0.6 : 0.3) ? dice.between(2, 3) : 1),
       periodNs: dice.pick([24, 48, 48, 72]),
       wireBytes: dice.between(1, 6),
       ...(dice.chance(0.15) && { frames: 2 }),
@@ -59,7 +70,7 @@ export class Life {
       ...(dice.chance(0.3) && { importance: dice.pick([0.1, 0.25, 3]) }),
       ...(dice.chance(0.1) && { reroute: false }),
       ...(dice.chance(0.2) && { maxShiftNs: dice.between(-1, 5) }),
-      ...(this.hasRedundancy && dice.chance(0.4) && { redundancy: 2 }),
+      ...(isRedundant && { redundancy: 2 }),
     };
   }
 
@@ -91,6 +102,7 @@ export class Life {
         { wireBytes: dice.between(1, 12) },
         { periodNs: dice.pick([12, 24, 48]) },
         { required: dice.chance(0.3) },
+        { required: true, maxShiftNs: dice.below(2) },
       ]),
     };
   }
@@ -143,6 +155,9 @@ export class Life {
         ],
       }),
       () => ({ updateNodes: [{ id: station.id, processingNs: dice.below(2), maxProcessingNs: dice.between(1, 2) }] }),
+      () => ({
+        updateLinks: [{ ...nameOf(link), propagationNs: Math.abs((link.propagationNs ?? 0) + dice.pick([-1, 1])) }],
+      }),
       () => (links.length > 3 ? { removeLinks: [nameOf(link)] } : {}),
       () => ({
         updateLinks: [{ ...nameOf(link), id: link.id ?? `p${this.count++}` }],
@@ -197,6 +212,24 @@ export class Life {
     };
   }
 
+  newName() {
+    const { id } = this.dice.pick(this.schedule.nodes);
+    return { id, to: `${id}.${this.count++}` };
+  }
+
+  /** Now and then a node has a new name, or a switch has been replaced by one with another delay. Its cables are all there. */
+  withRename(master) {
+    const { dice, schedule } = this;
+    const rename = this.newName();
+    const cablesIn = ({ links }) => links.filter(({ from, to }) => [from, to].includes(rename.id)).length;
+    if (dice.chance(0.5) || cablesIn(master) < Math.max(1, cablesIn(schedule))) return { master };
+    const isReplaced = (node) => node.id === rename.id && node.kind === "switch" && dice.chance(0.5);
+    const nodes = master.nodes.map((node) =>
+      isReplaced(node) ? { ...node, processingNs: dice.below(2), maxProcessingNs: 1 } : node,
+    );
+    return { master: renamed({ ...master, nodes }, rename), rename };
+  }
+
   next() {
     const { dice } = this;
     const options = {
@@ -205,9 +238,13 @@ export class Life {
       ...(dice.chance(0.15) && { mayDrop: true }),
       ...(dice.chance(0.05) && { allOrNothing: true }),
     };
-    if (dice.chance(0.2)) {
-      const master = frozen(this.master());
-      return { change: syncChange(this.schedule, master), options, master };
+    if (dice.chance(0.3)) {
+      const { master, rename } = this.withRename(this.master());
+      return { change: syncChange(this.schedule, frozen(master), SYNC), options, master, rename };
+    }
+    if (dice.chance(0.04)) {
+      const rename = this.newName();
+      return { change: frozen({ version: 1, renameNodes: [rename] }), options, rename };
     }
     const parts = dice.pick([["flowsChange"], ["networkChange"], ["networkChange"], ["flowsChange", "networkChange"]]);
     return {
@@ -217,7 +254,7 @@ export class Life {
   }
 
   /** Plays one step through `planRound`, and checks it. Returns the new schedule, unless a required flow stopped it. */
-  async play({ change, options, master }, planRound = add) {
+  async play({ change, options, master, rename }, planRound = add) {
     const before = this.schedule;
     const after = await planRound(before, change, options).catch((error) => {
       if (!(error instanceof RequiredFlowsError)) throw error;
@@ -226,6 +263,7 @@ export class Life {
       expect(idsOf(error.flows).filter((id) => !isRequired(id))).toEqual([]);
     });
     if (!after) return undefined;
+    if (rename) this.wanted = new Map(renamed([...this.wanted], rename));
     for (const id of change.remove ?? []) this.wanted.delete(id);
     for (const flow of [...(change.add ?? []), ...(change.update ?? [])]) this.wanted.set(flow.id, flow);
     this.schedule = frozen(after);
@@ -233,55 +271,37 @@ export class Life {
     expect(verifyAfter(before, after, change).faults).toEqual([]);
     expect(verifyAfter(before, after).faults).toEqual([]);
     expect([...idsOf(after.flows), ...waitingIds(after)].sort(byText)).toEqual([...this.wanted.keys()].sort(byText));
-    expectUntouchedToStay(before, after, change, options);
+    expectReleasedShape(after);
+    const named = rename ? renamed(before, rename) : before;
+    expectUntouchedToStay(named, after, change, options);
+    expectNothingUpUnasked(named, after, master ?? change);
+    const freesRoom = change.remove?.some((id) => idsOf(before.flows).includes(id));
+    const seeksRoutes = freesRoom || change.retryAll || change.updateLinks?.some(({ down }) => down === false);
+    if (seeksRoutes && expectNoNeedlessDegradation(named, after, options) > 0) this.events.add("no room");
+    if (before.degraded?.some((id) => !after.degraded?.includes(id) && after.rerouted?.includes(id)))
+      this.events.add("regained");
+    if (rename)
+      this.events.add(
+        named.links.some(({ down, from, to }) => down && [from, to].includes(rename.to))
+          ? "renamed while down"
+          : "renamed",
+      );
     if (master) {
       expect([...this.wanted.keys()].sort(byText)).toEqual(idsOf(master.flows).sort(byText));
       // Only an edit that did not fit is still a difference. A flow that is lost with it may wait in either form.
-      const { version: _version, update = [], add: added = [], retry: _retry, ...others } = syncChange(after, master);
+      const {
+        version: _version,
+        update = [],
+        add: added = [],
+        retry: _retry,
+        ...others
+      } = syncChange(after, master, SYNC);
       const unfitting = idsOf([...after.rejected.filter(({ kept }) => kept), ...(after.lost ?? [])]);
       // So is a given route that works, but on which a retimed flow found no room.
       unfitting.push(...idsOf(master.flows.filter(({ id, route }) => route && after.rerouted?.includes(id))));
       expect([others, idsOf([...update, ...added]).filter((id) => !unfitting.includes(id))]).toEqual([{}, []]);
     }
     return after;
-  }
-}
-
-function expectUntouchedToStay(before, after, change, { maxShiftNs, mayDrop }) {
-  const rulesOf = ({ marginNs = 0, gridNs = 1, waitQueues = 0 }) => [marginNs, gridNs, waitQueues];
-  if (!isDeepStrictEqual(rulesOf(before), rulesOf(after))) return;
-  const named = new Set([...(change.remove ?? []), ...idsOf(change.update), ...(change.retry ?? [])]);
-  if (change.retryAll) for (const { id } of before.rejected) named.add(id);
-  const joins = (link, [from, to]) =>
-    (link.from === from && link.to === to) || (!link.oneWay && link.from === to && link.to === from);
-  const valuesOn = ({ nodes, links }, hop, id) => {
-    const { rateMbps, propagationNs, down } = links.find((link) => joins(link, hop) && (id ?? link.id) === link.id) ?? {
-      down: true,
-    };
-    return [rateMbps, propagationNs, down, ...hop.slice(0, 2).map((end) => nodes.find((node) => node.id === end))];
-  };
-  const isSameOn = (hop) => {
-    const id = hop[2] ?? before.links.find((link) => joins(link, hop)).id;
-    return isDeepStrictEqual(valuesOn(before, hop, id), valuesOn(after, hop, id));
-  };
-  const nodesOf = (route) => route.map(([from, to]) => `${from}>${to}`).sort(byText);
-  for (const old of before.flows) {
-    if (named.has(old.id) || old.unreachable || !routesOf(old).flat().every(isSameOn)) continue;
-    const flow = after.flows.find(({ id }) => id === old.id);
-    if (!flow && mayDrop && !old.required) continue;
-    const limitsNs = [old.maxShiftNs, maxShiftNs]
-      .filter((ns) => ns !== undefined)
-      .map((ns) => (ns < 0 ? Infinity : ns));
-    const limitNs = limitsNs.length > 0 && !after.wrap ? Math.min(...limitsNs) : 0;
-    expect(Math.abs(flow?.startNs - old.startNs), `the shift of ${old.id}`).toBeLessThanOrEqual(limitNs);
-    // A redundant flow may gain a route, or give one up that shares a cable which can now be avoided.
-    if (old.redundancy > 1)
-      expect(
-        routesOf(flow)
-          .map(nodesOf)
-          .some((key) => routesOf(old).some((route) => isDeepStrictEqual(nodesOf(route), key))),
-      ).toBe(true);
-    else expect([nodesOf(flow.route), flow.queue, flow.waitsNs]).toEqual([nodesOf(old.route), old.queue, old.waitsNs]);
   }
 }
 
@@ -303,9 +323,15 @@ export async function playLives(firstSeed, lives, steps) {
         throw new Error(`Seed ${seed}, step ${step}: ${JSON.stringify({ schedule, ...next })}`, { cause });
       }
     }
+    for (const event of life.events) seen.add(event);
   }
   return [...seen];
 }
 
-export const ALL_OUTCOMES =
-  "added updated kept rerouted retimed moved lost dropped lostListeners degraded pending refused waits".split(" ");
+export const ALL_OUTCOMES = [
+  ..."added updated kept rerouted retimed moved lost dropped lostListeners degraded pending refused waits".split(" "),
+  "regained",
+  "no room",
+  "renamed",
+  "renamed while down",
+];

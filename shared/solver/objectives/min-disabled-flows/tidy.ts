@@ -48,8 +48,7 @@ export function* tidy(workspace: Workspace): Steps {
       yield;
     }
     for (const degraded of task.degraded) {
-      while (regainRoute(workspace, degraded)) keepIf(true);
-      workspace.rollBack();
+      for (let more = 1; more < task.flows[degraded.flow].redundancy; more++) keepIf(regainRoute(workspace, degraded));
       yield;
     }
   }

@@ -21,8 +21,8 @@ function blendedValue({ task, program, flows, settings }: ScheduleModel): Linear
   const shifts: Linear[] = [];
   const moves: Linear[] = [];
   for (const { flow, start, earliestNs, latestNs } of flows) {
-    if (!hasHome(task, flow) || earliestNs === latestNs) continue;
     const homeNs = task.homesNs[flow];
+    if (!hasHome(task, flow) || (earliestNs === homeNs && latestNs === homeNs)) continue;
     const shift = program.addMaximum([minus(start, homeNs), minus(constant(homeNs), start)]);
     shifts.push(shift);
     // Within a fixed order the count is left out, so that the program stays linear.

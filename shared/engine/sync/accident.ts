@@ -1,0 +1,44 @@
+import type { Change } from "../../model/change.ts";
+import { editsOf } from "../../model/compare/review.ts";
+import { InputError } from "../../model/errors.ts";
+import { pendingFlows, type Schedule } from "../../model/schedule.ts";
+import type { Unread } from "../../model/unread.ts";
+import { listIds } from "../../support/text.ts";
+
+/** To remove no more than this is an ordinary edit, as long as something stays. */
+const FEW = 5;
+
+/** Throws an `InputError` if a sync's input is more likely empty, cut short or of another plant than meant. */
+export function checkRemovals(schedule: Schedule, change: Change, unread: readonly Unread[]): void {
+  const fault = unread.map((part) => lossBy(part, schedule, change)).find(Boolean) ?? wholesaleLoss(schedule, change);
+  if (fault === undefined) return;
+  const fix = "Check the input. If that is meant, confirm it with --allow-removal (the option allowRemoval).";
+  throw new InputError({ code: "unconfirmed-removal", fault, fix });
+}
+
+function lossBy({ what, flowIds }: Unread, schedule: Schedule, change: Change): string | undefined {
+  const { remove = [], removeNodes = [], removeLinks = [] } = change;
+  if (flowIds) {
+    const held = new Set(flowIds === "any" ? remove : flowIds);
+    const flows = remove.filter((id) => held.has(id));
+    return flows.length > 0 ? `${what}, and the sync would remove ${listIds(flows)}` : undefined;
+  }
+  if (removeNodes.length + removeLinks.length > 0) return `${what}, and the sync would remove equipment`;
+  const erased = editsOf(schedule, change).find(({ kind, after }) => kind !== "flow" && after === undefined);
+  return erased && `${what}, and the sync would erase the ${erased.field} of ${erased.kind} ${erased.name}`;
+}
+
+function wholesaleLoss(schedule: Schedule, { remove = [], add = [], removeNodes = [] }: Change): string | undefined {
+  const flowCount = schedule.flows.length + pendingFlows(schedule).length;
+  if (remove.length > 0 && remove.length === flowCount && (add.length === 0 || flowCount > FEW)) {
+    const cause = add.length === 0 ? "the plant has no flows" : "the plant has none of the schedule's flows";
+    return `${cause}, so the sync would remove ${listIds(remove)}`;
+  }
+  const removed = new Set(remove);
+  const running = schedule.flows.map(({ id }) => id).filter((id) => removed.has(id));
+  const most = (ids: readonly string[], count: number, noun: string): string | undefined =>
+    ids.length > FEW && ids.length > count / 2
+      ? `the sync would remove ${ids.length} of the ${count} ${noun}: ${listIds(ids)}`
+      : undefined;
+  return most(running, schedule.flows.length, "running flows") ?? most(removeNodes, schedule.nodes.length, "nodes");
+}
