@@ -1,4 +1,6 @@
 import { CommanderError } from "commander";
+import { InputErrorList } from "../shared/io/faults.ts";
+import { inTableWords } from "../shared/io/table/words.ts";
 import { InputError, RequiredFlowsError, VerificationError } from "../shared/model/errors.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { reasonLines } from "./summary.ts";
@@ -21,13 +23,22 @@ export function reportError(error: unknown): number {
   return error instanceof InputError ? EXIT_CODES.badInput : EXIT_CODES.failure;
 }
 
+/** The readers know a table when they see one. The planner's faults come with no more than the files' names. */
+function inUsersWords(error: InputError): InputError {
+  const areTables = error.file?.split(", ").every((name) => /\.([ct]sv|xls[xm]?|ods)$/i.test(name));
+  return areTables && !(error instanceof InputErrorList) ? inTableWords(error) : error;
+}
+
 function linesOf(error: unknown): string[] {
   if (error instanceof VerificationError) return faultLines(error.faults);
   if (error instanceof RequiredFlowsError) {
     const heading = `${counted(error.flows.length, "required flow does", "required flows do")} not fit, so nothing is written:`;
     return [`error: ${heading}`, ...reasonLines(error.flows, MOST_FAULTS)];
   }
-  if (error instanceof InputError) return error.message.split("\n").map((line) => `error: ${line}`);
+  if (error instanceof InputError)
+    return inUsersWords(error)
+      .message.split("\n")
+      .map((line) => `error: ${line}`);
   if (!(error instanceof Error)) return [`error: ${String(error)}`];
   const isBug = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError;
   return isBug && error.stack ? `error: ${error.stack}`.split("\n") : [`error: ${error.message}`];

@@ -18,6 +18,7 @@ const FLAG_NAMES: ReadOptions["optionNames"] = {
   startConfig: "--start-config",
   encoding: "--encoding",
   updates: "--update",
+  columns: "--column",
 };
 
 /** Adds the flags that set the network's settings, and that supply what a path CSV or a table leaves out. */
@@ -36,6 +37,10 @@ export function withInputOptions(command: Command): Command {
     new Option("--processing <ns>", "time through a switch").argParser(parseNs),
     new Option("--rate <mbps>", "link rate in Mbit/s").argParser(parseNumber),
     new Option("--start-config <file>", "running flows of a path CSV: id,startNs,maxShiftNs[,hint|start]"),
+    new Option(
+      "--column <heading=name>",
+      'what a heading means, such as "Size=payload" or "Owner=ignore"; repeatable',
+    ).argParser((text, earlier: string[] = []) => [...earlier, text]),
     new Option("--encoding <name>", "of files that are not Unicode (default: windows-1252)"),
   ];
   for (const option of settings) command.addOption(option.helpGroup("Settings, in place of the input's:"));
@@ -63,6 +68,8 @@ export function readOptionsOf(flags: OptionValues): ReadOptions {
     startConfig: flags.startConfig === undefined ? undefined : readInputFiles([flags.startConfig])[0],
     encoding: flags.encoding,
     onWarning: (message) => printLines([`warning: ${message}`], process.stderr),
+    columns: flags.column,
+    onNote: (message) => printLines([`note: ${message}`], process.stderr),
     optionNames: FLAG_NAMES,
   };
 }

@@ -32,6 +32,12 @@ export function checkReadArguments(files: readonly InputFile[], options: ReadOpt
   expect("encoding", "text", (value) => typeof value === "string");
   if (options.alongside !== undefined) parseChange(options.alongside);
   expect("onWarning", "a function", (value) => typeof value === "function");
+  expect("onNote", "a function", (value) => typeof value === "function");
+  expect(
+    "columns",
+    "a list of texts",
+    (value) => Array.isArray(value) && value.every((text) => typeof text === "string"),
+  );
   expect("optionNames", "an object", isRecord);
   // Parsing a whole schedule would cost more than reading a small change.
   const isList = (value: unknown): boolean => Array.isArray(value) && value.every(isRecord);

@@ -6,6 +6,7 @@ import { networkOf, type Schedule } from "../model/schedule.ts";
 import { noteUnread } from "../model/unread.ts";
 import { checkPathOptions, layered, settingsOf, withOptionDefaults, withOptionValues } from "./defaults.ts";
 import type { Faults } from "./faults.ts";
+import { warnOfIdleFields } from "./idle-fields.ts";
 import { networkOfParts, updatedSwitches } from "./implied-network.ts";
 import { type Edits, type Format, given, optionName, type Part, type ReadOptions, warnerFor } from "./input.ts";
 import { warnOfLongFrames } from "./long-frames.ts";
@@ -49,7 +50,7 @@ export async function assembleProblem(parts: readonly Part[], options: ReadOptio
   if (options.startConfig) {
     const { applyStartConfig } = await import("./table/start-config.ts");
     const file = options.startConfig.name;
-    const reading = { file, options, faults, isUpdate: false, warn: warnerFor(file, options) };
+    const reading = { file, options, faults, isUpdate: false, meanings: new Map(), warn: warnerFor(file, options) };
     problem.flows = applyStartConfig(flows, options.startConfig, reading);
   }
   if (!isOneNativeFile(parts)) (await import("./check.ts")).checkProblem(problem, { parts, options, faults });
@@ -58,6 +59,7 @@ export async function assembleProblem(parts: readonly Part[], options: ReadOptio
     if (format === "flows table" && own?.length === 0)
       noteUnread(problem, { what: `a flows table of ${file} has no rows`, flowIds: "any" });
   }
+  warnOfIdleFields(parts, problem.nodes, options);
   const table = parts.find((part) => part.format === "links table");
   if (table && !parts.some(isWholeNetwork) && (settings.marginNs ?? options.running?.marginNs) === undefined) {
     const ways = `as the row "margin" of a settings table, or with ${optionName("marginNs", options)}`;
@@ -111,6 +113,7 @@ export async function assembleChange(parts: readonly Part[], options: ReadOption
     (await import("./check.ts")).checkChange(change, running, { parts, options, faults });
   }
   warnOfLongFrames(parts, undefined, options);
+  warnOfIdleFields(parts, network.nodes, options);
   return change;
 }
 

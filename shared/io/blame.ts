@@ -5,6 +5,7 @@ import type { Problem } from "../model/problem.ts";
 import type { Faults } from "./faults.ts";
 import { optionName, type Part, type ReadOptions } from "./input.ts";
 import { placeOf, type Row } from "./table/rows.ts";
+import { inTableWords } from "./table/words.ts";
 
 export interface Sources {
   readonly parts: readonly Part[];
@@ -60,10 +61,11 @@ export function blamerFor(assembled: Problem | Change, { parts, options, faults 
     if (hasFaultyNetwork && code === "missing-value" && field[0] === "processingNs") return;
     if (!faults.hasRow(row)) blamed.add(row);
     const name = list && row ? undefined : error.place;
-    const place = [row && placeOf(row, cellOf(row, error)), name].filter(Boolean).join(": ") || undefined;
+    const place = [row && placeOf(row, cellOf(row, error, part)), name].filter(Boolean).join(": ") || undefined;
     const file = part?.file ?? [...new Set(parts.map((each) => each.file))].join(", ");
     const path = origin && [...origin.path, ...field];
-    faults.add(error.with({ file, place, path, fix: part?.rowOf ? fixFor(error, part, options) : error.fix }), row);
+    const worded = part?.rowOf ? inTableWords(error, part.headings) : error;
+    faults.add(worded.with({ file, place, path, fix: part?.rowOf ? fixFor(worded, part, options) : error.fix }), row);
   };
 }
 
@@ -77,9 +79,11 @@ function implyingPart(parts: readonly Part[]): Part | undefined {
   return parts.find(({ format }) => format === "links table" || format === "path CSV");
 }
 
-/** In a workbook, the cell that holds the name at fault. */
-function cellOf({ sheet, cells }: Row, { id }: InputError): number | undefined {
-  if (sheet === undefined || id === undefined) return undefined;
+/** In a workbook, the cell of the field or the name at fault. */
+function cellOf({ sheet, cells }: Row, { id, path }: InputError, part: Part | undefined): number | undefined {
+  if (sheet === undefined) return undefined;
+  const column = part?.headings?.get(String(path?.[2]));
+  if (column || id === undefined) return column?.index;
   const inList = (cell: string): boolean => cell.split(/->|[,;|>→\n]/).some((listed) => listed.trim() === id);
   const index = cells.findIndex(inList);
   return index < 0 ? undefined : index;
@@ -97,7 +101,7 @@ function fixFor({ code, path, fix }: InputError, { format }: Part, options: Read
   if (code === "conflicting-values" && (field === "wireBytes" || field === "payloadBytes"))
     return 'Keep one of "payload", "wire bytes" and "transmission".';
   const [column, option] = (code === "missing-value" && MISSING_VALUES.get(field)) || [];
-  if (!option) return fix.replace('"oneWay"', '"one way"');
+  if (!option) return fix;
   const name = optionName(option, options);
   return format === "path CSV" ? `Set ${name}.` : `Fill in its ${column}, or set ${name}.`;
 }

@@ -18,7 +18,7 @@ const ZIP_SIGNATURE = "504b0304";
 const XLS_SIGNATURE = "d0cf11e0";
 const BINARY_SIGNATURES = [
   [ZIP_SIGNATURE, "a workbook or a zip archive", "Give a text file here."],
-  [XLS_SIGNATURE, "an .xls workbook, or one with a password", "Save it as .xlsx, without a password."],
+  [XLS_SIGNATURE, "a workbook", "Give a text file here."],
   ["1f8b", "compressed with gzip", "Unpack it first."],
 ] as const;
 

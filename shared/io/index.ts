@@ -1,5 +1,6 @@
 import type { Change } from "../model/change.ts";
 import { InputError, inFile } from "../model/errors.ts";
+import { ShapeError } from "../model/issues.ts";
 import { warnProcess } from "../model/newer-documents.ts";
 import { parseOwnSchedule } from "../model/parse.ts";
 import type { Problem } from "../model/problem.ts";
@@ -10,9 +11,10 @@ import { decode } from "./decode.ts";
 import { hasSettingOptions } from "./defaults.ts";
 import { Faults } from "./faults.ts";
 import { type InputFile, type Part, type ReadOptions, warnerFor } from "./input.ts";
+import { checkNotForeign } from "./json/foreign.ts";
 import { parseJson, withPosition } from "./json/read.ts";
 import { parseJsonWithRoutes } from "./json/routes.ts";
-import { readParts, type Wanted } from "./recognise.ts";
+import { openFile, type Wanted } from "./recognise.ts";
 
 export { InputErrorList } from "./faults.ts";
 export type { InputFile, ReadOptions } from "./input.ts";
@@ -48,7 +50,15 @@ export function readProblemOrChange(
 /** Checks a schedule's shape. It does not verify it. What a newer release has added is passed over, with a warning. */
 export function readSchedule(file: InputFile, options?: Pick<ReadOptions, "onWarning">): Schedule {
   const warn = (message: string): void => (options?.onWarning ?? warnProcess)(`${file.name}: ${message}`);
-  return readJsonWith(file, (data) => parseOwnSchedule(data, warn), parseJsonWithRoutes);
+  const parse = (data: unknown): Schedule => {
+    try {
+      return parseOwnSchedule(data, warn);
+    } catch (error) {
+      if (error instanceof ShapeError) checkNotForeign(data, "a schedule", "Give a file that plan, add or sync wrote.");
+      throw error;
+    }
+  };
+  return readJsonWith(file, parse, parseJsonWithRoutes);
 }
 
 export function readJson(file: InputFile): unknown {
@@ -78,17 +88,25 @@ async function readAll(
   if (all.length === 0 && (wanted === "problem" || !hasSettingOptions(options))) {
     throw new InputError({ fault: "no input is given", fix: "Name at least one file." });
   }
-  const parts: Part[] = [];
+  const shared = {
+    options,
+    faults,
+    meanings: new Map<string, string>(),
+    replacesRunning: wanted === "problem" && options.running !== undefined,
+  };
+  const readers: (() => Promise<Part[]>)[] = [];
   for (const [index, file] of all.entries()) {
     const reading = {
+      ...shared,
       file: file.name,
-      options,
-      faults,
       isUpdate: index >= files.length,
       warn: warnerFor(file.name, options),
     };
-    parts.push(...(await readParts(file, wanted, reading)));
+    if (index === 0 && options.columns?.length) (await import("./table/mapping.ts")).addOptionMappings(reading);
+    readers.push(await openFile(file, wanted, reading));
   }
+  const parts: Part[] = [];
+  for (const read of readers) parts.push(...(await read()));
   faults.stopIfNetworkIsLost();
   return parts;
 }

@@ -8,7 +8,7 @@ import type { Row } from "./table/rows.ts";
 export interface InputFile {
   /** For messages only: formats are recognised by content. */
   readonly name: string;
-  /** Text in any usual encoding, or an .xlsx workbook. */
+  /** Text in any usual encoding, or an .xlsx, .xls or .ods workbook. */
   readonly bytes: Uint8Array;
 }
 
@@ -36,6 +36,8 @@ export interface ReadOptions {
   readonly startConfig?: InputFile | undefined;
   /** Of files that are neither marked as Unicode nor valid UTF-8. Default: Windows-1252. */
   readonly encoding?: string | undefined;
+  /** What other headings of tables mean, as in `Size=payload`, `Period=period (us)` or `flows:Type=ignore`. */
+  readonly columns?: readonly string[] | undefined;
   /** The schedule that the input is for. It tells which nodes and links of a table or path CSV are new. */
   readonly running?: Schedule | undefined;
   /** For a change: further files, whose flows, links and nodes are updates of those that exist. */
@@ -44,6 +46,8 @@ export interface ReadOptions {
   readonly alongside?: Change | undefined;
   /** Told what was assumed or skipped, so that the user can check it. */
   readonly onWarning?: ((message: string) => void) | undefined;
+  /** Told which sheets of a workbook were read. */
+  readonly onNote?: ((message: string) => void) | undefined;
   /** What messages call these options, for a program whose users know them by other names. */
   readonly optionNames?: Readonly<Partial<Record<keyof ReadOptions, string>>> | undefined;
 }
@@ -59,7 +63,14 @@ export interface Reading {
   readonly isUpdate: boolean;
   readonly warn: Warn;
   readonly faults: Faults;
+  /** The files are a whole plant, to take the place of `options.running`. */
+  readonly replacesRunning?: boolean;
+  /** Our names for the headings that the user has mapped. All files share them. */
+  readonly meanings: Map<string, string>;
 }
+
+/** Reads a file that has been looked through for mapped headings. Any file may map those of any other. */
+export type Opened = () => Content[] | Promise<Content[]>;
 
 export type Format =
   | "problem"
@@ -91,6 +102,8 @@ export interface Content {
   readonly edits?: Edits;
   /** Of a table: the row that each flow, link, node or edit came from. */
   readonly rowOf?: ReadonlyMap<unknown, Row>;
+  /** Of a table: the column of each field. */
+  readonly headings?: ReadonlyMap<string, { readonly heading: string; readonly index: number }>;
   /** Of a links table: the processing time of the switches at a link's ends. */
   readonly processingNsOf?: ReadonlyMap<ProblemLink, number>;
   /** Hosts that are switches after all, unless a flow starts or ends at them. */

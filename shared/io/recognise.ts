@@ -5,32 +5,36 @@ import { ShapeError } from "../model/issues.ts";
 import { checkFileSize } from "../model/limits.ts";
 import { documentKind, parseChange, parseProblem } from "../model/parse.ts";
 import { problemSchema } from "../model/problem.ts";
-import { decode, isZip } from "./decode.ts";
-import { type Content, given, type InputFile, type Part, type Reading } from "./input.ts";
+import { decode, isWorkbook } from "./decode.ts";
+import { type Content, given, type InputFile, type Opened, type Part, type Reading } from "./input.ts";
 import { addItemFaults } from "./json/faults.ts";
+import { checkNotForeign } from "./json/foreign.ts";
 import { parseJson, withPosition } from "./json/read.ts";
 
 export type Wanted = "problem" | "change" | "either";
 
-/** Reads one file in whichever format its content shows. A workbook gives a part for each of its tables. */
-export async function readParts(file: InputFile, wanted: Wanted, reading: Reading): Promise<Part[]> {
-  try {
-    const contents = await readContents(file, wanted, reading);
-    return contents.map((content) => ({ ...(reading.isUpdate ? asUpdate(content) : content), file: file.name }));
-  } catch (error) {
+/** Opens one file in whichever format its content shows. Reading it then gives a part for each of its tables. */
+export async function openFile(file: InputFile, wanted: Wanted, reading: Reading): Promise<() => Promise<Part[]>> {
+  const noteFault = (error: unknown): [] => {
     if (!(error instanceof InputError)) throw error;
     reading.faults.add(inFile(error, file.name) as InputError);
     reading.faults.loseNetwork();
     return [];
-  }
+  };
+  // Its fault waits, so that faults come in the order of the files.
+  const read = await openContents(file, wanted, reading).catch((error: unknown) => () => noteFault(error));
+  return async () => {
+    const contents = await Promise.resolve().then(read).catch(noteFault);
+    return contents.map((content) => ({ ...(reading.isUpdate ? asUpdate(content) : content), file: file.name }));
+  };
 }
 
-async function readContents(file: InputFile, wanted: Wanted, reading: Reading): Promise<Content[]> {
+async function openContents(file: InputFile, wanted: Wanted, reading: Reading): Promise<Opened> {
   checkFileSize(file.bytes.length);
-  if (isZip(file.bytes)) return (await import("./workbook/read.ts")).readWorkbook(file.bytes, reading);
+  if (isWorkbook(file.bytes)) return (await import("./workbook/read.ts")).openWorkbook(file.bytes, reading);
   const text = decode(file, reading.options);
-  if (looksLikeJson(text)) return readJsonContent(text, wanted, reading);
-  return [(await import("./table/recognise.ts")).readDelimited(text, reading)];
+  if (looksLikeJson(text)) return () => readJsonContent(text, wanted, reading);
+  return (await import("./table/recognise.ts")).openDelimited(text, reading);
 }
 
 /** A flows table has sorted its rows itself, since each may name its own action. */
@@ -82,6 +86,11 @@ function readNative(json: { data: unknown; text: string }, wanted: Wanted, readi
     return [{ format: "problem", settings, nodes, links, flows }];
   } catch (error) {
     if (!(error instanceof ShapeError)) throw error;
+    checkNotForeign(
+      json.data,
+      "of tsnplan, TAS_Benchmark or TSNBench",
+      "Write its links and flows as tables: tsnplan init shows how.",
+    );
     addItemFaults(error, json, isChange ? changeSchema : problemSchema, reading);
     return [];
   }

@@ -12,6 +12,8 @@ interface FieldRow {
   readonly role: "id" | "demand" | "route" | "place";
   /** The headings of its column. The first is the documented one, and its name in messages. */
   readonly names: readonly string[];
+  /** Headings from other people's tables, 802.1Qcc's among them. They count only where a table has none of `names`. */
+  readonly otherNames?: readonly string[];
   /** What a flow means that leaves it out. The settings give the period and the size. */
   readonly unstated?: number | boolean | string;
   /** Whether the new value guarantees less than the old. */
@@ -25,30 +27,81 @@ const movesFurther = (before = 0, after = -1): boolean => before >= 0 && (after 
 
 /** Every field of a flow, in the order of a written table's columns. */
 export const FLOW_FIELDS: Readonly<Record<FlowField, FieldRow>> = {
-  id: { role: "id", names: ["id", "flow", "name", "stream", "flow id", "stream id", "flow name"] },
-  source: { role: "demand", names: ["source", "talker", "from", "src", "sender"] },
+  id: {
+    role: "id",
+    names: ["id", "flow", "name", "stream", "flow id", "stream id", "flow name"],
+    otherNames: ["stream name"],
+  },
+  source: {
+    role: "demand",
+    names: ["source", "talker", "from", "src", "sender"],
+    otherNames: ["source node", "src node", "source device", "talker id", "talker name"],
+  },
   destinations: {
     role: "demand",
     names: ["destinations", "destination", "listeners", "listener", "to", "dst", "target", "receiver", "receivers"],
+    otherNames: [
+      "dest",
+      "destination node",
+      "destination nodes",
+      "dst node",
+      "dest node",
+      "target node",
+      "destination device",
+      "listener id",
+      "listener name",
+    ],
   },
   path: { role: "route", names: ["path", "route"] },
-  periodNs: { role: "demand", names: ["period", "cycle", "cycle time", "interval"] },
-  payloadBytes: { role: "demand", names: ["payload", "payload size"] },
+  periodNs: {
+    role: "demand",
+    names: ["period", "cycle", "cycle time", "interval"],
+    otherNames: ["periodicity", "send interval", "transmission interval"],
+  },
+  payloadBytes: { role: "demand", names: ["payload", "payload size"], otherNames: ["payload length"] },
   wireBytes: { role: "demand", names: ["wire bytes", "wire", "wire size"] },
   transmissionNs: { role: "demand", names: ["transmission", "transmission time"] },
-  frames: { role: "demand", names: ["frames", "frames per period"], unstated: 1 },
-  maxLatencyNs: { role: "demand", names: ["max latency", "latency", "latency limit"], weakens: rises },
-  releaseNs: { role: "demand", names: ["release", "earliest start"], unstated: 0, weakens: falls },
-  latestStartNs: { role: "demand", names: ["latest start"], weakens: rises },
+  frames: {
+    role: "demand",
+    names: ["frames", "frames per period"],
+    otherNames: [
+      "max frames per interval",
+      "frames per interval",
+      "frames per cycle",
+      "frame count",
+      "number of frames",
+    ],
+    unstated: 1,
+  },
+  maxLatencyNs: {
+    role: "demand",
+    names: ["max latency", "latency", "latency limit"],
+    otherNames: ["maximum latency", "max e2e latency", "max delay"],
+    weakens: rises,
+  },
+  releaseNs: {
+    role: "demand",
+    names: ["release", "earliest start"],
+    otherNames: ["earliest transmit offset", "release time"],
+    unstated: 0,
+    weakens: falls,
+  },
+  latestStartNs: { role: "demand", names: ["latest start"], otherNames: ["latest transmit offset"], weakens: rises },
   deadlineNs: { role: "demand", names: ["deadline"], weakens: rises },
   importance: { role: "demand", names: ["importance"], unstated: 1, weakens: falls },
   required: { role: "demand", names: ["required"], unstated: false, weakens: falls },
   reroute: { role: "demand", names: ["reroute"], unstated: true },
-  redundancy: { role: "demand", names: ["redundancy"], unstated: 1, weakens: falls },
-  destinationMac: { role: "demand", names: ["destination mac", "mac"] },
-  sourceMac: { role: "demand", names: ["source mac", "src mac"] },
+  redundancy: {
+    role: "demand",
+    names: ["redundancy"],
+    otherNames: ["num seamless trees"],
+    unstated: 1,
+    weakens: falls,
+  },
+  destinationMac: { role: "demand", names: ["destination mac", "mac"], otherNames: ["destination mac address"] },
+  sourceMac: { role: "demand", names: ["source mac", "src mac"], otherNames: ["source mac address"] },
   vlan: { role: "demand", names: ["vlan", "vlan id"] },
-  priority: { role: "demand", names: ["priority", "pcp"] },
+  priority: { role: "demand", names: ["priority", "pcp"], otherNames: ["priority code point"] },
   maxShiftNs: { role: "demand", names: ["max shift", "shift limit"], weakens: movesFurther },
   startNs: { role: "place", names: ["start", "start time"] },
   startMode: { role: "demand", names: ["start mode", "mode"], unstated: "start" },

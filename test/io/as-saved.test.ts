@@ -88,7 +88,7 @@ describe("encodings", () => {
     ["is not UTF-8 throughout", Buffer.concat([Buffer.from("f1,Säge,s,b\n"), Buffer.from("f2,Säge,s,b", "latin1")])],
     ["is not valid utf-16le", iconv.encode("\ufefff1,a,s,b2", "utf-16le").subarray(0, -1)],
     ["damaged or cut short", Buffer.from("PK\x03\x04\x14\x00")],
-    ["Save it as .xlsx, without a password", Buffer.from("d0cf11e0a1b1", "hex")],
+    ["damaged or cut short", Buffer.from("d0cf11e0a1b1", "hex")],
     ["holds a NUL character", Buffer.from("f1,plc,switch,drive\0")],
     ["the file is empty", Buffer.from("\ufeff\r\n")],
   ])("refuses with: %s", async (message, paths) => {

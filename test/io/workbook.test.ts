@@ -1,34 +1,11 @@
-import { read as readBook, utils, write } from "@e965/xlsx";
-import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
+import { read as readBook, utils } from "@e965/xlsx";
+import { strToU8, unzipSync, zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import { requestOfFiles } from "../../client/files.ts";
 import { scheduleWorkbook } from "../../shared/io/workbook/schedule.ts";
 import { cell } from "../report/schedules.ts";
+import { HEADER, LINKS, MARGIN, withFlows, withSheetXml, workbook } from "./books.ts";
 import { csv, ROWS, read, refusal, warningsOf } from "./samples.ts";
-
-const LINKS = [
-  ["From", "To", "Rate (Mbit/s)", "Propagation (ns)", "Processing (us)"],
-  ["a", "s", 100, 5, 1.125],
-  ["s", "b", 100, 5],
-];
-const HEADER = ["Flow", "Talker", "Listeners", "Period (ms)", "Payload", "Max latency (us)"];
-const MARGIN = { marginNs: 0 };
-
-/** Cells are plain values, or SheetJS's cell objects. */
-function workbook(sheets, edit = (_book) => {}) {
-  const book = utils.book_new();
-  for (const [name, rows] of Object.entries(sheets)) utils.book_append_sheet(book, utils.aoa_to_sheet(rows), name);
-  edit(book);
-  return new Uint8Array(write(book, { type: "array", bookType: "xlsx", compression: true }));
-}
-
-const withFlows = (...rows) => workbook({ Cables: LINKS, Traffic: [HEADER, ...rows] });
-
-function withSheetXml(book, change) {
-  const parts = unzipSync(book);
-  const name = "xl/worksheets/sheet2.xml";
-  return zipSync({ ...parts, [name]: strToU8(change(strFromU8(parts[name]))) });
-}
 
 describe("a workbook", () => {
   it("reads as its sheets do as CSV, below titles and beside other sheets", async () => {
@@ -130,7 +107,7 @@ describe("a workbook", () => {
       [book.subarray(0, -200), "damaged or cut short"],
       [declaring("xl/worksheets/sheet2.xml", 900), "damaged or cut short"],
       [declaring("large.xml", 2 ** 27), "unpacked, it is larger than the limit of 128 MiB"],
-      [zipSync({ "content.xml": strToU8("<a/>") }), "no .xlsx workbook"],
+      [zipSync({ "content.xml": strToU8("<a/>") }), "no .xlsx or .ods workbook"],
       [workbook({ Notes: [["to do"]] }), 'no sheet has the header of a table (there is "Notes")'],
     ]) {
       expect(await refusal(read({ book: bytes }))).toContain(message);

@@ -10,6 +10,8 @@ export type Cell = string | number;
 export interface Column<T> {
   /** The documented name first, then others that mean the same. */
   readonly names: readonly string[];
+  /** Names from other people's tables. They count only where no heading has one of `names`. */
+  readonly otherNames?: readonly string[] | undefined;
   readonly quantity?: Quantity;
   /** The unit that a written table names in the heading. */
   readonly unit?: Unit | undefined;
@@ -48,7 +50,7 @@ export function inModelUnit<T>(column: Column<T>): Column<T> {
 }
 
 export function choiceColumn<T>(choices: Record<string, T>, ...names: string[]): Column<T> {
-  const keyOf = (word: string): string => (/^[-\d.,]+$/.test(word) ? word : plainName(word));
+  const keyOf = (word: string): string => (/^[-\d.,]+$/.test(word) ? word.replace(/\.0+$/, "") : plainName(word));
   const words = Object.keys(choices);
   const valueByWord = new Map(words.map((word) => [keyOf(word), choices[word]]));
   const read = (cell: string): T => {

@@ -1,6 +1,5 @@
 import { distance } from "fastest-levenshtein";
 import type { InputFault } from "../../model/errors.ts";
-import { show } from "../../model/issues.ts";
 import { quote } from "../../support/text.ts";
 import { type Column, type Columns, plainName } from "./columns.ts";
 import { NUMBER } from "./units.ts";
@@ -10,39 +9,11 @@ export interface Match {
   readonly column: Column<unknown>;
   /** Stands for the unit in the heading, if there is one. */
   readonly exponent: number | undefined;
+  /** The heading is one of the column's `otherNames`. */
+  readonly isOther?: boolean;
 }
 
 export type Advice = Pick<InputFault, "fault" | "fix" | "code">;
-
-const HOW_TO_SKIP = "Put # before a name to skip its column.";
-
-/** Headings that may mean something, so that they must be neither passed over nor guessed at. */
-const DOUBTFUL: readonly { heading: RegExp; unless: readonly string[]; fault: string; fix: string }[] = [
-  {
-    heading: /^(max)?(frame|packet)?(size|length|bytes)(in)?(b|bytes?)?$/,
-    unless: ["payloadBytes", "wireBytes", "transmissionNs"],
-    fault: "does not say which bytes it counts",
-    fix: 'Name it "payload", or "wire bytes" if it counts from preamble through inter-frame gap.',
-  },
-  {
-    heading: /^offset/,
-    unless: ["releaseNs", "startNs"],
-    fault: "may be an earliest start or a running flow's start",
-    fix: 'Name it "release" or "start".',
-  },
-  {
-    heading: /latenc|deadline|maxdelay|delaylimit/,
-    unless: ["maxLatencyNs", "deadlineNs"],
-    fault: "may be a limit",
-    fix: 'Name it "max latency" or "deadline".',
-  },
-  {
-    heading: /redundan|frer|replica/,
-    unless: ["redundancy"],
-    fault: "may ask for several routes",
-    fix: 'Name it "redundancy", and give their number.',
-  },
-];
 
 export function isNoteHeading(heading: string): boolean {
   return heading.startsWith("#") || /^(comment|note|description|remark)s?$/.test(plainName(heading));
@@ -51,7 +22,7 @@ export function isNoteHeading(heading: string): boolean {
 const plainNamesByColumn = new WeakMap<Column<unknown>, string[]>();
 
 function plainNamesOf(column: Column<unknown>): string[] {
-  const names = plainNamesByColumn.get(column) ?? column.names.map(plainName);
+  const names = plainNamesByColumn.get(column) ?? [...column.names, ...(column.otherNames ?? [])].map(plainName);
   plainNamesByColumn.set(column, names);
   return names;
 }
@@ -60,14 +31,15 @@ function plainNamesOf(column: Column<unknown>): string[] {
 export function matchingColumns(columns: Columns, heading: string): Match[] {
   const plain = plainName(heading);
   return Object.entries(columns).flatMap(([key, column]): Match[] => {
-    for (const name of plainNamesOf(column)) {
-      if (plain === name) return [{ key, column, exponent: undefined }];
+    for (const [index, name] of plainNamesOf(column).entries()) {
+      const isOther = index >= column.names.length;
+      if (plain === name) return [{ key, column, exponent: undefined, isOther }];
       if (!column.quantity || !plain.startsWith(name)) continue;
       const unit = plain.slice(name.length).replace(/^in/, "");
       // "periods" is a plural, and MB/s is not Mbit/s.
       const isNoUnit = (unit === "s" && /\p{L}s$/iu.test(heading)) || /[kKMG]B(\/s|ps)/.test(heading);
       const exponent = isNoUnit ? undefined : column.quantity.exponentOf(unit.replace(/^([kmg])bs$/, "$1bps"));
-      if (exponent !== undefined) return [{ key, column, exponent }];
+      if (exponent !== undefined) return [{ key, column, exponent, isOther }];
     }
     return [];
   });
@@ -91,7 +63,7 @@ export function spellingAdvice(heading: string, columns: Columns, taken: Readonl
   const stem = plainName(heading.replace(/\s*[([].*$/, "").replace(/([\s_]([nuµμm]?s|m)|Ns|Mbps|Bytes)$/, ""));
   for (const [key, column] of Object.entries(columns)) {
     const { names, quantity } = column;
-    for (const [index, name] of plainNamesOf(column).entries()) {
+    for (const [index, name] of plainNamesOf(column).slice(0, names.length).entries()) {
       const hasOddUnit = stem === name || (plain.startsWith(name) && plain.length <= name.length + 3);
       if (taken.has(key) || (index > 0 && name.length < 5) || key === "label") continue;
       if (quantity && quantity !== NUMBER && hasOddUnit) return `${quote(names[index])} takes ${quantity.units}.`;
@@ -99,15 +71,4 @@ export function spellingAdvice(heading: string, columns: Columns, taken: Readonl
     }
   }
   return undefined;
-}
-
-/** Why a column that is not known cannot be passed over, if there is a reason. */
-export function doubtAbout(heading: string, columns: Columns, taken: ReadonlySet<string>): Advice | undefined {
-  const spelling = spellingAdvice(heading, columns, taken);
-  if (spelling) return { fault: `unknown column ${show(heading)}`, fix: `${spelling} ${HOW_TO_SKIP}` };
-  const doubt = DOUBTFUL.find(
-    (one) =>
-      one.heading.test(plainName(heading)) && one.unless[0] in columns && !one.unless.some((key) => taken.has(key)),
-  );
-  return doubt && { fault: `the column ${show(heading)} ${doubt.fault}`, fix: `${doubt.fix} ${HOW_TO_SKIP}` };
 }

@@ -57,8 +57,9 @@ export function warnOfTitle(row: Row, warn: Warn): void {
 
 /** Drops lines of one cell that start with #. With more cells, it may be a row switched off or an id such as #1. */
 export function withoutComments(rows: readonly Row[]): Row[] {
-  const isMarked = ({ cells }: Row): boolean => cells[0].startsWith("#") && !isSpreadsheetError(cells[0]);
-  const kept = rows.filter((row) => row.cells.length > 1 || !isMarked(row));
+  const isComment = (cell = ""): boolean => cell.startsWith("#") && !isSpreadsheetError(cell);
+  const isMarked = ({ cells }: Row): boolean => isComment(cells[0]);
+  const kept = rows.filter(({ cells }) => !isComment(cells.at(-1)) || cells.findIndex(Boolean) < cells.length - 1);
   const marked = kept.filter(isMarked);
   if (marked.length === 0 || (marked.length === kept.length && !marked.some(({ cells }) => /^#\s/.test(cells[0]))))
     return kept;

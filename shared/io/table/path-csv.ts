@@ -78,7 +78,8 @@ function readPathRows(rows: readonly Row[], reading: Reading, mayHaveGaps = fals
         addFault(table, row, { fault: `cell ${index + 1} is empty`, fix: "Fill in the name, or close the gap." });
       }
       if (cell === "" || index === 0) return;
-      const node = nodeByCell.get(cell) ?? (readCell(table, row, index, NAME) as string);
+      const node =
+        (row.kinds?.[index] ? undefined : nodeByCell.get(cell)) ?? (readCell(table, row, index, NAME) as string);
       nodeByCell.set(cell, node);
       path.push(node);
     });

@@ -10,7 +10,17 @@ import { LENGTH, RATE, SIZE, TIME } from "./units.ts";
 
 const [node, link, flow] = [nodeSchema.shape, linkSchema.shape, flowSchema.shape] as const;
 
-const processingNs = numberColumn(TIME, node.processingNs, "processing", "processing delay", "processing time");
+function also<T>(column: Column<T>, ...otherNames: string[]): Column<T> {
+  return { ...column, otherNames };
+}
+
+const processingNs = also(
+  numberColumn(TIME, node.processingNs, "processing", "processing delay", "processing time"),
+  "switch delay",
+  "bridge delay",
+  "forwarding delay",
+  "proc delay",
+);
 const down = switchColumn("down", "out of service");
 const ACTIONS = { add: "add", update: "update", remove: "remove" } as const;
 const action = choiceColumn(ACTIONS, "action");
@@ -26,11 +36,23 @@ const maxShiftNs: Column<number | undefined> = {
 export const DEVICE_COLUMNS = columnsOf(deviceSchema.shape, byField(DEVICE_FIELDS, "names"));
 
 export const NODE_COLUMNS = {
-  id: idColumn("node", "id", "name", "node id", "device"),
-  kind: choiceColumn(
-    { host: "host", switch: "switch", "end station": "host", bridge: "switch" } as const,
-    "kind",
-    "type",
+  id: also(idColumn("node", "id", "name", "node id", "device"), "node name", "device name", "device id"),
+  kind: also(
+    choiceColumn(
+      {
+        host: "host",
+        switch: "switch",
+        "end station": "host",
+        bridge: "switch",
+        "end system": "host",
+        ES: "host",
+        SW: "switch",
+      } as const,
+      "kind",
+      "type",
+    ),
+    "node type",
+    "device type",
   ),
   processingNs,
   maxProcessingNs: numberColumn(TIME, node.maxProcessingNs, "max processing", "max processing delay"),
@@ -42,18 +64,43 @@ export const NODE_COLUMNS = {
 
 export const LINK_COLUMNS = {
   id: idColumn("link id", "cable id"),
-  label: { names: ["link", "id", "name", "cable"], read: (cell: string) => cell },
-  from: idColumn("from", "source", "src", "from node", "node a"),
-  to: idColumn("to", "target", "destination", "dst", "to node", "node b"),
-  rateMbps: numberColumn(RATE, link.rateMbps, "rate", "speed", "link speed", "bandwidth", "bit rate"),
+  label: {
+    names: ["link", "id", "name", "cable"],
+    otherNames: ["link name", "cable name"],
+    read: (cell: string) => cell,
+  },
+  from: also(
+    idColumn("from", "source", "src", "from node", "node a"),
+    "source node",
+    "src node",
+    "source device",
+    "from device",
+  ),
+  to: also(
+    idColumn("to", "target", "destination", "dst", "to node", "node b"),
+    "dest",
+    "destination node",
+    "dst node",
+    "dest node",
+    "target node",
+    "destination device",
+    "to device",
+  ),
+  rateMbps: also(
+    numberColumn(RATE, link.rateMbps, "rate", "speed", "link speed", "bandwidth", "bit rate"),
+    "link rate",
+    "data rate",
+    "port speed",
+  ),
   propagationNs: {
     ...numberColumn(TIME, link.propagationNs, "propagation", "propagation delay"),
+    otherNames: ["prop delay", "cable delay"],
     unit: { name: "ns", exponent: 0 },
   },
   lengthM: numberColumn(LENGTH, z.number().check(z.gte(0), z.lte(1e9)), "length", "cable length"),
   processingNs,
-  fromPort: idColumn("from port", "source port", "port a"),
-  toPort: idColumn("to port", "target port", "destination port", "port b"),
+  fromPort: also(idColumn("from port", "source port", "port a"), "src port"),
+  toPort: also(idColumn("to port", "target port", "destination port", "port b"), "dst port", "dest port"),
   oneWay: switchColumn("one way"),
   down,
   action,
@@ -78,7 +125,11 @@ export const FLOW_COLUMNS = {
       .filter((field) => FLOW_FIELDS[field].names.length > 0)
       .map((field) => [
         field,
-        { ...(FLOW_NOTATIONS[field] ?? columnOf(field, flow[field])), names: FLOW_FIELDS[field].names },
+        {
+          ...(FLOW_NOTATIONS[field] ?? columnOf(field, flow[field])),
+          names: FLOW_FIELDS[field].names,
+          otherNames: FLOW_FIELDS[field].otherNames,
+        },
       ]),
   ) as { [Field in FlowField]: Column<ProblemFlow[Field]> }),
   action: choiceColumn({ ...ACTIONS, retry: "retry" } as const, "action"),

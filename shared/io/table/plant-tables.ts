@@ -1,11 +1,12 @@
 import { LIMITS } from "../../model/limits.ts";
 import type { ProblemFlow, ProblemLink, ProblemNode } from "../../model/problem.ts";
 import { type Content, type Edits, given } from "../input.ts";
+import { idsOfLabels } from "./cable-names.ts";
 import { plainName } from "./columns.ts";
-import { readId } from "./names.ts";
 import { DEVICE_COLUMNS, FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
+import { isQccHeader, readQccRows } from "./qcc.ts";
 import type { Row } from "./rows.ts";
-import { addFault, checkRowCount, hasValues, readRows, type Table } from "./table.ts";
+import { addFault, checkRowCount, hasValues, headingsOf, readRows, type Table } from "./table.ts";
 
 /** Signals in copper and in glass both take about this long. */
 const NS_PER_METRE = 5;
@@ -68,7 +69,13 @@ export function readNodesTable(table: Table): Content {
     updateNodes: sorter.edits("update", (node) => node),
     removeNodes: sorter.edits("remove", ({ id }) => id),
   };
-  return { format: "nodes table", nodes: sorter.added as ProblemNode[], edits: given(edits), rowOf: sorter.rowOf };
+  return {
+    format: "nodes table",
+    nodes: sorter.added as ProblemNode[],
+    edits: given(edits),
+    rowOf: sorter.rowOf,
+    headings: headingsOf(table, NODE_COLUMNS),
+  };
 }
 
 export function readLinksTable(table: Table): Content {
@@ -76,7 +83,7 @@ export function readLinksTable(table: Table): Content {
   const { rowOf, isWhole } = readRows(table, LINK_COLUMNS, [], isEditing(table) ? [] : ["from", "to"]);
   const sorter = new Sorter<Partial<ProblemLink>>(table);
   const processingNsOf = new Map<ProblemLink, number>();
-  const idByLabel = idsOfLabels([...rowOf.keys()].flatMap(({ label }) => label ?? []));
+  const idByLabel = idsOfLabels(table, rowOf);
   if (!isWhole) table.reading.faults.loseNetwork();
   for (const [{ action, label, lengthM, processingNs, ...fields }, row] of rowOf) {
     const link = given({
@@ -100,20 +107,21 @@ export function readLinksTable(table: Table): Content {
     removeLinks: sorter.edits("remove", ({ id, from, to }) => given({ id, from, to })),
   };
   const links = sorter.added as ProblemLink[];
-  return { format: "links table", links, edits: given(edits), rowOf: sorter.rowOf, processingNsOf };
-}
-
-/** Labels are ids if each names one cable. A column of cable types, or of long texts, names none. */
-function idsOfLabels(labels: readonly string[]): Map<string | undefined, string> {
-  const areNames = labels.every((label) => label.length <= LIMITS.idLength && !/[\p{Cc}\ufffd]/u.test(label));
-  const ids = areNames ? labels.map(readId) : [];
-  return new Map(new Set(ids).size === labels.length ? labels.map((label, index) => [label, ids[index]]) : []);
+  return {
+    format: "links table",
+    links,
+    edits: given(edits),
+    rowOf: sorter.rowOf,
+    processingNsOf,
+    headings: headingsOf(table, LINK_COLUMNS),
+  };
 }
 
 export function readFlowsTable(table: Table): Content {
   checkRowCount(table.rows, LIMITS.flows);
   const sorter = new Sorter<ProblemFlow>(table);
-  for (const [{ action, ...flow }, row] of readRows(table, FLOW_COLUMNS, ["id"]).rowOf) sorter.put(flow, row, action);
+  const rowOf = isQccHeader(table.header) ? readQccRows(table) : readRows(table, FLOW_COLUMNS, ["id"]).rowOf;
+  for (const [{ action, ...flow }, row] of rowOf) sorter.put(flow, row, action);
   // Without a column that was misspelt, every flow would lack something.
   if (table.reading.faults.hasRow(table.header)) table.reading.faults.loseNetwork();
   const edits: Edits = {
@@ -121,5 +129,11 @@ export function readFlowsTable(table: Table): Content {
     remove: sorter.edits("remove", ({ id }) => id),
     retry: sorter.edits("retry", ({ id }) => id),
   };
-  return { format: "flows table", flows: sorter.added, edits: given(edits), rowOf: sorter.rowOf };
+  return {
+    format: "flows table",
+    flows: sorter.added,
+    edits: given(edits),
+    rowOf: sorter.rowOf,
+    headings: headingsOf(table, FLOW_COLUMNS),
+  };
 }

@@ -1,82 +1,130 @@
-import { InputError, inFile } from "../../model/errors.ts";
-import { type Content, optionName, type Reading } from "../input.ts";
+import { type Content, type Opened, optionName, type Reading } from "../input.ts";
+import { stackedBlocks } from "./blocks.ts";
 import { type Columns, plainName } from "./columns.ts";
 import { decimalsOf } from "./decimals.ts";
-import { isNoteHeading, matchColumn } from "./headings.ts";
+import { matchColumn } from "./headings.ts";
 import { findHeader, headerAmong, tableAt } from "./layout.ts";
+import { mappedHeader } from "./mapping.ts";
 import { isPathHeader, readHeaderlessPaths, readPathTable } from "./path-csv.ts";
 import { FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
 import { readFlowsTable, readLinksTable, readNodesTable } from "./plant-tables.ts";
 import { allRows, openText, type Row, rowError, TOP_ROWS } from "./rows.ts";
-import { readSettingsTable, SETTINGS_TABLE_COLUMNS } from "./settings-table.ts";
+import { noteMappings, readSettingsTable, SETTINGS_TABLE_COLUMNS } from "./settings-table.ts";
 import type { Table } from "./table.ts";
 import { readTsnkitStreams, readTsnkitTopology, TSNKIT_LINK_COLUMNS, TSNKIT_STREAM_COLUMNS } from "./tsnkit.ts";
 
 interface Kind {
+  readonly name: string;
   readonly columns: Columns;
   readonly read: (table: Table) => Content;
   /** What a workbook's sheet of this kind is likely to be called. */
   readonly sheetName?: RegExp;
+  /** Columns that together make a header certain. */
+  readonly signs?: readonly (readonly string[])[];
 }
 
-const NODES: Kind = { columns: NODE_COLUMNS, read: readNodesTable, sheetName: /node/i };
-const LINKS: Kind = { columns: LINK_COLUMNS, read: readLinksTable, sheetName: /link|cabl|topolog/i };
-const FLOWS: Kind = { columns: FLOW_COLUMNS, read: readFlowsTable, sheetName: /flow|stream/i };
-const SETTINGS: Kind = { columns: SETTINGS_TABLE_COLUMNS, read: readSettingsTable };
-const TSNKIT_LINKS: Kind = { columns: TSNKIT_LINK_COLUMNS, read: readTsnkitTopology };
-const TSNKIT_STREAMS: Kind = { columns: TSNKIT_STREAM_COLUMNS, read: readTsnkitStreams };
-const PATHS: Kind = { columns: {}, read: readPathTable };
-const START_CONFIG: Kind = { columns: {}, read: refuseStartConfig };
+/** A table with its titles. */
+export interface Block {
+  readonly kind: Kind;
+  readonly header: Row;
+  readonly rows: readonly Row[];
+}
 
-/** Reads delimited text as the table that its header shows, or else as a path CSV. */
-export function readDelimited(raw: string, reading: Reading): Content {
+export const NODES: Kind = {
+  name: "nodes",
+  columns: NODE_COLUMNS,
+  read: readNodesTable,
+  sheetName: /node/i,
+  signs: [["id", "kind"]],
+};
+export const LINKS: Kind = {
+  name: "links",
+  columns: LINK_COLUMNS,
+  read: readLinksTable,
+  sheetName: /link|cabl|topolog/i,
+  signs: [["from", "to"]],
+};
+export const FLOWS: Kind = {
+  name: "flows",
+  columns: FLOW_COLUMNS,
+  read: readFlowsTable,
+  sheetName: /flow|stream/i,
+  signs: [
+    ["id", "source"],
+    ["id", "path"],
+    ["id", "route"],
+  ],
+};
+export const SETTINGS: Kind = {
+  name: "settings",
+  columns: SETTINGS_TABLE_COLUMNS,
+  read: readSettingsTable,
+  signs: [["setting", "value"]],
+};
+const TSNKIT_LINKS: Kind = { name: "tsnkit links", columns: TSNKIT_LINK_COLUMNS, read: readTsnkitTopology };
+const TSNKIT_STREAMS: Kind = { name: "tsnkit streams", columns: TSNKIT_STREAM_COLUMNS, read: readTsnkitStreams };
+const PATHS: Kind = { name: "paths", columns: {}, read: readPathTable };
+const START_CONFIG: Kind = { name: "a start config", columns: {}, read: refuseStartConfig };
+const MAPPABLE = [FLOWS, LINKS, NODES];
+/** A certain header has one of these. Looking for them first spares most rows the whole test. */
+const SIGN_NAMES = new Set(
+  [...MAPPABLE, SETTINGS].flatMap(({ columns, signs = [] }) =>
+    signs.flatMap(([, key]) => [...columns[key].names, ...(columns[key].otherNames ?? [])].map(plainName)),
+  ),
+);
+
+/** Opens delimited text as the tables that its headers show, or else as a path CSV. */
+export function openDelimited(raw: string, reading: Reading): Opened {
   const text = openText(raw);
-  const header = findHeader(text, kindOf);
-  if (!header) return readHeaderlessPaths(text, reading);
-  const { columns, read } = header.kind;
-  const table = tableAt(allRows(text, header.delimiter), header.line, reading);
-  return read({ ...table, decimalMark: decimalsOf([{ ...table, columns }], header.delimiter, reading.warn) });
-}
-
-/** Reads the sheets whose header shows a table. The names of the others are returned. */
-export function readSheets(
-  sheets: readonly { name: string; rows: readonly Row[] }[],
-  reading: Reading,
-): { contents: Content[]; others: string[] } {
-  const others: string[] = [];
-  const attempt = <T>(action: () => T): T[] => {
-    try {
-      return [action()];
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      reading.faults.add(inFile(error, reading.file) as InputError);
-      reading.faults.loseNetwork();
-      return [];
-    }
+  const find = (): { delimiter: string; blocks: Block[] } | undefined => {
+    const delimiter = findHeader(text, (row, others) => headerOf(row, others, reading))?.delimiter;
+    return delimiter === undefined ? undefined : { delimiter, blocks: blocksOf(allRows(text, delimiter), reading) };
   };
-  const tables = sheets.flatMap(({ name, rows }) => {
-    const header = headerAmong(rows.slice(0, TOP_ROWS), kindOf);
-    if (header && !isOtherList(name, header.kind, header.row, rows)) {
-      return attempt(() => ({ ...header.kind, ...tableAt(rows, header.row.line, reading) }));
-    }
-    others.push(name);
-    return [];
-  });
-  const decimalMark = decimalsOf(tables, undefined, reading.warn);
-  return { contents: tables.flatMap((table) => attempt(() => table.read({ ...table, decimalMark }))), others };
+  const mapping = /\bcolumn\b/i.test(raw) ? find()?.blocks : undefined;
+  for (const { kind, header, rows } of mapping ?? []) if (kind === SETTINGS) noteMappings(header, rows, reading);
+  return () => {
+    const found = find();
+    if (!found) return [readHeaderlessPaths(text, reading)];
+    const tables = found.blocks.map((block) => ({ ...block.kind, ...tableOf(block, reading) }));
+    const decimalMark = decimalsOf(tables, found.delimiter, reading.warn);
+    return tables.map((table) => table.read({ ...table, decimalMark }));
+  };
 }
 
-/** A change log has a "from" and a "to" as well, a parts list a "name" and a "type", and a cover sheet "values". */
-function isOtherList(name: string, kind: Kind, header: Row, rows: readonly Row[]): boolean {
-  if (kind === SETTINGS)
-    return (
-      !/setting|parameter|option|config/i.test(name) && !header.cells.some((cell) => plainName(cell) === "setting")
-    );
-  if (!kind.sheetName || kind.sheetName.test(name)) return false;
-  const headings = header.cells.filter((cell) => cell !== "" && !isNoteHeading(cell));
-  const known = headings.filter((heading) => matchColumn(kind.columns, heading)).length;
-  const hasSwitches = (): boolean => rows.some(({ cells }) => cells.some((cell) => /^(switch|bridge)$/i.test(cell)));
-  return known <= 3 && (headings.length >= 2 * known || (kind === NODES && !hasSwitches()));
+/** The tables that stand one below the other in these rows. */
+export function blocksOf(rows: readonly Row[], reading: Reading): Block[] {
+  const first = headerAmong(rows.slice(0, TOP_ROWS), (row, others) => headerOf(row, others, reading));
+  if (!first) return [];
+  const kindAt = (row: Row): Kind | undefined => certainKindOf(row, reading);
+  const stack = first.kind.kind.signs ? stackedBlocks(rows, { row: first.row, kind: first.kind.kind }, kindAt) : [rows];
+  return stack.flatMap((block, index) => {
+    const found = index === 0 ? first.kind : headerOf(block.find(kindAt) as Row, [], reading);
+    return found ? { ...found, rows: block } : [];
+  });
+}
+
+export function tableOf({ kind, header, rows }: Block, reading: Reading): Table {
+  return { ...tableAt(rows, header.line, reading), header, isMappable: MAPPABLE.includes(kind) };
+}
+
+/** The kind of table that a row heads, where it could not be a row of another. */
+export function certainKindOf(row: Row, reading: Reading): Kind | undefined {
+  if (row.cells.some((cell) => /^\d/.test(cell))) return undefined;
+  const isSign = (cell: string): boolean => !/\d/.test(cell) && SIGN_NAMES.has(plainName(cell));
+  if (!MAPPABLE.some(({ name }) => mappedHeader(row, name, reading).cells.some(isSign))) return undefined;
+  const { kind, header } = headerOf(row, [], reading) ?? {};
+  const keys = header?.cells.flatMap((cell) => matchColumn(kind?.columns ?? {}, cell)?.key ?? []) ?? [];
+  return kind?.signs?.some((sign) => sign.every((key) => keys.includes(key))) ? kind : undefined;
+}
+
+/** A heading may be mapped for one kind of table only, so each kind is tried with its own. */
+function headerOf(row: Row, others: readonly Row[], reading: Reading): Omit<Block, "rows"> | undefined {
+  const own = kindOf(row, others);
+  for (const kind of reading.meanings.size > 0 && own !== SETTINGS ? MAPPABLE : []) {
+    const header = mappedHeader(row, kind.name, reading);
+    if (kindOf(header, others) === kind) return { kind, header };
+  }
+  return own && { kind: own, header: MAPPABLE.includes(own) ? mappedHeader(row, own.name, reading) : row };
 }
 
 function kindOf(row: Row, others: readonly Row[]): Kind | undefined {
@@ -94,7 +142,10 @@ function kindOf(row: Row, others: readonly Row[]): Kind | undefined {
   if (tsnkitLink.has("link") && (tsnkitLink.has("processingNs") || tsnkitLink.has("propagationNs")))
     return TSNKIT_LINKS;
   if (["source", "destinations", "wireBytes", "maxLatencyNs"].every((key) => tsnkitStream.has(key))) {
-    return TSNKIT_STREAMS;
+    // Others use the same headings. Only tsnkit numbers its nodes, and writes listeners as a list.
+    const [source, listeners] = ["src", "dst"].map((name) => row.cells.map(plainName).indexOf(name));
+    const isTsnkit = ({ cells }: Row): boolean => /^\d/.test(cells[source]) || cells[listeners]?.startsWith("[");
+    if (!flow.has("path") && (others.length === 0 || others.some(isTsnkit))) return TSNKIT_STREAMS;
   }
   if (flow.has("id") && flow.has("startNs") && !["source", "path", "route"].some((key) => flow.has(key))) {
     return START_CONFIG;

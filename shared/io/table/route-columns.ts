@@ -6,7 +6,7 @@ import { readListedId, splitList, writeListedId } from "./names.ts";
 
 export function pathColumn(): Column<string[]> {
   const read = (cell: string): string[] => {
-    const items = splitList(cell, /->|[>→,;|\n]/).map(({ item }) => item);
+    const items = splitList(cell.replace(/^\[([^[\]]*)\]$/, "$1"), /->|[>→,;|\n]/).map(({ item }) => item);
     if (items.length >= 2 && !items.includes("")) return items.map(readListedId);
     throw new InputError({ fault: `${show(cell)} lacks a node`, fix: 'Write it as in "plc > s1 > drive".' });
   };

@@ -9,9 +9,26 @@ export interface Row {
   /** In a workbook: the sheet's name, and the kind of each cell that is not text. */
   readonly sheet?: string;
   readonly kinds?: readonly (CellKind | undefined)[];
+  /** Cells are as the sheet shows them. For a formatted number, this has all its digits and the unit that it shows. */
+  readonly numbers?: readonly (string | undefined)[];
+  /** Of a header whose cells are mapped: the headings as they are written. */
+  readonly headings?: readonly string[];
 }
 
-export type CellKind = "number" | "date" | "uncomputed";
+export type CellKind =
+  | "number"
+  /** A number that shows fewer digits than it has. */
+  | "rounded"
+  /** A number that shows as another, such as its thousands, without a unit to say so. */
+  | "scaled"
+  /** Its format shows nothing, or nothing that is known. */
+  | "unshown"
+  | "date"
+  | "uncomputed"
+  | "struck"
+  | "partly struck"
+  /** A cell to its left is merged over it. */
+  | "covered";
 
 export interface DelimitedText {
   /** With `\n` for every line end. */
@@ -33,12 +50,12 @@ export function placeOf({ line, sheet }: Omit<Row, "cells">, index?: number, hea
   return `sheet ${show(sheet)}, cell ${columnLetters(index)}${line}${heading ? ` (${show(heading)})` : ""}`;
 }
 
-function columnLetters(index: number): string {
+export function columnLetters(index: number): string {
   return (index < 26 ? "" : columnLetters(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
 }
 
 export function rowError(row: Omit<Row, "cells">, fault: string, fix: string): InputError {
-  return new InputError({ place: placeOf(row), fault, fix });
+  return new InputError({ code: "bad-syntax", place: placeOf(row), fault, fix });
 }
 
 export function openText(raw: string): DelimitedText {

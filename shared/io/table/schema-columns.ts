@@ -5,6 +5,7 @@ import { parseWith } from "../../model/parse.ts";
 import { type Column, type Columns, choiceColumn, numberColumn, switchColumn } from "./columns.ts";
 import { readId, writeId } from "./names.ts";
 import { NUMBER, type Quantity, RATE, SIZE, TIME } from "./units.ts";
+import { wordsOf } from "./words.ts";
 
 const QUANTITY_BY_SUFFIX: Readonly<Record<string, Quantity>> = { Ns: TIME, Bytes: SIZE, Mbps: RATE, "": NUMBER };
 
@@ -24,8 +25,8 @@ function typeOf(schema: z.core.$ZodType): z.core.$ZodTypes["_zod"]["def"] {
 }
 
 export function columnOf(field: string, schema: z.ZodMiniType, ...otherNames: string[]): Column<unknown> {
-  const [, stem = field, suffix = ""] = /^(.*?)(Ns|Bytes|Mbps|)$/.exec(field) ?? [];
-  const names = [stem.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`), ...otherNames];
+  const suffix = /(Ns|Bytes|Mbps)$/.exec(field)?.[0] ?? "";
+  const names = [wordsOf(field), ...otherNames];
   const numbers = (of: z.core.$ZodType): Column<number | undefined> =>
     numberColumn(QUANTITY_BY_SUFFIX[suffix], of as z.ZodMiniType<number>, ...names);
   const def = typeOf(schema);

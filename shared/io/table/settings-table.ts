@@ -1,12 +1,15 @@
 import { deploymentSchema } from "../../model/deployment.ts";
+import { InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { networkFields } from "../../model/problem.ts";
 import { closestName } from "../../support/spelling.ts";
 import { quote } from "../../support/text.ts";
-import type { Content, Settings } from "../input.ts";
+import type { Content, Reading, Settings } from "../input.ts";
 import type { Column, Columns } from "./columns.ts";
 import { matchColumn, spellingAdvice } from "./headings.ts";
+import { addMapping, headingMappedBy } from "./mapping.ts";
 import { FLOW_COLUMNS, LINK_COLUMNS } from "./plant-columns.ts";
+import type { Row } from "./rows.ts";
 import { columnsOf } from "./schema-columns.ts";
 import { addFault, readCell, readRows, type Table } from "./table.ts";
 import { NUMBER } from "./units.ts";
@@ -37,22 +40,63 @@ export const SETTINGS: Columns = Object.fromEntries([
   ]),
 ]);
 
+function indexesIn({ cells }: Row): number[] {
+  return Object.keys(SETTINGS_TABLE_COLUMNS).map((key) =>
+    cells.findIndex((heading) => matchColumn(SETTINGS_TABLE_COLUMNS, heading)?.key === key),
+  );
+}
+
+function faultOf(action: () => void): InputError | undefined {
+  try {
+    action();
+    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}
+
+/** Takes note of the rows that map a heading, before any table is read. Their faults wait until this one is. */
+export function noteMappings(header: Row, rows: readonly Row[], reading: Reading): void {
+  const indexes = indexesIn(header);
+  for (const { cells, kinds } of rows) {
+    const [setting = "", value, unit] = indexes.map((index) => cells[index]);
+    const heading = headingMappedBy(setting);
+    if (heading === undefined || !value || kinds?.[indexes[0]]) continue;
+    faultOf(() => addMapping(reading, heading, unit ? `${value} (${unit})` : value));
+  }
+}
+
 /** One row per setting. A name that is not known is a fault, since every row is meant to set something. */
 export function readSettingsTable(table: Table): Content {
   const { header, reading } = table;
-  const indexOf = (key: string): number =>
-    header.cells.findIndex((heading) => matchColumn(SETTINGS_TABLE_COLUMNS, heading)?.key === key);
-  const [nameIndex, valueIndex] = [indexOf("setting"), indexOf("value")];
+  const [nameIndex, valueIndex] = indexesIn(header);
   const settings: Record<string, unknown> = {};
   const taken = new Set<string>();
   for (const [{ setting, value, unit }, row] of readRows(table, SETTINGS_TABLE_COLUMNS, ["setting"]).rowOf) {
     if (value === undefined) continue;
+    const mapped = headingMappedBy(setting);
+    if (mapped !== undefined) {
+      const fault = faultOf(() => addMapping(reading, mapped, unit === undefined ? value : `${value} (${unit})`));
+      if (fault) addFault(table, row, fault, valueIndex);
+      continue;
+    }
     const heading = unit === undefined ? setting : `${setting} (${unit})`;
     const match = matchColumn(SETTINGS, heading);
     if (!match) {
-      addFault(table, row, { fault: `unknown setting ${show(heading)}`, fix: adviceFor(heading) }, nameIndex);
+      addFault(
+        table,
+        row,
+        { code: "unknown-field", fault: `unknown setting ${show(heading)}`, fix: adviceFor(heading) },
+        nameIndex,
+      );
     } else if (taken.has(match.key)) {
-      addFault(table, row, { fault: `${show(setting)} is set twice`, fix: "Keep one row." }, nameIndex);
+      addFault(
+        table,
+        row,
+        { code: "conflicting-values", fault: `${show(setting)} is set twice`, fix: "Keep one row." },
+        nameIndex,
+      );
     } else {
       const [group, field] = match.key.split(".");
       const read = readCell(table, row, valueIndex, match);

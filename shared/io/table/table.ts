@@ -2,12 +2,14 @@ import { InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { pastLimit } from "../../model/limits.ts";
 import { listIds, quote } from "../../support/text.ts";
-import type { Reading } from "../input.ts";
+import type { Content, Reading } from "../input.ts";
 import type { Columns } from "./columns.ts";
-import { type Advice, doubtAbout, isNoteHeading, type Match, matchingColumns } from "./headings.ts";
+import { doubtAbout } from "./doubts.ts";
+import { type Advice, isNoteHeading, type Match, matchingColumns } from "./headings.ts";
+import { mappingOf } from "./mapping.ts";
 import { checkNoSpreadsheetError } from "./names.ts";
-import { placeOf, type Row } from "./rows.ts";
-import type { Notation } from "./units.ts";
+import { type CellKind, placeOf, type Row } from "./rows.ts";
+import { type Notation, NUMBER } from "./units.ts";
 
 /** A row's values by column. Those in `Needed` are always there. */
 export type Values<C extends Columns, Needed extends keyof C> = {
@@ -18,15 +20,25 @@ export interface Table {
   readonly header: Row;
   readonly rows: readonly Row[];
   readonly reading: Reading;
+  /** It is a table of flows, links or nodes, whose headings the user can map. */
+  readonly isMappable?: boolean;
   readonly decimalMark?: Notation["decimalMark"];
 }
 
-const CELL_FAULTS: Readonly<Record<string, Advice>> = {
+const UNSTRIKE = "Delete what is struck out, or remove the line through it.";
+const CELL_FAULTS: Readonly<Partial<Record<CellKind, Advice>>> = {
   date: { fault: "is a date or a time of day", fix: "Format the cell as text or as a number, and type it again." },
   uncomputed: {
-    fault: "is a formula without a stored value",
-    fix: "Open the workbook in a spreadsheet program, and save it.",
+    fault: "is a formula without a stored value that can be trusted",
+    fix: "Open the workbook in a spreadsheet program, recalculate it all (Ctrl+Alt+F9, or Ctrl+Shift+F9 in LibreOffice), and save it as .xlsx.",
   },
+  struck: { fault: "is struck out", fix: UNSTRIKE },
+  "partly struck": { fault: "is partly struck out", fix: UNSTRIKE },
+  unshown: { fault: "has a format that hides it, or that is not known", fix: "Give the cell the format General." },
+};
+const SCALED: Advice = {
+  fault: "is shown as another number than it is",
+  fix: "Give the cell the format General, and check its value.",
 };
 /** Most cells of a column repeat, and reading one anew takes far longer than looking it up. */
 const MOST_REMEMBERED_CELLS = 10_000;
@@ -38,7 +50,7 @@ export function addFault(
   { fault, fix, code = "bad-value" }: Advice,
   index?: number,
 ): void {
-  const heading = index === undefined || row === header ? undefined : header.cells[index];
+  const heading = index === undefined || row === header ? undefined : (header.headings ?? header.cells)[index];
   const place = placeOf(row, row === header && row.sheet === undefined ? undefined : index, heading);
   const kind = heading === undefined ? undefined : `${heading} ${fix}`;
   reading.faults.add(new InputError({ code, file: reading.file, place, fault, fix }), row, kind);
@@ -47,14 +59,28 @@ export function addFault(
 /** The value of a filled cell, or `undefined` after its fault is noted. */
 export function readCell(table: Table, row: Row, index: number, { column, exponent }: Match): unknown {
   const [cell, kind] = [row.cells[index], row.kinds?.[index]];
+  const { quantity } = column;
   try {
-    const advice = kind && CELL_FAULTS[kind];
+    const advice = kind === "scaled" && quantity ? SCALED : kind && CELL_FAULTS[kind];
     if (advice) throw new InputError({ code: "unclear-cell", ...advice, fault: `${show(cell)} ${advice.fault}` });
     checkNoSpreadsheetError(cell);
-    return column.read(cell, { exponent, decimalMark: kind === "number" ? () => "." : table.decimalMark });
+    const number = quantity && row.numbers?.[index];
+    // A count's format may say what it counts.
+    const text = quantity === NUMBER ? number?.replace(/ [^%]+$/, "") : number;
+    return column.read(text ?? cell, { exponent, decimalMark: kind ? () => "." : table.decimalMark });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    addFault(table, row, error.code === "bad-input" ? error.with({ code: "bad-value" }) : error, index);
+    const heading = (table.header.headings ?? table.header.cells)[index];
+    const unit = error.code === "missing-value" && table.isMappable && column.unit;
+    const more = unit
+      ? ` For all of the column, give one as in ${mappingOf(heading, `${column.names[0]} (${unit.name})`, table.reading.options)}.`
+      : "";
+    addFault(
+      table,
+      row,
+      error.with({ code: error.code === "bad-input" ? "bad-value" : error.code, fix: error.fix + more }),
+      index,
+    );
     return undefined;
   }
 }
@@ -91,12 +117,27 @@ export function readRows<C extends Columns, Needed extends keyof C & string>(
   );
   warnOfSpills(table, matches);
   // In a workbook, a row may hold nothing but a note beside the table.
-  const filled = rows.filter(({ sheet, cells }) => sheet === undefined || read.some(({ index }) => cells[index]));
+  const indexes = read.map(({ index }) => index);
+  const filled = header.sheet === undefined ? rows : shownRows(table, indexes);
   for (const row of filled) {
     if (row.cells.length > header.cells.length && row.sheet === undefined) {
       const fault = `it has ${row.cells.length} cells, and the header has ${header.cells.length}`;
       const fix = "Put quotes around a cell that holds a list or a decimal comma, or name the column.";
       addFault(table, row, { fault, fix });
+      continue;
+    }
+    if (
+      table.isMappable &&
+      indexes.length > 1 &&
+      row.cells.findIndex(Boolean) === row.cells.length - 1 &&
+      !reading.isUpdate
+    ) {
+      const fault = `the row holds only ${show(row.cells.at(-1))}`;
+      addFault(table, row, {
+        code: "missing-value",
+        fault,
+        fix: "If it is a heading or a note, put # before it. If not, fill in the row.",
+      });
       continue;
     }
     const record: Record<string, unknown> = {};
@@ -113,6 +154,44 @@ export function readRows<C extends Columns, Needed extends keyof C & string>(
   return { rowOf, isWhole: rowOf.size === filled.length && !reading.faults.hasRow(header) };
 }
 
+/** Of a sheet's rows, those that a person would take for the table's. `indexes` are the columns that are read. */
+function shownRows({ header, rows, reading }: Table, indexes: readonly number[]): Row[] {
+  const notes = new Map<string, { place: string; count: number }>();
+  const note = (text: string, row: Row, index?: number): void => {
+    const { place = placeOf(row, index), count = 0 } = notes.get(text) ?? {};
+    notes.set(text, { place, count: count + 1 });
+  };
+  const shown = rows.filter((row) => {
+    const { cells, kinds = [] } = row;
+    const filled = indexes.filter((index) => cells[index]);
+    if (filled.length === 0) return false;
+    if (filled.every((index) => kinds[index] === "struck")) {
+      reading.warn(`${placeOf(row)}: left out ${show(cells[Math.min(...filled)])}, which is struck out.`);
+      return false;
+    }
+    // A heading of a section.
+    if (filled.length === 1 && kinds[filled[0] + 1] === "covered") return false;
+    for (const index of indexes) {
+      if (kinds[index] === "covered")
+        note("it is merged with the cell to its left, and gives no value of its own", row, index);
+      if (kinds[index] === "rounded")
+        note(`${show(header.cells[index])} is read with more digits than its format shows`, row, index);
+    }
+    return true;
+  });
+  for (const [text, { place, count }] of notes)
+    reading.warn(`${place}${count > 1 ? ` and ${count - 1} more` : ""}: ${text}.`);
+  return shown;
+}
+
+/** The column of each field that the table has. */
+export function headingsOf({ header }: Table, columns: Columns): NonNullable<Content["headings"]> {
+  const entries = assignColumns(header, columns).matches.flatMap((match, index) =>
+    match ? [[match.key, { heading: (header.headings ?? header.cells)[index], index }] as const] : [],
+  );
+  return new Map(entries);
+}
+
 /** Notes a fault unless the row has a value for each of `keys`. */
 export function hasValues(table: Table, row: Row, record: object, columns: Columns, keys: readonly string[]): boolean {
   const empty = keys.find((key) => !(key in record));
@@ -125,10 +204,11 @@ export function hasValues(table: Table, row: Row, record: object, columns: Colum
 
 /** A comma without quotes pushes a second listener, or a number's decimals, into the note beside it. */
 function warnOfSpills({ header, rows, reading }: Table, matches: readonly (Match | undefined)[]): void {
-  if (header.sheet !== undefined) return;
+  if (header.sheet !== undefined || reading.faults.hasRow(header)) return;
   matches.forEach((match, index) => {
     const before = matches[index - 1];
-    if (match || !before) return;
+    const isIgnored = header.headings && header.headings[index] !== header.cells[index];
+    if (match || !before || isIgnored) return;
     const isList = before.key === "destinations";
     const names = new Set(isList ? rows.flatMap(({ cells }) => cells.filter((_, at) => matches[at])) : []);
     const spilt = rows.find(({ cells }) =>
@@ -142,31 +222,52 @@ function warnOfSpills({ header, rows, reading }: Table, matches: readonly (Match
   });
 }
 
-/** Per header cell, its column. No filled cell is passed over in silence, unless its column is marked as a note. */
-function matchHeader(table: Table, columns: Columns): (Match | undefined)[] {
-  const { header, reading } = table;
+/** Per header cell, the columns that it can name, and the one that it gets. */
+function assignColumns(header: Row, columns: Columns): { candidates: Match[][]; matches: (Match | undefined)[] } {
   // A # before the first name may mark the whole line as the header.
   const candidates = header.cells.map((heading, index) =>
     isNoteHeading(heading) && index > 0 ? [] : matchingColumns(columns, heading),
   );
   const matches = candidates.map((): Match | undefined => undefined);
-  // A name with two meanings takes the one that the other headings leave free.
-  for (const index of [...candidates.keys()].sort((a, b) => candidates[a].length - candidates[b].length)) {
-    const holderOf = ({ key }: Match): number => matches.findIndex((match) => match?.key === key);
-    matches[index] = candidates[index].find((match) => holderOf(match) < 0);
-    if (matches[index] || candidates[index].length === 0) continue;
-    const names = [holderOf(candidates[index][0]), index].map((at) => show(header.cells[at]));
-    addFault(table, header, {
-      code: "conflicting-values",
-      fault: `the columns ${names.join(" and ")} mean the same`,
-      fix: "Keep one of them.",
-    });
+  // A name with two meanings takes the one that the other headings leave free, and other people's names come last.
+  const turnOf = (index: number): number =>
+    candidates[index].every(({ isOther }) => isOther) ? Infinity : candidates[index].length;
+  for (const index of [...candidates.keys()].sort((a, b) => turnOf(a) - turnOf(b) || a - b)) {
+    matches[index] = candidates[index].find(({ key }) => !matches.some((match) => match?.key === key));
   }
+  return { candidates, matches };
+}
+
+/** Per header cell, its column. No filled cell is passed over in silence, unless its column is marked as a note. */
+function matchHeader(table: Table, columns: Columns): (Match | undefined)[] {
+  const { header, rows, reading } = table;
+  const { cells: names, headings = names } = header;
+  const { candidates, matches } = assignColumns(header, columns);
   const taken = new Set(matches.flatMap((match) => match?.key ?? []));
-  const unused = header.cells.filter((heading, index) => {
-    if (heading === "" || candidates[index].length > 0 || isNoteHeading(heading)) return false;
-    const doubt = doubtAbout(heading, columns, taken);
-    if (doubt) addFault(table, header, { code: "unknown-field", ...doubt }, index);
+  const unused = headings.filter((heading, index) => {
+    const [candidate] = candidates[index];
+    if (matches[index] && header.kinds?.[index]?.endsWith("struck")) {
+      addFault(
+        table,
+        header,
+        { code: "unclear-cell", fault: `the heading ${show(heading)} is struck out`, fix: UNSTRIKE },
+        index,
+      );
+    }
+    if (heading === "" || matches[index] || (!candidate && isNoteHeading(names[index]))) return false;
+    // A second name for a flow or a node does no harm. A second number may.
+    if (candidate && (!candidate.isOther || candidate.column.quantity)) {
+      const both = [matches.findIndex((match) => match?.key === candidate.key), index].map((at) => show(headings[at]));
+      addFault(table, header, {
+        code: "conflicting-values",
+        fault: `the columns ${both.join(" and ")} mean the same`,
+        fix: "Keep one of them.",
+      });
+      return false;
+    }
+    const cells = rows.flatMap((row) => row.cells[index] || []);
+    const doubt = doubtAbout({ heading, name: names[index], cells }, columns, taken, reading.options);
+    if (doubt) addFault(table, header, doubt, index);
     return !doubt;
   });
   if (unused.length > 0) {

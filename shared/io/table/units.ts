@@ -32,6 +32,10 @@ export interface Quantity {
 const TIME_PREFIXES = new Map(Object.entries({ n: 0, nano: 0, u: 3, μ: 3, micro: 3, m: 6, milli: 6, "": 9 }));
 const LENGTH_PREFIXES = new Map(Object.entries({ m: -3, c: -2, "": 0, k: 3, kilo: 3 }));
 const RATE_PREFIXES = new Map(Object.entries({ "": -6, k: -3, m: 0, g: 3 }));
+/** As in 100M, 2.5G and 1GbE. A small m is metres. */
+const SHORT_RATE = /^(M|[MGg]b[Ee]?|[Gg]|GE|Gig)$/;
+/** As in 100BASE-TX and 10GBASE-SR. */
+const PHY_NAME = /^([\d.]+)(G?) ?BASE-?[A-Z][A-Z\d-]*$/i;
 
 export const TIME: Quantity = {
   name: "time",
@@ -48,7 +52,11 @@ export const RATE: Quantity = {
   exponentOf: (unit) =>
     /^[kKMG]?B(\/s|ps)$/.test(unit)
       ? undefined
-      : RATE_PREFIXES.get(/^([kmg]?)(bits?(\/s|ps|s)?|b\/s|bps)$/.exec(unit.toLowerCase())?.[1] ?? "?"),
+      : RATE_PREFIXES.get(
+          /^([kmg]?)(bits?(\/s|ps|s)?|b\/s|bps)$/.exec(
+            (SHORT_RATE.test(unit) ? `${unit[0]}bps` : unit).toLowerCase(),
+          )?.[1] ?? "?",
+        ),
   isCount: false,
   units: "kbit/s, Mbit/s or Gbit/s",
   writtenIn: { name: "Mbit/s", exponent: 0 },
@@ -70,9 +78,14 @@ export const LENGTH: Quantity = {
   units: "cm, m or km",
 };
 
-export const NUMBER: Quantity = { name: "number", exponentOf: () => undefined, isCount: true, units: "no unit" };
+export const NUMBER: Quantity = {
+  name: "number",
+  exponentOf: (unit) => (unit === "%" ? -2 : undefined),
+  isCount: true,
+  units: "no unit",
+};
 
-const NUMBER_AND_UNIT = /^([+-]?)([\d.,](?:[\d.,' ]*\d)?)(?:e([+-]?\d{1,3}))? ?([\p{L}/]*)$/iu;
+const NUMBER_AND_UNIT = /^([+-]?)([\d.,](?:[\d.,' ]*\d)?)(?:e([+-]?\d{1,3}))? ?([\p{L}/%]*)$/iu;
 const BOTH_WAYS = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const UNGROUPED = /^\d*[.,]?\d+$/;
 const GROUPED = /^([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
@@ -81,7 +94,9 @@ const GROUPED = /^([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$
 export function parseQuantity(cell: string, quantity: Quantity, notation: Notation = {}): number {
   const { exponent: columnExponent, decimalMark } = notation;
   if (/^\d{1,15}$/.test(cell) && columnExponent === 0) return Number(cell);
-  const match = splitNumber(cell);
+  const match = splitNumber(
+    quantity === RATE ? cell.replace(PHY_NAME, (_, digits, giga) => `${digits} ${giga || "M"}bps`) : cell,
+  );
   const isSettled = !match || !isAmbiguous(match);
   const digits = match && (isSettled ? plainDigits(match[2]) : settle(match[2], decimalMark?.(cell, quantity), cell));
   if (!match || !digits) {
@@ -94,7 +109,11 @@ export function parseQuantity(cell: string, quantity: Quantity, notation: Notati
     throw new InputError(
       unit
         ? { fault: `${show(cell)} has the unknown unit ${show(unit)}`, fix: `Use ${quantity.units}.` }
-        : { fault: `${show(cell)} has no unit`, fix: `Add ${quantity.units}, in the cell or in the header.` },
+        : {
+            code: "missing-value",
+            fault: `${show(cell)} has no unit`,
+            fix: `Add ${quantity.units}, in the cell or in the header.`,
+          },
     );
   }
   // Shifting the decimal point in text is exact, where 1.1 * 1000 is not.

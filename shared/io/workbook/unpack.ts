@@ -1,10 +1,12 @@
 import { Buffer } from "node:buffer";
-import { unzipSync, zipSync } from "fflate";
+import { unzipSync } from "fflate";
 import { InputError } from "../../model/errors.ts";
 import { LIMITS, pastLimit } from "../../model/limits.ts";
 
 /** Parsing takes about twenty times a sheet's size in memory. */
 export const MOST_UNPACKED_BYTES = 128 * 2 ** 20;
+
+export type Parts = Record<string, Buffer>;
 
 export function damaged(): InputError {
   return new InputError({
@@ -15,13 +17,13 @@ export function damaged(): InputError {
 }
 
 /**
- * The workbook as an archive that is not compressed, without pictures and macros. No part is unpacked beyond the size
+ * The parts of an .xlsx or .ods workbook, without pictures and macros. No part is unpacked beyond the size
  * that it declares, so the limit holds whatever the archive claims.
  */
-export function unpack(bytes: Uint8Array): Uint8Array {
+export function unpack(bytes: Uint8Array): Parts {
   let unpackedBytes = 0;
   const filter = ({ name, size, originalSize }: { name: string; size: number; originalSize: number }): boolean => {
-    if (!/\.(xml|rels)$/i.test(name)) return false;
+    if (!/\.(xml|rels)$|^mimetype$/i.test(name)) return false;
     unpackedBytes += Math.max(size, originalSize);
     if (unpackedBytes <= MOST_UNPACKED_BYTES) return true;
     throw new InputError({
@@ -30,21 +32,23 @@ export function unpack(bytes: Uint8Array): Uint8Array {
       fix: "Remove sheets that the plan does not need, or save the large ones as CSV.",
     });
   };
-  let parts: Record<string, Uint8Array>;
+  const parts: Parts = {};
   try {
-    parts = unzipSync(bytes, { filter });
+    for (const [name, part] of Object.entries(unzipSync(bytes, { filter })))
+      parts[name] = Buffer.from(part.buffer, part.byteOffset, part.length);
   } catch (error) {
     throw error instanceof InputError ? error : damaged();
   }
+  if (parts.mimetype?.includes("opendocument.spreadsheet") && "content.xml" in parts) return parts;
   if (!Object.keys(parts).some((name) => /^xl\/workbook\d*\.xml$/i.test(name))) {
     throw new InputError({
       code: "wrong-document",
-      fault: "it is a zip archive, but no .xlsx workbook",
+      fault: "it is a zip archive, but no .xlsx or .ods workbook",
       fix: 'Save it as "Excel workbook (.xlsx)", or unpack the archive.',
     });
   }
-  for (const part of Object.values(parts)) checkSheet(Buffer.from(part.buffer, part.byteOffset, part.length));
-  return zipSync(parts, { level: 0 });
+  for (const part of Object.values(parts)) checkSheet(part);
+  return parts;
 }
 
 /** Before any parsing. A sheet that is cut short would otherwise pass for a shorter one. */

@@ -1,0 +1,89 @@
+// Headings that the user has said the meaning of, by an option or in a settings table.
+import { InputError } from "../../model/errors.ts";
+import { show } from "../../model/issues.ts";
+import { quote } from "../../support/text.ts";
+import { optionName, type Reading, type ReadOptions } from "../input.ts";
+import { type Columns, plainName } from "./columns.ts";
+import { matchColumn, spellingAdvice } from "./headings.ts";
+import { FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
+import type { Row } from "./rows.ts";
+
+const COLUMNS_BY_SCOPE: Readonly<Record<string, Columns>> = {
+  flows: FLOW_COLUMNS,
+  links: LINK_COLUMNS,
+  nodes: NODE_COLUMNS,
+};
+const UNIT_IN_BRACKETS = /\s*[([].*$/s;
+
+/** The heading that a row of a settings table maps, as in `column Size`. */
+export function headingMappedBy(setting: string): string | undefined {
+  return /^column\b[\s:]*(.+)$/is.exec(setting)?.[1];
+}
+
+/** `heading` may start with `flows:`, `links:` or `nodes:`, to hold for that table alone. */
+export function addMapping({ meanings }: Reading, heading: string, meaning: string): void {
+  const [, scope = "", name = heading] = /^\s*(flows|links|nodes)\s*:(.*)$/is.exec(heading) ?? [];
+  const tables = scope ? [COLUMNS_BY_SCOPE[scope.toLowerCase()]] : Object.values(COLUMNS_BY_SCOPE);
+  const isIgnored = plainName(meaning) === "ignore";
+  if (!isIgnored && !tables.some((columns) => matchColumn(columns, meaning))) {
+    const guess = tables.map((columns) => spellingAdvice(meaning, columns, new Set())).find(Boolean);
+    const fix = guess ?? 'Give a column of the tables, such as "payload" or "period (us)", or "ignore".';
+    throw new InputError({ code: "unknown-field", fault: `there is no column ${show(meaning)}`, fix });
+  }
+  const [key, column] = [keyOf(scope.toLowerCase(), name), isIgnored ? "comment" : meaning.trim()];
+  if (plainName(meanings.get(key) ?? column) !== plainName(column)) {
+    throw new InputError({
+      code: "conflicting-values",
+      fault: `the heading ${show(name.trim())} is given two meanings`,
+      fix: "Keep one.",
+    });
+  }
+  meanings.set(key, column);
+}
+
+export function addOptionMappings(reading: Reading): void {
+  for (const text of reading.options.columns ?? []) {
+    try {
+      const [, heading, meaning] = /^(.+)=([^=]+)$/s.exec(text) ?? [];
+      if (heading === undefined) {
+        throw new InputError({
+          code: "bad-value",
+          fault: `${show(text)} maps no heading`,
+          fix: 'Write it as in "Size=payload".',
+        });
+      }
+      addMapping(reading, heading, meaning);
+    } catch (error) {
+      throw error instanceof InputError ? error.with({ place: optionName("columns", reading.options) }) : error;
+    }
+  }
+}
+
+function keyOf(scope: string, heading: string): string {
+  return `${scope}:${plainName(heading) || heading.trim()}`;
+}
+
+/** The row as the header of a table in `scope`, with our names in place of those that are mapped. */
+export function mappedHeader(row: Row, scope: string, { meanings }: Reading): Row {
+  if (meanings.size === 0) return row;
+  const meaningOf = (name: string): string | undefined =>
+    meanings.get(keyOf(scope, name)) ?? meanings.get(keyOf("", name));
+  const cells = row.cells.map((heading) => {
+    const exact = meaningOf(heading);
+    const meaning = exact ?? meaningOf(heading.replace(UNIT_IN_BRACKETS, ""));
+    const unit = UNIT_IN_BRACKETS.exec(heading)?.[0];
+    if (heading === "" || meaning === undefined || meaning === "comment" || !unit)
+      return (heading && meaning) ?? heading;
+    // An export may change its unit, so the heading's own comes first.
+    const withUnit = `${meaning.replace(UNIT_IN_BRACKETS, "")}${unit}`;
+    return !exact || Object.values(COLUMNS_BY_SCOPE).some((columns) => matchColumn(columns, withUnit))
+      ? withUnit
+      : meaning;
+  });
+  return { ...row, cells, headings: row.cells };
+}
+
+/** As in `--column "Size=payload"`. */
+export function mappingOf(heading: string, meaning: string, options: ReadOptions): string {
+  return `${optionName("columns", options)} ${quote(`${heading}=${meaning}`)}`;
+}

@@ -1,0 +1,163 @@
+import { InputError, inFile } from "../../model/errors.ts";
+import { show } from "../../model/issues.ts";
+import { listIds, quote } from "../../support/text.ts";
+import type { Content, Opened, Reading } from "../input.ts";
+import { blocksSideBySide } from "./blocks.ts";
+import { plainName } from "./columns.ts";
+import { decimalsOf } from "./decimals.ts";
+import { isNoteHeading, matchColumn } from "./headings.ts";
+import { headingMappedBy } from "./mapping.ts";
+import { type Block, blocksOf, certainKindOf, FLOWS, LINKS, NODES, SETTINGS, tableOf } from "./recognise.ts";
+import { columnLetters, type Row } from "./rows.ts";
+import { noteMappings } from "./settings-table.ts";
+
+/** A sheet that is not empty. */
+export interface StoredSheet {
+  readonly name: string;
+  readonly rows: readonly Row[];
+  readonly isHidden: boolean;
+  readonly hiddenLines: ReadonlySet<number>;
+  readonly hiddenColumns: readonly number[];
+}
+
+type SheetBlock = Block & { readonly sheet: StoredSheet };
+
+const ENDS = ["from", "to", "source", "destinations"];
+const LOG_NAME = /revision|histor|change|version|\blog\b|änderung/i;
+
+export function openSheets(sheets: readonly StoredSheet[], reading: Reading): Opened {
+  const mapping = sheets.filter(
+    ({ isHidden, rows }) => !isHidden && rows.some(({ cells }) => cells.some(headingMappedBy)),
+  );
+  for (const { kind, header, rows } of tablesOn(mapping, reading))
+    if (kind === SETTINGS) noteMappings(header, rows, reading);
+  return () => readSheets(sheets, reading);
+}
+
+function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[] {
+  const attempt = <T>(action: () => T): T[] => {
+    try {
+      return [action()];
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      reading.faults.add(inFile(error, reading.file) as InputError);
+      reading.faults.loseNetwork();
+      return [];
+    }
+  };
+  const [shown, hidden] = [false, true].map((isHidden) => sheets.filter((sheet) => sheet.isHidden === isHidden));
+  const all = blocksOn(shown, reading);
+  const blocks = all.filter((block) => !isOtherList(block, all));
+  const tables = blocks.flatMap((block) => attempt(() => ({ ...block.kind, ...tableOf(block, reading) })));
+  const decimalMark = decimalsOf(tables, undefined, reading.warn);
+  const contents = tables.flatMap((table) => attempt(() => table.read({ ...table, decimalMark })));
+  if (reading.replacesRunning) checkHiddenSheets(tablesOn(hidden, reading), contents, reading);
+  if (hidden.length > 0) reading.warn(`passed over hidden sheets: ${listIds(hidden.map(({ name }) => name))}.`);
+  const others = shown.filter((sheet) => !blocks.some((block) => block.sheet === sheet)).map(({ name }) => name);
+  if (blocks.length === 0) {
+    throw new InputError({
+      code: "wrong-document",
+      fault: `no sheet has the header of a table${others.length > 0 ? ` (there is ${listIds(others)})` : ""}`,
+      fix: 'Give links the columns "from" and "to", and flows "id", "source" and "destinations".',
+    });
+  }
+  if (others.length > 0) reading.warn(`passed over sheets without a known header: ${listIds(others)}.`);
+  for (const { sheet, header } of all.filter(
+    (block) => !blocks.includes(block) && !others.includes(block.sheet.name),
+  )) {
+    reading.warn(
+      `sheet ${show(sheet.name)}: passed over the list under row ${header.line}, which is no part of a plant.`,
+    );
+  }
+  for (const block of blocks) warnOfHiddenCells(block, reading);
+  const read = blocks.map(({ sheet, kind }) => `${kind.name} from ${quote(sheet.name)}`);
+  reading.options.onNote?.(`${reading.file}: read ${read.join(", ")}.`);
+  return contents;
+}
+
+function blocksOn(sheets: readonly StoredSheet[], reading: Reading): SheetBlock[] {
+  return sheets.flatMap((sheet) =>
+    blocksSideBySide(sheet.rows, (row) => certainKindOf(row, reading))
+      .flatMap((rows) => blocksOf(rows, reading))
+      .map((block) => ({ ...block, sheet })),
+  );
+}
+
+function tablesOn(sheets: readonly StoredSheet[], reading: Reading): SheetBlock[] {
+  return blocksOn(sheets, reading).filter((block, _, all) => !isOtherList(block, all));
+}
+
+/** The cells below the header, in the columns with one of these keys. */
+function cellsOf({ kind, header, rows }: Block, ...keys: string[]): string[] {
+  const indexes = header.cells.flatMap((heading, index) =>
+    keys.includes(matchColumn(kind.columns, heading)?.key ?? "") ? index : [],
+  );
+  return rows.flatMap(({ line, cells }) => (line > header.line ? indexes.flatMap((index) => cells[index] || []) : []));
+}
+
+/** A change log has a "from" and a "to" as well, a parts list a "name" and a "type", and a cover sheet "values". */
+function isOtherList(block: SheetBlock, all: readonly SheetBlock[]): boolean {
+  const { kind, header, rows, sheet } = block;
+  if (kind === SETTINGS) {
+    return (
+      !/setting|parameter|option|config/i.test(sheet.name) &&
+      !header.cells.some((cell) => plainName(cell) === "setting")
+    );
+  }
+  const isNamed = kind.sheetName?.test(sheet.name) ?? true;
+  if (isBare(block)) {
+    const full = all.filter((other) => !isBare(other));
+    const nodes = new Set(full.flatMap((other) => cellsOf(other, ...(other.kind === NODES ? ["id"] : ENDS))));
+    const isSheetsOwn = isNamed && all.find((other) => other.sheet === sheet) === block;
+    const mayBeLog = LOG_NAME.test(sheet.name) || (!isSheetsOwn && full.some((other) => other.kind === LINKS));
+    if (mayBeLog && nodes.size > 0 && !cellsOf(block, ...ENDS).some((name) => nodes.has(name))) return true;
+  }
+  const headings = header.cells.filter((cell) => cell !== "" && !isNoteHeading(cell));
+  const known = headings.filter((heading) => matchColumn(kind.columns, heading)).length;
+  const hasSwitches = (): boolean => rows.some(({ cells }) => cells.some((cell) => /^(switch|bridge)$/i.test(cell)));
+  return !isNamed && known <= 3 && (headings.length >= 2 * known || (kind === NODES && !hasSwitches()));
+}
+
+/** It has two ends, and nothing that only a cable or a flow has. */
+function isBare({ kind, header }: Block): boolean {
+  const keys = header.cells
+    .flatMap((heading) => matchColumn(kind.columns, heading)?.key ?? [])
+    .filter((key) => key !== "id" && key !== "label");
+  return keys.length === 2 && keys.every((key) => ENDS.includes(key));
+}
+
+/** Hiding a sheet is too easy a way to take its flows, cables or margin out of a running plant. */
+function checkHiddenSheets(
+  hidden: readonly SheetBlock[],
+  shown: readonly Content[],
+  { file, faults, options }: Reading,
+): void {
+  const missing = new Set(options.running?.flows.map(({ id }) => id));
+  for (const { id } of shown.flatMap(({ flows = [] }) => flows)) missing.delete(id);
+  for (const block of hidden) {
+    const ids = block.kind === FLOWS ? cellsOf(block, "id").filter((id) => missing.has(id)) : undefined;
+    if (ids?.length === 0) continue;
+    const fault = `it is hidden, and holds ${ids ? `running flows that would be removed: ${listIds(ids)}` : block.kind.name}`;
+    const fix = "Show the sheet, or put # before its name to leave it out.";
+    faults.add(new InputError({ code: "unclear-cell", file, place: `sheet ${show(block.sheet.name)}`, fault, fix }));
+    faults.loseNetwork();
+  }
+}
+
+/** A filter is a way to look at a table, and takes nothing out of the plant. */
+function warnOfHiddenCells({ kind, header, rows, sheet }: SheetBlock, { warn }: Reading): void {
+  const lines = rows.flatMap(({ line }) => (line > header.line && sheet.hiddenLines.has(line) ? String(line) : []));
+  const columns = sheet.hiddenColumns
+    .filter((index) => matchColumn(kind.columns, header.cells[index] ?? ""))
+    .map(columnLetters);
+  for (const [noun, names] of [
+    ["rows", lines],
+    ["columns", columns],
+  ] as const) {
+    const list = `${names.slice(0, 10).join(", ")}${names.length > 10 ? ` and ${names.length - 10} more` : ""}`;
+    if (names.length > 0)
+      warn(
+        `sheet ${show(sheet.name)}: hidden ${noun} are read like any other: ${list}. Delete what is not to be planned.`,
+      );
+  }
+}

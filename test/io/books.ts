@@ -1,0 +1,28 @@
+import { utils, write } from "@e965/xlsx";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
+
+export const LINKS = [
+  ["From", "To", "Rate (Mbit/s)", "Propagation (ns)", "Processing (us)"],
+  ["a", "s", 100, 5, 1.125],
+  ["s", "b", 100, 5],
+];
+export const HEADER = ["Flow", "Talker", "Listeners", "Period (ms)", "Payload", "Max latency (us)"];
+export const MARGIN = { marginNs: 0 };
+
+/** Cells are plain values, or SheetJS's cell objects. */
+export function workbook(sheets, edit = (_book) => {}, bookType: "xlsx" | "xls" | "ods" = "xlsx") {
+  const book = utils.book_new();
+  for (const [name, rows] of Object.entries(sheets)) utils.book_append_sheet(book, utils.aoa_to_sheet(rows), name);
+  edit(book);
+  return new Uint8Array(write(book, { type: "array", bookType, compression: true }));
+}
+
+export const withFlows = (...rows) => workbook({ Cables: LINKS, Traffic: [HEADER, ...rows] });
+
+export function withPart(book, name, change) {
+  const parts = unzipSync(book);
+  return zipSync({ ...parts, [name]: strToU8(change(strFromU8(parts[name]))) });
+}
+
+/** Changes the second sheet. */
+export const withSheetXml = (book, change) => withPart(book, "xl/worksheets/sheet2.xml", change);
