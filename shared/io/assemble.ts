@@ -55,7 +55,8 @@ export async function assembleProblem(parts: readonly Part[], options: ReadOptio
   }
   if (!isOneNativeFile(parts)) (await import("./check.ts")).checkProblem(problem, { parts, options, faults });
   warnOfLongFrames(parts, problem.defaults, options);
-  for (const { file, format, flows: own } of parts) {
+  for (const { file, format, flows: own, unread = [] } of parts) {
+    for (const sheet of unread) noteUnread(problem, sheet);
     if (format === "flows table" && own?.length === 0)
       noteUnread(problem, { what: `a flows table of ${file} has no rows`, flowIds: "any" });
   }

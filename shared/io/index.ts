@@ -88,12 +88,7 @@ async function readAll(
   if (all.length === 0 && (wanted === "problem" || !hasSettingOptions(options))) {
     throw new InputError({ fault: "no input is given", fix: "Name at least one file." });
   }
-  const shared = {
-    options,
-    faults,
-    meanings: new Map<string, string>(),
-    replacesRunning: wanted === "problem" && options.running !== undefined,
-  };
+  const shared = { options, faults, meanings: new Map<string, string>() };
   const readers: (() => Promise<Part[]>)[] = [];
   for (const [index, file] of all.entries()) {
     const reading = {

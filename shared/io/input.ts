@@ -1,6 +1,7 @@
 import type { Change } from "../model/change.ts";
 import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
+import type { Unread } from "../model/unread.ts";
 import type { Faults } from "./faults.ts";
 import type { Row } from "./table/rows.ts";
 
@@ -63,8 +64,6 @@ export interface Reading {
   readonly isUpdate: boolean;
   readonly warn: Warn;
   readonly faults: Faults;
-  /** The files are a whole plant, to take the place of `options.running`. */
-  readonly replacesRunning?: boolean;
   /** Our names for the headings that the user has mapped. All files share them. */
   readonly meanings: Map<string, string>;
 }
@@ -106,6 +105,8 @@ export interface Content {
   readonly headings?: ReadonlyMap<string, { readonly heading: string; readonly index: number }>;
   /** Of a links table: the processing time of the switches at a link's ends. */
   readonly processingNsOf?: ReadonlyMap<ProblemLink, number>;
+  /** Of a workbook's first table: the hidden sheets that hold tables. */
+  readonly unread?: readonly Unread[];
   /** Hosts that are switches after all, unless a flow starts or ends at them. */
   readonly relays?: readonly string[];
 }

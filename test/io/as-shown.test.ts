@@ -1,10 +1,8 @@
 import { CFB, utils } from "@e965/xlsx";
 import { describe, expect, it } from "vitest";
-import { requestOfFiles } from "../../client/files.ts";
-import { plan } from "../../shared/index.ts";
-import { readChange } from "../../shared/io/index.ts";
+import { plan, syncChange } from "../../shared/index.ts";
 import { HEADER, LINKS, MARGIN, withFlows, withPart, withSheetXml, workbook } from "./books.ts";
-import { csv, file, read, refusal, warningsOf } from "./samples.ts";
+import { csv, read, refusal, warningsOf } from "./samples.ts";
 
 const [F, G] = ["f", "g"].map((id) => [id, "a", "b", 1, 64, 90]);
 const number = (v, z) => ({ t: "n", v, z });
@@ -153,30 +151,18 @@ describe("what is hidden", () => {
 
   it("stops a sync if it is a sheet with running flows, until that is shown or marked", async () => {
     const running = await planned();
-    const book = sheets("More", [HEADER, G]);
-    const message = 'sheet "More": it is hidden, and holds running flows that would be removed: "g"';
-    expect(await refusal(read({ book }, { running }))).toContain(message);
-    expect(await refusal(requestOfFiles([file("book", book)], { sync: true }, {}, async () => running))).toContain(
-      message,
-    );
-    expect(await idsIn(sheets("More", [HEADER, G], false), { running })).toEqual(["f", "g"]);
-    expect(await idsIn(sheets("#More", [HEADER, G]), { running })).toEqual(["f"]);
+    const synced = async (book) => syncChange(running, await read({ book }));
+    expect(await refusal(synced(sheets("More", [HEADER, G])))).toMatch(/sheet "More" of book is hidden.*"g"/);
+    expect(await synced(sheets("More", [HEADER, G], false))).toEqual({ version: 1 });
+    expect((await synced(sheets("#More", [HEADER, G]))).remove).toEqual(["g"]);
+    expect((await synced(sheets("Old", [HEADER, F]))).remove).toEqual(["g"]);
   });
 
-  it("stops a sync if it is a sheet of settings, and not if it is an old copy or the input a change", async () => {
-    const running = await planned();
-    const settings = [
-      ["setting", "value"],
-      ["margin", "1 us"],
-    ];
-    expect(await refusal(read({ book: sheets("Settings", settings) }, { running }))).toContain(
-      "it is hidden, and holds settings",
-    );
-    expect(await idsIn(sheets("Old", [HEADER, F, F.with(0, "gone")]), { running })).toEqual(["f"]);
-    const more = workbook({ New: [HEADER, F.with(0, "h")], Old: [HEADER, G] }, (book) =>
-      utils.book_set_sheet_visibility(book, "Old", 1),
-    );
-    expect((await readChange([file("book", more)], { running })).add).toHaveLength(1);
+  it("stops a sync if it is a sheet with a cable", async () => {
+    const book = (isHidden) => sheets("Spare", [LINKS[0], ["s", "c", 100, 5]], isHidden);
+    const running = await plan(await read({ book: book(false) }), { strategy: "none" });
+    const plant = await read({ book: book(true) });
+    expect(() => syncChange(running, plant)).toThrow('sheet "Spare" of book is hidden');
   });
 });
 

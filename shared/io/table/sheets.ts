@@ -1,5 +1,6 @@
 import { InputError, inFile } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
+import type { Unread } from "../../model/unread.ts";
 import { listIds, quote } from "../../support/text.ts";
 import type { Content, Opened, Reading } from "../input.ts";
 import { blocksSideBySide } from "./blocks.ts";
@@ -51,7 +52,6 @@ function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[]
   const tables = blocks.flatMap((block) => attempt(() => ({ ...block.kind, ...tableOf(block, reading) })));
   const decimalMark = decimalsOf(tables, undefined, reading.warn);
   const contents = tables.flatMap((table) => attempt(() => table.read({ ...table, decimalMark })));
-  if (reading.replacesRunning) checkHiddenSheets(tablesOn(hidden, reading), contents, reading);
   if (hidden.length > 0) reading.warn(`passed over hidden sheets: ${listIds(hidden.map(({ name }) => name))}.`);
   const others = shown.filter((sheet) => !blocks.some((block) => block.sheet === sheet)).map(({ name }) => name);
   if (blocks.length === 0) {
@@ -72,7 +72,8 @@ function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[]
   for (const block of blocks) warnOfHiddenCells(block, reading);
   const read = blocks.map(({ sheet, kind }) => `${kind.name} from ${quote(sheet.name)}`);
   reading.options.onNote?.(`${reading.file}: read ${read.join(", ")}.`);
-  return contents;
+  const unread = tablesOn(hidden, reading).map((block) => unreadOf(block, reading.file));
+  return contents.map((content, index) => (index === 0 ? { ...content, unread } : content));
 }
 
 function blocksOn(sheets: readonly StoredSheet[], reading: Reading): SheetBlock[] {
@@ -126,22 +127,10 @@ function isBare({ kind, header }: Block): boolean {
   return keys.length === 2 && keys.every((key) => ENDS.includes(key));
 }
 
-/** Hiding a sheet is too easy a way to take its flows, cables or margin out of a running plant. */
-function checkHiddenSheets(
-  hidden: readonly SheetBlock[],
-  shown: readonly Content[],
-  { file, faults, options }: Reading,
-): void {
-  const missing = new Set(options.running?.flows.map(({ id }) => id));
-  for (const { id } of shown.flatMap(({ flows = [] }) => flows)) missing.delete(id);
-  for (const block of hidden) {
-    const ids = block.kind === FLOWS ? cellsOf(block, "id").filter((id) => missing.has(id)) : undefined;
-    if (ids?.length === 0) continue;
-    const fault = `it is hidden, and holds ${ids ? `running flows that would be removed: ${listIds(ids)}` : block.kind.name}`;
-    const fix = "Show the sheet, or put # before its name to leave it out.";
-    faults.add(new InputError({ code: "unclear-cell", file, place: `sheet ${show(block.sheet.name)}`, fault, fix }));
-    faults.loseNetwork();
-  }
+/** Hiding a sheet is too easy a way to take its flows or cables out of a running plant, so a sync must know. */
+function unreadOf(block: SheetBlock, file: string): Unread {
+  const what = `sheet ${show(block.sheet.name)} of ${file} is hidden`;
+  return { what, flowIds: block.kind === FLOWS ? cellsOf(block, "id") : block.kind.signs ? undefined : "any" };
 }
 
 /** A filter is a way to look at a table, and takes nothing out of the plant. */
