@@ -2,6 +2,7 @@ import type { DeployedSchedule } from "../gates/deployed.ts";
 import { buildGateLists, type GateList } from "../gates/lists.ts";
 import { takesList } from "../gates/timebase.ts";
 import { bridgeOf } from "./bridge.ts";
+import { keptNumbers, withHandles } from "./handles.ts";
 import { hasLoop } from "./loops.ts";
 import type { NodeConfig } from "./node-config.ts";
 import { portsOf } from "./ports.ts";
@@ -26,9 +27,12 @@ export function configurationOf(
   const listByLink = new Map(lists.map((list) => [list.link, list]));
   const hasStreams = settings.streams === true;
   const isMeshed = hasStreams && hasLoop(network);
+  const keptNumberOf = keptNumbers(deployed);
   const nodes = network.nodes.map((node): NodeConfig => {
     const hardware = hardwareOf(node);
-    const { sendings = [], rules = [] } = streams.at(node.index) ?? {};
+    const { sendings = [], rules: found = [] } = streams.at(node.index) ?? {};
+    const yang = yangSettingsOf(deployed, node);
+    const rules = yang && hasStreams ? withHandles(node.id, found, yang, keptNumberOf) : found;
     return {
       id: node.id,
       isSwitch: node.isSwitch,
@@ -41,7 +45,7 @@ export function configurationOf(
       hasStreams,
       sendings,
       rules,
-      yang: yangSettingsOf(deployed, node),
+      yang,
       bridge: hasStreams && node.isSwitch ? bridgeOf(deployed, node, rules, isMeshed) : undefined,
     };
   });

@@ -99,8 +99,8 @@ export interface Rule extends StreamAtPort {
   readonly sourceMac?: string | undefined;
   /** The ids of further flows whose frames match. */
   readonly sharedWith?: readonly string[];
-  /** The stream handle that the schedule keeps for them, where a switch takes only small ones. */
-  readonly handle?: number;
+  /** In YANG, where it does more than forward: also the number of its identity, its gate and its filter. */
+  readonly handle?: number | undefined;
   /** It numbers them, for a talker that need not know of redundancy. */
   readonly numbers: boolean;
   readonly gate: StreamGate | undefined;

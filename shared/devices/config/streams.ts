@@ -11,7 +11,6 @@ import { earlyDepartures, type GateList } from "../gates/check.ts";
 import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
 import type { Output, Recovery, Rule, Sending, StreamAtPort, StreamGate } from "./node-config.ts";
 import { identifyStreams } from "./shared-addresses.ts";
-import { handleOf } from "./yang.ts";
 
 export interface NodeStreams {
   readonly sendings: Sending[];
@@ -62,7 +61,6 @@ export function buildStreams(deployed: DeployedSchedule, lists: readonly GateLis
       const outputs = copy.children.map(outputOf);
       const rule = {
         ...at(ingressPort(deployed, copy.link), copy),
-        ...handleOf(deployed, copy.link.to, flow, copy.route),
         numbers: isPlain(copy) && outputs.some(({ isNumbered }) => isNumbered),
         gate: gateOf(deployed, stream, copy, earlyNs.get(flow) ?? 0),
         outputs,

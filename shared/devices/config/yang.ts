@@ -1,8 +1,7 @@
-import type { Flow } from "../../model/flow.ts";
 import type { Node } from "../../model/network.ts";
 import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
 import type { PortLimits } from "../gates/limits.ts";
-import type { Rule, SupportedLimits, YangSettings } from "./node-config.ts";
+import type { SupportedLimits, YangSettings } from "./node-config.ts";
 
 export function yangSettingsOf(
   { hardwareOf, settings, target }: DeployedSchedule,
@@ -27,14 +26,6 @@ export function yangSettingsOf(
 
 export function supportedOf({ maxEntries, maxIntervalNs, maxCycleNs }: PortLimits): SupportedLimits {
   return { entries: finite(maxEntries), intervalNs: finite(maxIntervalNs), cycleNs: finite(maxCycleNs) };
-}
-
-/** Each further route of a redundant flow has the next number. */
-export function handleOf(deployed: DeployedSchedule, node: Node, flow: Flow, route: number): Pick<Rule, "handle"> {
-  const { streamNumber } = flow.definition;
-  if (streamNumber === undefined) return {};
-  const yang = yangSettingsOf(deployed, node);
-  return (yang?.maxStreamHandle ?? yang?.maxStreamIndex) === undefined ? {} : { handle: streamNumber + route };
 }
 
 function finite(limit: number): number | undefined {

@@ -2,11 +2,11 @@
 import { InputError } from "../../model/errors.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { formatNs, listIds, quote } from "../../support/text.ts";
+import { keptNumbers, rangesOf } from "../config/handles.ts";
 import type { Rule } from "../config/node-config.ts";
 import { addressKey } from "../gates/addresses.ts";
 import { type DeployedSchedule, hasStreamModules } from "../gates/deployed.ts";
 import { type NetconfStack, PROFILES } from "../gates/profiles.ts";
-import { isIdentified } from "./yang-numbers.ts";
 import { hasStandardClasses, type YangSwitch } from "./yang-shapes.ts";
 
 type Part = NonNullable<NetconfStack["lacks"]>[number];
@@ -29,6 +29,12 @@ export function checkSwitch(node: YangSwitch): void {
     refuse(`profile ${profile} cannot map priorities to other classes`, "Leave out its `queues` and `priorityMap`.");
   }
   if (!bridge) return;
+  // While routes change over, a switch has rules of two schedules.
+  const clashing = sharing(
+    rules.filter(({ handle }) => handle !== undefined),
+    ({ handle }) => String(handle),
+  );
+  if (clashing) refuse(`${listIds(clashing)} have one stream handle`, "Make their changes one after the other.");
   const need = (part: Part, isNeeded: boolean, what: string, fix: string): void => {
     const lack = isNeeded && lackOf(node, part);
     if (lack) refuse(`${lack} has no ${what}`, fix);
@@ -52,9 +58,9 @@ export function checkSwitch(node: YangSwitch): void {
     refuse(`${fault}, and not that of ${listIds(misfits.map(({ flow }) => flow))}`, "Give it `policing: none`.");
   }
   // Its driver has one entry for each destination and VLAN.
-  const [shared] = [...groupBy(rules, addressKey).values()].filter((same) => same.length > 1);
+  const shared = sharing(rules, addressKey);
   if (shared) {
-    const fault = `it cannot police ${listIds(shared.map(({ flow }) => flow))} apart, which have one address`;
+    const fault = `it cannot police ${listIds(shared)} apart, which have one address`;
     refuse(fault, "Give one another destinationMac or vlan, or give it `policing: none`.");
   }
   if (yang.bridgeAddress === undefined) {
@@ -62,23 +68,29 @@ export function checkSwitch(node: YangSwitch): void {
   }
 }
 
+/** Some flows whose rules have the same key, if there are any. */
+function sharing(rules: readonly Rule[], keyOf: (rule: Rule) => string): string[] | undefined {
+  const groups = [...groupBy(rules, keyOf).values()].map((same) => [...new Set(same.map(({ flow }) => flow))]);
+  return groups.find((flows) => flows.length > 1);
+}
+
 /** A switch that passes numbered frames on as they came need not know of it. */
 function needsReplication({ vlan, isNumbered, outputs }: Rule): boolean {
   return outputs.some((output) => output.recovery || output.vlan !== vlan || output.isNumbered !== isNumbered);
 }
 
-export function yangWarnings(switches: readonly YangSwitch[], { network }: DeployedSchedule): string[] {
+export function yangWarnings(switches: readonly YangSwitch[], deployed: DeployedSchedule): string[] {
   const givenNumbers = ({ id }: YangSwitch): object | undefined =>
-    network.nodeById.get(id)?.definition.device?.portNumbers;
+    deployed.network.nodeById.get(id)?.definition.device?.portNumbers;
   const busy = switches.filter(({ bridge, rules }) => bridge && rules.length > 0);
   const on = (test: (node: YangSwitch) => boolean): string => listIds(busy.filter(test).map(({ id }) => id));
   const guessed = on((node) => node.yang.setsForwarding && !givenNumbers(node));
   const manual = on(({ yang }) => !yang.setsForwarding);
   const unpoliced = on((node) => lackOf(node, "policing") !== undefined);
+  const keptNumberOf = keptNumbers(deployed);
   const unkept = on(
     ({ yang, rules }) =>
-      (yang.maxStreamHandle ?? yang.maxStreamIndex) !== undefined &&
-      rules.some((rule) => isIdentified(rule) && rule.handle === undefined),
+      rangesOf(yang).isNarrow && rules.some((rule) => rule.handle !== undefined && keptNumberOf(rule) === undefined),
   );
   return [
     guessed &&

@@ -1,10 +1,11 @@
 // Stream gates and filters (802.1Qci).
 import { quote } from "../../support/text.ts";
+import { rangesOf } from "../config/handles.ts";
 import type { Bridge, Rule, StreamGate } from "../config/node-config.ts";
 import type { Timebase } from "../gates/timebase.ts";
 import { gateBaseTimeNs, gateIntervals } from "./stream-gates.ts";
 import { REPLACE, type YangTree } from "./xml.ts";
-import type { Numbering } from "./yang-numbers.ts";
+import type { Streams } from "./yang-replication.ts";
 import type { Shape, YangSwitch } from "./yang-shapes.ts";
 import { cycleSeconds, ptpTime } from "./yang-values.ts";
 
@@ -21,11 +22,11 @@ export interface Policing {
 export function policingOf(
   node: YangSwitch,
   bridge: Bridge,
-  numbering: Numbering,
+  streams: Streams,
   timebase: Timebase,
 ): Map<string, Policing> {
-  const { rules, shape } = node;
-  const { handleOf, stray } = numbering;
+  const { shape, yang } = node;
+  const { stray } = rangesOf(yang);
   if (bridge.policedPriorities.length === 0) return new Map();
   const shut = {
     "stream-gate-instance-id": stray,
@@ -45,8 +46,10 @@ export function policingOf(
   const strayFilters = bridge.policedPriorities.map((priority) =>
     filter(stray + priority, { wildcard: [null], "priority-spec": PRIORITY_NAMES[priority] }, stray),
   );
-  const policing = (own: readonly Rule[]): Policing => {
-    const gated = own.flatMap((rule) => (rule.gate ? { rule, gate: rule.gate, id: handleOf(rule) } : []));
+  const policing = (port?: string): Policing => {
+    const gated = [...streams].flatMap(([id, [rule]]) =>
+      rule.gate && (port ?? rule.port) === rule.port ? { rule, gate: rule.gate, id } : [],
+    );
     const gates = gated.map(({ rule, gate, id }) => ({
       "stream-gate-instance-id": id,
       ...streamGate(rule, gate, shape, timebase),
@@ -57,8 +60,8 @@ export function policingOf(
       filters: { ...REPLACE, "stream-filter-instance-table": [...filters, ...strayFilters] },
     };
   };
-  if (!shape.policesByPort) return new Map([[bridge.componentName, policing(rules)]]);
-  return new Map(bridge.ingressPorts.map((name) => [name, policing(rules.filter(({ port }) => port === name))]));
+  if (!shape.policesByPort) return new Map([[bridge.componentName, policing()]]);
+  return new Map(bridge.ingressPorts.map((port) => [port, policing(port)]));
 }
 
 function streamGate({ flow, priority }: Rule, gate: StreamGate, shape: Shape, timebase: Timebase): YangTree {

@@ -41,6 +41,8 @@ const SHAPES: Record<YangRevision, Shape> = {
     // The list has no container of its own, so the one above is replaced.
     controlList: (entries) => ({
       ...REPLACE,
+      // The STM32MP25 reads it with each time, and refuses an edit that would remove it.
+      "admin-cycle-time-extension": 0,
       "admin-control-list-length": entries.length,
       "admin-control-list": entries.map(({ index, operation, values }) => ({
         index,

@@ -1,10 +1,10 @@
 // A switch's streams in YANG: identification and replication (802.1CB), forwarding, and policing (802.1Qci).
-import type { Bridge } from "../config/node-config.ts";
+import { groupBy } from "../../support/group-by.ts";
+import type { Bridge, Rule } from "../config/node-config.ts";
 import type { Timebase } from "../gates/timebase.ts";
 import { container, OPERATION, REPLACE, type YangTree } from "./xml.ts";
 import { lackOf } from "./yang-check.ts";
 import { filteringEntries, vlansOf } from "./yang-forwarding.ts";
-import { isIdentified, numberingOf } from "./yang-numbers.ts";
 import { type Policing, policingOf } from "./yang-policing.ts";
 import { replicationOf } from "./yang-replication.ts";
 import type { YangSwitch } from "./yang-shapes.ts";
@@ -89,31 +89,29 @@ function editsOf(keys: readonly string[], entries: readonly YangTree[], old: rea
 }
 
 function entriesOf(node: YangSwitch, bridge: Bridge, timebase: Timebase): Entries {
-  const numbering = numberingOf(node);
   const hasReplication = !lackOf(node, "redundancy");
-  const rules = node.rules.filter((rule) => (hasReplication ? isIdentified(rule) : rule.gate));
-  const identities = rules.map((rule) => ({
-    index: numbering.handleOf(rule),
-    handle: numbering.handleOf(rule),
-    "out-facing": {
-      "input-port": [rule.port],
-      ...(node.shape.policesByPort && { "output-port": [rule.outputs.at(0)?.port ?? rule.port] }),
-    },
-    ...(rule.sourceMac === undefined
-      ? { "null-stream-identification": addressOf(rule, rule.vlan) }
-      : {
-          "smac-vlan-stream-identification": {
-            "source-mac": macAddress(rule.sourceMac),
-            tagged: "tagged",
-            vlan: rule.vlan,
-          },
-        }),
-  }));
-  const { identities: renamings, ...replication } = replicationOf(hasReplication ? node.rules : [], numbering);
+  const identified = node.rules.filter(({ handle, gate }) => handle !== undefined && (hasReplication || gate));
+  const streams = groupBy(identified, ({ handle = 0 }) => handle);
+  const { identities: renamings, ...replication } = replicationOf(node, hasReplication ? streams : new Map());
   return {
-    identities: [...identities, ...renamings],
+    identities: [...[...streams].map(([handle, rules]) => identityOf(node, handle, rules)), ...renamings],
     forwarding: node.yang.setsForwarding ? filteringEntries(node, bridge) : [],
-    policing: policingOf(node, bridge, numbering, timebase),
+    policing: policingOf(node, bridge, streams, timebase),
     ...replication,
+  };
+}
+
+function identityOf({ shape }: YangSwitch, handle: number, rules: readonly Rule[]): YangTree {
+  const [{ mac, vlan, sourceMac, port, outputs }] = rules;
+  return {
+    index: handle,
+    handle,
+    "out-facing": {
+      "input-port": [...new Set(rules.map((rule) => rule.port))],
+      ...(shape.policesByPort && { "output-port": [outputs.at(0)?.port ?? port] }),
+    },
+    ...(sourceMac === undefined
+      ? { "null-stream-identification": addressOf({ mac }, vlan) }
+      : { "smac-vlan-stream-identification": { "source-mac": macAddress(sourceMac), tagged: "tagged", vlan } }),
   };
 }

@@ -1,6 +1,7 @@
 // A hash of its address numbers a stream for good only in a wide range. In a narrow one, the schedule must remember.
 import type { DeviceSettings } from "../../model/device.ts";
 import type { RoundProblem } from "../../model/past.ts";
+import type { ProblemFlow } from "../../model/problem.ts";
 import type { Schedule, ScheduledFlow } from "../../model/schedule.ts";
 import { PRIORITIES } from "./classes.ts";
 import { PROFILES } from "./profiles.ts";
@@ -24,15 +25,22 @@ export function withStreamNumbers(schedule: Schedule, problem: RoundProblem): Sc
   if (tables.size === 0 && numbered.length === 0) return schedule;
   const formerNumbers = new Map(numbered.map(({ id, streamNumber }) => [id, streamNumber]));
   const numbers = new Map<string, number>();
-  const take = ({ id, redundancy = 1, route, extraRoutes = [] }: ScheduledFlow, wanted?: number): void => {
+  // During the switch-over, a rerouted flow still has its numbers on the switches that it leaves.
+  const rerouted = new Set(schedule.rerouted);
+  const leaving = new Set(
+    numbered.flatMap((flow) => (rerouted.has(flow.id) ? rangeOf(flow, flow.streamNumber ?? 0) : [])),
+  );
+  const take = (flow: ScheduledFlow, wanted?: number): void => {
+    const { id, redundancy = 1, route, extraRoutes = [] } = flow;
     const entered = [route, ...extraRoutes].flat().flatMap(([, to]) => tables.get(to) ?? []);
     if (entered.length === 0) return;
-    const rangeFrom = (first: number): number[] => Array.from({ length: redundancy }, (_, at) => first + at);
-    const isTaken = (first: number): boolean => entered.some(({ taken }) => rangeFrom(first).some((n) => taken.has(n)));
+    const isTaken = (first: number): boolean =>
+      entered.some(({ taken }) => rangeOf(flow, first).some((n) => taken.has(n)));
     if (wanted !== undefined && (isTaken(wanted) || entered.some(({ count }) => wanted + redundancy > count))) return;
     let number = wanted ?? 0;
-    while (isTaken(number)) number++;
-    for (const { taken } of entered) for (const each of rangeFrom(number)) taken.add(each);
+    if (wanted === undefined)
+      while (isTaken(number) || rangeOf(flow, number).some((each) => leaving.has(each))) number++;
+    for (const { taken } of entered) for (const each of rangeOf(flow, number)) taken.add(each);
     numbers.set(id, number);
   };
   const changed = new Set([schedule.added, schedule.updated, schedule.rerouted].flatMap((ids = []) => ids));
@@ -43,6 +51,11 @@ export function withStreamNumbers(schedule: Schedule, problem: RoundProblem): Sc
     numbers.has(flow.id) ? { ...flow, streamNumber: numbers.get(flow.id) } : flow,
   );
   return { ...schedule, flows };
+}
+
+/** Each route has a number of its own. */
+function rangeOf({ redundancy = 1 }: ProblemFlow, first: number): number[] {
+  return Array.from({ length: redundancy }, (_, route) => first + route);
 }
 
 /** By the id of each switch that has a range. */

@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import {
   add,
+  diffSchedules,
   exportSchedule,
   plan,
   readProblem,
@@ -78,6 +79,27 @@ it("a number is a switch's own, and a flow that comes onto that switch gives way
   expect(numbersOf(schedule)).toEqual({ comes: 0, stays: 0, apart: undefined });
   const cut = await changed(schedule, { updateLinks: [{ from: "s1", to: "s2", down: true }] });
   expect(numbersOf(cut)).toEqual({ comes: 1, stays: 0, apart: undefined });
+});
+
+it("a new flow does not take the number that a rerouted one still has during the switch-over", async () => {
+  const schedule = await plan(
+    plantOf([between("leaves", "a", "b", { path: ["a", "s1", "s3", "s2", "b"] })], { s3: RANGE }),
+    quick,
+  );
+  const next = await changed(schedule, {
+    updateLinks: [{ from: "s3", to: "s1", down: true }],
+    add: [between("new", "c", "b")],
+  });
+  expect([numbersOf(schedule), numbersOf(next)]).toEqual([{ leaves: 0 }, { leaves: undefined, new: 1 }]);
+});
+
+it("diff knows of a stream whose handle changes", async () => {
+  const flows = [between("f", "a", "d")];
+  const plain = await plan(plantOf(flows), quick);
+  const ranged = await sync(plain, plantOf(flows, { s1: RANGE }), quick);
+  expect(await diffSchedules(plain, ranged)).toMatchObject({
+    devices: [{ id: "s1", streams: ["f"] }],
+  });
 });
 
 it("numbers come with a range, outlive a sync and a conversion, shrink with it and go with it", async () => {

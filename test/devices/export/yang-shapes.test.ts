@@ -59,6 +59,7 @@ describe("the shapes of YANG", () => {
       type: "iana-if-type:ethernetCsmacd",
       "ieee802-dot1q-sched:gate-parameters": {
         ...COMMON,
+        "admin-cycle-time-extension": 0,
         "admin-control-list-length": 4,
         "admin-control-list": VALUES.map((values, index) => ({ index, ...OPERATION, "sgs-params": values })),
         "admin-base-time": { seconds: "1800000000", "fractional-seconds": "100000" },
