@@ -1,11 +1,10 @@
 import { type PastLimit, pastLimitOf } from "../shared/model/compare/shifts.ts";
-import type { Hop } from "../shared/model/problem.ts";
+import { hasOneWay } from "../shared/model/flow.ts";
 import {
   type LostListeners,
   type Move,
   relativeGap,
   type Schedule,
-  type ScheduledFlow,
   type StageReport,
 } from "../shared/model/schedule.ts";
 import { formatNs, listIds, quote } from "../shared/support/text.ts";
@@ -123,14 +122,7 @@ function pastLimitLines(shifts: readonly PastLimit[]): string[] {
 
 /** The redundant flows of this round whose routes all coincide, because the network has no second way. */
 function unprotectedLines({ flows, added = [], updated = [], rerouted = [] }: Schedule): string[] {
-  const keyOf = (route: readonly Hop[]): string =>
-    route
-      .map((hop) => JSON.stringify(hop))
-      .sort()
-      .join();
-  const coincides = ({ route, extraRoutes = [] }: ScheduledFlow): boolean =>
-    extraRoutes.length > 0 && extraRoutes.every((extra) => keyOf(extra) === keyOf(route));
-  const candidates = flows.filter(coincides);
+  const candidates = flows.filter(hasOneWay);
   if (candidates.length === 0) return [];
   const placed = new Set([...added, ...updated, ...rerouted]);
   const ids = candidates.map(({ id }) => id).filter((id) => placed.has(id));

@@ -27,7 +27,9 @@ export {
   simulate,
 } from "./devices/simulate/index.ts";
 export type { Capacity, FlowTemplate } from "./engine/advice/capacity.ts";
+export type { Degradation } from "./engine/advice/degraded.ts";
 export type { AdmittedExplanation, Bottleneck, Explanation, RejectedExplanation } from "./engine/advice/explain.ts";
+export type { Fix } from "./engine/advice/fixes.ts";
 export type { Remedy } from "./engine/advice/shift-search.ts";
 export type { ExplainOptions } from "./engine/advice/trials.ts";
 export type { Applied } from "./engine/apply/applied.ts";

@@ -1,5 +1,6 @@
 import type { Command, OptionValues } from "commander";
-import type { AdmittedExplanation, Bottleneck, RejectedExplanation } from "../../shared/index.ts";
+import { word } from "../../shared/devices/export/shell.ts";
+import type { AdmittedExplanation, Bottleneck, Degradation, Fix, RejectedExplanation } from "../../shared/index.ts";
 import { formatNs, linkName, listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
@@ -19,7 +20,7 @@ const STATES: Record<RejectedExplanation["state"], (id: string) => string> = {
 export function registerExplain(program: Command): void {
   const command = program
     .command("explain")
-    .description("say why a flow is rejected, lost or pending, and what would admit it")
+    .description("say why a flow is rejected, lost, pending or degraded, and what would help")
     .argument("<schedule>", "the schedule that leaves it out")
     .argument("<flow>", "the flow's id")
     .option("--json", "print the answer as JSON")
@@ -40,12 +41,42 @@ async function run(path: string, id: string, flags: OptionValues): Promise<void>
   else printLines(explanation.admitted ? admittedLines(explanation) : rejectedLines(explanation, schedule.wrap));
 }
 
-function admittedLines({ id, startNs, latencyNs, route, bottleneck }: AdmittedExplanation): string[] {
+function admittedLines({ id, startNs, latencyNs, route, bottleneck, degraded }: AdmittedExplanation): string[] {
+  const state = degraded ? "runs, but is degraded" : "is admitted";
   return [
-    `Flow ${quote(id)} is admitted. It starts at ${formatNs(startNs)} and arrives ${formatNs(latencyNs)} later.`,
+    `Flow ${quote(id)} ${state}. It starts at ${formatNs(startNs)} and arrives ${formatNs(latencyNs)} later.`,
     `Route: ${route.map((hop) => linkName(...hop)).join(", ")}`,
     `Fullest link: ${describeLink(bottleneck)}`,
+    ...(degraded ? degradedLines(degraded) : []),
   ];
+}
+
+function degradedLines({ routes, redundancy, message, fixes }: Degradation): string[] {
+  const lack = routes < redundancy ? `It has ${routes} of its ${redundancy} routes` : "It lacks listeners";
+  const none = [
+    "",
+    "No trial gave it all that it asks for. Add a cable, or take flows off the links of another route.",
+  ];
+  return ["", `${lack}: ${message}`, ...(fixes.length > 0 ? fixes.flatMap(fixLines) : none)];
+}
+
+/** As a command, where the change has flags. */
+function fixLines({ kind, message, change }: Fix): string[] {
+  const { retry, settings: { wrap, waitQueues } = {}, updateNodes = [], updateLinks = [] } = change;
+  const settings = [...(wrap ? ["--wrap"] : []), ...(waitQueues ? [`--wait-queues ${waitQueues}`] : [])];
+  const repairs = [
+    ...updateNodes.map(({ id }) => `--node-up ${word(id)}`),
+    ...updateLinks.map(({ from, to, id }) => `--link-up ${word([from, to, id ?? []].flat().join())}`),
+  ];
+  const run = (...words: string[]): string[] => [
+    "",
+    message,
+    `${kind === "repair" ? "Then" : "For that,"} run: ${words.join(" ")}`,
+  ];
+  if (kind === "plan-anew") return run("tsnplan plan INPUT -o SCHEDULE", ...settings);
+  if (retry && kind !== "device-limit") return run(RETRY, ...settings, ...repairs);
+  const ways = "Edit the plant and sync it, or save this change and run: tsnplan add SCHEDULE CHANGE -o SCHEDULE";
+  return ["", message, ways, `  ${JSON.stringify(change)}`];
 }
 
 function rejectedLines(explanation: RejectedExplanation, wrap = false): string[] {
@@ -54,7 +85,13 @@ function rejectedLines(explanation: RejectedExplanation, wrap = false): string[]
   if (state === "kept") lines.push("The flow runs on as it was.");
   if (bottleneck) lines.push(`Bottleneck: ${describeLink(bottleneck)}`);
   if (blockers.length > 0) lines.push(`In the way: ${listIds(blockers, MOST_IDS)}`);
-  return [...lines, "", ...adviceLines(explanation, wrap), ...otherRemedyLines(explanation)];
+  return [
+    ...lines,
+    "",
+    ...adviceLines(explanation, wrap),
+    ...otherRemedyLines(explanation),
+    ...explanation.fixes.flatMap(fixLines),
+  ];
 }
 
 function otherRemedyLines({ byWaiting, byDropping }: RejectedExplanation): string[] {
@@ -63,7 +100,7 @@ function otherRemedyLines({ byWaiting, byDropping }: RejectedExplanation): strin
     const { waitQueues, waitNs, latencyNs } = byWaiting;
     lines.push(
       "",
-      `With a waiting queue it fits, and no flow moves: it waits ${formatNs(waitNs)}, for a latency of ${formatNs(latencyNs)}.`,
+      `With ${waitQueues > 1 ? "one more" : "a"} waiting queue it fits, and no flow moves: it waits ${formatNs(waitNs)}, for a latency of ${formatNs(latencyNs)}.`,
       `If the switches have a traffic class to spare, run: ${RETRY} --wait-queues ${waitQueues}`,
     );
   }
@@ -78,10 +115,14 @@ function otherRemedyLines({ byWaiting, byDropping }: RejectedExplanation): strin
   return lines;
 }
 
-function adviceLines({ remedy, hopeless, trials }: RejectedExplanation, wrap: boolean): string[] {
+function adviceLines(
+  { remedy, hopeless, trials, fixes, byWaiting, byDropping }: RejectedExplanation,
+  wrap: boolean,
+): string[] {
   if (!remedy) {
     if (trials === 0) return ["No shift limit can admit it: it would not fit into the empty network either."];
     if (wrap) return ["No shift limit can admit it: with wrap, no running flow may move."];
+    if (hopeless && (fixes.length > 0 || byWaiting || byDropping)) return ["No shift limit can admit it."];
     if (hopeless) return ["No shift limit can admit it. Remove a flow from the bottleneck, or relieve that link."];
     return [`It was not placed in ${counted(trials, "trial")}, which is no proof. Try a longer --time-limit.`];
   }

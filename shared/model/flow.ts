@@ -94,6 +94,16 @@ export function givenHops({ route, path }: ProblemFlow): Hop[] | undefined {
   return route ?? path?.slice(1).map((to, hop): Hop => [path[hop], to]);
 }
 
+/** It has several routes, and they are all the same. */
+export function hasOneWay({ route = [], extraRoutes = [] }: ProblemFlow): boolean {
+  const keyOf = (hops: readonly Hop[]): string =>
+    hops
+      .map((hop) => JSON.stringify(hop))
+      .sort()
+      .join();
+  return extraRoutes.length > 0 && extraRoutes.every((extra) => keyOf(extra) === keyOf(route));
+}
+
 function sizeOf(
   { wireBytes, payloadBytes, transmissionNs }: SizeFields,
   tagBytes: number,

@@ -34,7 +34,7 @@ export const RISK_TEXTS: Record<Risk, { readonly title: string; readonly advice:
   harmless: { title: "Harmless", advice: "No flow stops." },
   repaired: { title: "Repairable", advice: "Every flow finds another route." },
   untried: { title: "Not tried", advice: "Flows break. The analysis needs more time." },
-  "own-cable": { title: "A host's only cable", advice: "It takes that host's flows with it." },
+  "own-cable": { title: "Single point: a host's only cable", advice: "It takes that host's flows with it." },
   loss: { title: "Loses flows", advice: "Another way exists, but not all flows fit it." },
   "single-point": { title: "Single point of failure", advice: "Only a further cable or switch helps." },
 };

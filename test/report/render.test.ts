@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { contingency } from "../../shared/index.ts";
 import { InputError, VerificationError } from "../../shared/model/errors.ts";
 import { renderReport } from "../../shared/report/index.ts";
 import { formatShare, fromTo } from "../../shared/report/wording.ts";
@@ -103,6 +104,24 @@ describe("renderReport", () => {
     const data = dataOf(await renderReport(repaired(), { contingency: failures() }));
     expect(data.failures.map(({ risk }) => risk)).toEqual(["single-point", "own-cable", "loss", "repaired"]);
     await expect(renderReport(cell(), { contingency: failures() })).rejects.toThrow(/of another schedule/);
+  });
+
+  it("refuses the analysis of another revision, and counts single points of failure as that does", async () => {
+    const schedule = cell();
+    const analysis = await contingency(schedule, { signal: AbortSignal.abort() });
+    const count = analysis.failures.filter(({ singlePointOfFailure }) => singlePointOfFailure).length;
+    const reordered = Object.fromEntries(Object.entries(JSON.parse(JSON.stringify(schedule))).reverse());
+    const page = await renderReport(reordered, { contingency: analysis });
+    expect(textOf(page, "failures")).toMatch(
+      new RegExp(`Single point of failure: ${count} .*the only cable of a host`),
+    );
+    const flows = schedule.flows.with(0, { ...schedule.flows[0], importance: 7 });
+    await expect(renderReport({ ...schedule, flows }, { contingency: analysis })).rejects.toThrow(
+      /of another schedule/,
+    );
+    // Earlier releases wrote no digest.
+    const elsewhere = { ...failures(), failures: [{ ...failures().failures[1], broken: ["slow"] }] };
+    await expect(renderReport(repaired(), { contingency: elsewhere })).rejects.toThrow(/no flow "slow" at "s3"/);
   });
 
   it("spans the longest period where the hyperperiod is beyond any number", async () => {

@@ -1,12 +1,15 @@
-import { applyChange, type RoundProblem } from "../../model/change.ts";
+import { applyChange, type Change, type RoundProblem } from "../../model/change.ts";
 import { InputError } from "../../model/errors.ts";
 import { FORMAT_VERSION } from "../../model/fields.ts";
+import { LIMITS } from "../../model/limits.ts";
 import { findLink, hopOf, type Link } from "../../model/network.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
 import { type Loss, pendingFlows, type RejectionReason, type Schedule } from "../../model/schedule.ts";
 import { listIds, quote } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
+import { type Degradation, degradationOf } from "./degraded.ts";
+import { type Fix, fixesForAbsent, serves } from "./fixes.ts";
 import { loadOf } from "./load.ts";
 import { type Remedy, searchShiftLimit } from "./shift-search.ts";
 import { admits, type ExplainOptions, Trials } from "./trials.ts";
@@ -39,6 +42,8 @@ export interface AdmittedExplanation {
   route: Hop[];
   /** The fullest link of its route. */
   bottleneck: Bottleneck;
+  /** Set if it has fewer routes or listeners than it asks for. */
+  degraded?: Degradation;
 }
 
 /** Why a flow is not running as asked, and what would help. */
@@ -61,26 +66,31 @@ export interface RejectedExplanation {
   remedy: Remedy | undefined;
   /** It is proven that no shift limit admits the flow. */
   hopeless: boolean;
-  /** Set if the network has no waiting queue, and one would admit the flow with no other moved. */
+  /** Set if one more waiting queue would admit the flow with no other moved. */
   byWaiting?: { waitQueues: number; waitNs: number; latencyNs: number };
   /** Set if `mayDrop` would admit the flow with no other moved: the less important flows that would give way. */
   byDropping?: { dropped: string[] };
-  /** How many rounds were planned to find this out. */
+  /** What else admits it. */
+  fixes: Fix[];
+  /** How many rounds were planned in search of `remedy`. */
   trials: number;
 }
 
 export type Explanation = AdmittedExplanation | RejectedExplanation;
 
-/** Says why a flow is not running and, by trying, what would admit it. The schedule is not changed. */
+/** Says why a flow is not running, or is degraded, and by trying what would help. The schedule is not changed. */
 export async function explain(schedule: Schedule, id: string, options: ExplainOptions = {}): Promise<Explanation> {
   const checked = verified(schedule);
   const resolved = resolveSchedule(checked);
+  const trials = new Trials(options);
   const rejection = checked.rejected.find((rejected) => rejected.id === id);
   const timed = resolved.timedFlows.find(({ flow }) => flow.id === id);
   if (timed && !rejection) {
     const { links, latencyNs, trees } = timed.route;
     const bottleneck = fullestOf(resolved, links);
-    return { id, admitted: true, startNs: timed.startNs, latencyNs, route: trees[0].links.map(hopOf), bottleneck };
+    const degraded = await degradationOf(checked, checked.flows[timed.flow.index], trials);
+    const route = trees[0].links.map(hopOf);
+    return { id, admitted: true, startNs: timed.startNs, latencyNs, route, bottleneck, ...(degraded && { degraded }) };
   }
   const loss = checked.lost?.find((lost) => lost.id === id);
   const flow = rejection?.flow ?? pendingFlows(checked).find((waiting) => waiting.id === id);
@@ -90,7 +100,10 @@ export async function explain(schedule: Schedule, id: string, options: ExplainOp
     throw new InputError({ code: "unknown-flow", id, fault: `the schedule has no flow ${quote(id)}`, fix });
   }
   const state = rejection ? (rejection.kept ? "kept" : "rejected") : loss ? "lost" : "pending";
-  const { absence, ...advice } = await advise(checked, flow, rejection ?? loss, new Trials(options));
+  const { absence, ...advice } = await advise(checked, flow, rejection ?? loss, trials);
+  const fitsAsItIs = advice.remedy?.maxShiftNs === 0;
+  const mayPlanAnew = !(advice.remedy ?? advice.byWaiting);
+  const fixes = fitsAsItIs ? [] : await fixesForAbsent(checked, flow, absence, mayPlanAnew, trials);
   const { reason, message, link: hop, blockers = [] } = absence;
   const link = hop && findLink(resolved.network, hop);
   return {
@@ -102,6 +115,7 @@ export async function explain(schedule: Schedule, id: string, options: ExplainOp
     bottleneck: link && fullestOf(resolved, [link]),
     blockers,
     ...advice,
+    fixes,
   };
 }
 
@@ -122,19 +136,26 @@ async function advise(
   const unmoved = await trials.admit(problem, 0, schedule.wrap ? 1 / 2 : SHARES.unmoved);
   const absence = listed ?? unmoved.rejected[0] ?? { reason: "not-placed", message: "an earlier round left it out" };
   if (isOfItsOwn(absence)) return { absence, remedy: undefined, hopeless: true, trials: 0 };
-  const others = admits(unmoved) ? {} : await otherRemedies(problem, flow, trials);
+  const others = admits(unmoved) ? {} : await otherRemedies(schedule, problem, flow, trials);
   const { remedy, isHopeless } = await searchShiftLimit(schedule, problem, unmoved, trials);
   return { absence, remedy, hopeless: isHopeless, ...others, trials: trials.count };
 }
 
-async function otherRemedies(problem: RoundProblem, flow: ProblemFlow, trials: Trials): Promise<Partial<Advice>> {
+async function otherRemedies(
+  schedule: Schedule,
+  problem: RoundProblem,
+  flow: ProblemFlow,
+  trials: Trials,
+): Promise<Partial<Advice>> {
   const { id, importance = 1, redundancy = 1 } = flow;
   const advice: Partial<Advice> = {};
-  if (!problem.waitQueues && redundancy === 1) {
-    const trial = await trials.admit({ ...problem, waitQueues: 1 }, 0, SHARES.otherRemedy);
-    const { waitsNs = [], latencyNs = 0 } = trial.flows.find((admitted) => admitted.id === id) ?? {};
-    if (admits(trial))
-      advice.byWaiting = { waitQueues: 1, waitNs: waitsNs.reduce((sum, ns) => sum + ns, 0), latencyNs };
+  const waitQueues = (schedule.waitQueues ?? 0) + 1;
+  if (waitQueues <= LIMITS.waitQueues && redundancy === 1) {
+    const change: Change = { version: FORMAT_VERSION, retry: [id], settings: { waitQueues } };
+    const trial = await trials.attempt(() => applyChange(schedule, change), SHARES.otherRemedy);
+    const { waitsNs = [], latencyNs = 0 } = trial?.flows.find((admitted) => admitted.id === id) ?? {};
+    if (trial && serves(trial, schedule, id))
+      advice.byWaiting = { waitQueues, waitNs: waitsNs.reduce((sum, ns) => sum + ns, 0), latencyNs };
   }
   if (problem.flows.some((other) => (other.importance ?? 1) < importance)) {
     const trial = await trials.admit(problem, 0, SHARES.otherRemedy, { mayDrop: true });

@@ -1,3 +1,4 @@
+import { InputError, RequiredFlowsError } from "../../model/errors.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../../model/options.ts";
 import { parseOptions } from "../../model/parse.ts";
 import type { RoundProblem } from "../../model/past.ts";
@@ -32,15 +33,35 @@ export class Trials {
   }
 
   /** Asks only whether the flow gets in: any cost of moving is within a gap of 100%, so no time goes into that. */
-  admit(problem: RoundProblem, maxShiftNs: number, share: number, options: PlanOptions = {}): Promise<Schedule> {
+  admit(
+    problem: RoundProblem,
+    maxShiftNs: number | undefined,
+    share: number,
+    options: PlanOptions = {},
+  ): Promise<Schedule> {
     const stageLimits = { "min-rescheduling": { gapLimit: 1, timeLimitSeconds: LEAST_SECONDS } };
     return this.run(problem, maxShiftNs, share, { ...options, stageLimits });
   }
 
-  run(problem: RoundProblem, maxShiftNs: number, share: number, options: PlanOptions = {}): Promise<Schedule> {
+  /** Plans as a command without flags would. Undefined where that would write nothing. */
+  async attempt(problemOf: () => RoundProblem, share: number): Promise<Schedule | undefined> {
+    try {
+      return await this.admit(problemOf(), undefined, share);
+    } catch (error) {
+      if (error instanceof InputError || error instanceof RequiredFlowsError) return undefined;
+      throw error;
+    }
+  }
+
+  run(
+    problem: RoundProblem,
+    maxShiftNs: number | undefined,
+    share: number,
+    options: PlanOptions = {},
+  ): Promise<Schedule> {
     const { signal, onTrial } = this.hooks;
     this.count++;
-    onTrial?.(maxShiftNs);
+    onTrial?.(maxShiftNs ?? 0);
     const timeLimitSeconds = Math.max(LEAST_SECONDS, this.totalSeconds * Math.min(share, this.shareLeft()));
     return runRound(
       problem,

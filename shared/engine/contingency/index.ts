@@ -6,6 +6,7 @@ import type { Schedule } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
 import { scriptBeside, Thread } from "../../support/thread.ts";
 import type { Brief } from "./contingency-worker.ts";
+import { digestOf } from "./digest.ts";
 import { listScenarios, type Scenario } from "./failures.ts";
 import type { Trial, TrialResult } from "./repair.ts";
 import type { Contingency, Equipment, Failure, Repair } from "./result.ts";
@@ -52,6 +53,7 @@ export async function tryFailures(
   const beganMs = nowMs();
   const deadlineMs = beganMs + 1000 * (timeLimitSeconds - spentSeconds);
   const entries: Entry[] = listScenarios(schedule).sort((a, b) => worseFirst(a.failure, b.failure));
+  const scheduleDigest = digestOf(schedule);
   const failures = entries.map(({ failure }) => failure);
   if (!onFallback) for (const failure of failures) if (isHarmless(failure)) failure.repair = noRepairNeeded();
   const untried = (): number => failures.filter(({ repair }) => !repair).length;
@@ -102,7 +104,7 @@ export async function tryFailures(
     await Promise.all(pool.map((thread) => thread.close()));
   }
   const seconds = Math.round(nowMs() - beganMs) / 1000;
-  return { version: FORMAT_VERSION, failures: failures.sort(worseFirst), untried: untried(), seconds };
+  return { version: FORMAT_VERSION, scheduleDigest, failures: failures.sort(worseFirst), untried: untried(), seconds };
 }
 
 function isHarmless({ broken, surviving }: Failure): boolean {

@@ -64,6 +64,8 @@ export interface Failure {
 export interface Contingency {
   /** The format's version. */
   version: 1;
+  /** A hash of the schedule's network and running flows. Results of earlier releases lack it. */
+  scheduleDigest?: string | undefined;
   /** One per cable and switch that works, worst first. */
   failures: Failure[];
   /** How many of them have no `repair`. */
@@ -81,6 +83,7 @@ const equipmentSchema = z.discriminatedUnion("kind", [
 
 const contingencySchema: z.ZodMiniType<Contingency> = z.strictObject({
   version: z.literal(FORMAT_VERSION),
+  scheduleDigest: z.optional(z.string()),
   failures: z.array(
     z.strictObject({
       equipment: equipmentSchema,

@@ -1,24 +1,35 @@
+import { digestOf } from "../../engine/contingency/digest.ts";
 import type { Contingency, Equipment, Failure } from "../../engine/contingency/result.ts";
 import { InputError } from "../../model/errors.ts";
-import { findLink, type Network } from "../../model/network.ts";
+import { findLink, type Link, type Network } from "../../model/network.ts";
 import type { ResolvedSchedule } from "../../model/resolve.ts";
+import type { Schedule } from "../../model/schedule.ts";
 import { linkName, quote } from "../../support/text.ts";
 import type { Place, ReportFailure, Risk } from "../data.ts";
 
 function misfit(what: string): InputError {
   return new InputError({
-    fault: `the contingency analysis is of another schedule: this one has no ${what}`,
+    fault: `the contingency analysis is of another schedule: this one ${what}`,
     fix: "Run the analysis again, on this schedule.",
   });
 }
 
-export function collectFailures({ failures }: Contingency, { network, flows }: ResolvedSchedule): ReportFailure[] {
-  const ids = new Set(flows.map(({ id }) => id));
+export function collectFailures(
+  { failures, scheduleDigest }: Contingency,
+  schedule: Schedule,
+  { network, flows }: ResolvedSchedule,
+): ReportFailure[] {
+  if (scheduleDigest !== undefined && scheduleDigest !== digestOf(schedule))
+    throw misfit("has other flows, starts or equipment");
+  const byId = new Map(flows.map((flow) => [flow.id, flow]));
   return failures.map((failure) => {
     const { equipment, broken, surviving, repair } = failure;
-    const stranger = [...broken, ...surviving].find((id) => !ids.has(id));
-    if (stranger !== undefined) throw misfit(`running flow ${quote(stranger)}`);
     const place = placeOf(equipment, network);
+    // All that can be checked of an analysis without a digest.
+    const ends = equipment.kind === "link" ? [equipment.from, equipment.to] : [equipment.id];
+    const isThere = ({ from, to }: Link): boolean => ends.every((id) => id === from.id || id === to.id);
+    const stranger = [...broken, ...surviving].find((id) => !byId.get(id)?.givenTrees.flat().some(isThere));
+    if (stranger !== undefined) throw misfit(`has no flow ${quote(stranger)} at ${ends.map(quote).join("–")}`);
     return {
       place,
       risk: riskOf(failure, place, network),
@@ -41,12 +52,12 @@ function placeOf(equipment: Equipment, network: Network): Place {
   if (equipment.kind === "switch") {
     const node = network.nodeById.get(equipment.id);
     if (node) return { kind: "node", index: node.index };
-    throw misfit(`switch ${quote(equipment.id)}`);
+    throw misfit(`has no switch ${quote(equipment.id)}`);
   }
   const { from, to, id } = equipment;
   const link = findLink(network, [from, to, id]);
   if (link) return { kind: "link", index: link.index };
-  throw misfit(`link ${linkName(quote(from), quote(to), id && quote(id))}`);
+  throw misfit(`has no link ${linkName(quote(from), quote(to), id && quote(id))}`);
 }
 
 function riskOf({ broken, singlePointOfFailure, repair }: Failure, place: Place, { links }: Network): Risk {

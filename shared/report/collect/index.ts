@@ -41,7 +41,7 @@ export function collectData(
     changes: collectChanges(schedule, reportFlows, previous),
     knowsPrevious: previous !== undefined,
     ports: collectPorts(schedule),
-    failures: contingency && collectFailures(contingency, resolved),
+    failures: contingency && collectFailures(contingency, schedule, resolved),
   };
 }
 

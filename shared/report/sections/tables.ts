@@ -1,5 +1,5 @@
 import { REJECTION_REASONS } from "../../model/schedule.ts";
-import { type ReportData, RISKS } from "../data.ts";
+import { type ReportData, RISKS, type Risk } from "../data.ts";
 import { type Content, html, type Markup } from "../markup.ts";
 import { formatCount, RISK_TEXTS, reasonText } from "../wording.ts";
 
@@ -40,10 +40,15 @@ export function rejectionsSection({ rejections }: ReportData): Content {
 
 export function failuresSection({ failures }: ReportData): Content {
   if (!failures) return undefined;
-  const groups = RISKS.toReversed().map((risk) => ({
-    ...RISK_TEXTS[risk],
-    count: failures.filter((failure) => failure.risk === risk).length,
-  }));
+  const countOf = (risk: Risk): number => failures.filter((failure) => failure.risk === risk).length;
+  const groups = RISKS.toReversed().flatMap((risk) => {
+    const { title, advice } = RISK_TEXTS[risk];
+    if (risk === "own-cable") return [];
+    // A host's only cable has a quieter colour on the map, and is a single point of failure all the same.
+    const own = risk === "single-point" ? countOf("own-cable") : 0;
+    const note = own > 0 ? ` Of these, the only cable of a host: ${formatCount(own)}.` : "";
+    return { title, advice: advice + note, count: countOf(risk) + own };
+  });
   const help = "Each cable and each switch, failing alone. Broken flows stop until the repaired schedule is loaded.";
   return tableCard("failures", "If equipment fails", help, tiles(groups));
 }

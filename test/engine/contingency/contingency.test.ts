@@ -1,11 +1,14 @@
 import { describe, expect, it } from "vitest";
+import { listScenarios } from "../../../shared/engine/contingency/failures.ts";
 import { Reach } from "../../../shared/engine/contingency/reach.ts";
+import { planRepair } from "../../../shared/engine/contingency/repair.ts";
 import { parseContingency } from "../../../shared/engine/contingency/result.ts";
 import { contingency, plan, verifyAfter } from "../../../shared/index.ts";
 import { cablesOf } from "../../../shared/model/cables.ts";
 import { reachableFrom, resolveNetwork } from "../../../shared/model/network.ts";
 import { along, between, problemOf, REPEATABLE, refined } from "../../support/problems.ts";
 import { Dice, randomNetwork } from "../../support/random-problem.ts";
+import { Life } from "../life/life.ts";
 
 const byText = (a, b) => (a < b ? -1 : 1);
 const QUICK = { ...REPEATABLE, threads: 1 };
@@ -82,6 +85,18 @@ describe("a small ring", async () => {
       expect(verifyAfter(schedule, fallback).faults).toEqual([]);
     }
   });
+
+  it("excuses the loss of a required flow by a failure alone", () => {
+    const fallback = fallbacks.get("a-s1");
+    const change = { version: 1, updateLinks: [{ from: "a", to: "s1", down: true }] };
+    expect(verifyAfter(schedule, fallback, change).faults).toEqual([]);
+    const unplugged = { ...fallback, links: fallback.links.filter(({ from }) => from !== "a") };
+    expect(verifyAfter(schedule, unplugged).faults).toEqual(['flow "major": it is required, and is lost']);
+    const { links } = fallbacks.get("s3-idle");
+    expect(verifyAfter(schedule, { ...fallback, links }).faults).toContain(
+      'flow "major": it is lost, although it could run on as it was',
+    );
+  });
 });
 
 it.each([
@@ -124,4 +139,22 @@ it("takes two one-way links for one cable", () => {
     { from: "c", to: "d" },
   ];
   expect(cablesOf(links).map((cable) => cable.map((link) => links.indexOf(link)))).toEqual([[0, 4], [1], [2, 3], [5]]);
+});
+
+it("has fallbacks that follow from the schedule, whatever becomes of required flows", async () => {
+  const seen = new Set();
+  for (let seed = 1; seed <= 6; seed++) {
+    const life = await new Life(seed).begin();
+    const before = { ...life.schedule, flows: life.schedule.flows.map((flow) => ({ ...flow, required: true })) };
+    for (const { change, failure } of listScenarios(before)) {
+      const { fallback } = await planRepair(
+        before,
+        { change, broken: failure.broken, seconds: 1000 },
+        { iterations: 20 },
+      );
+      expect([verifyAfter(before, fallback).faults, verifyAfter(before, fallback, change).faults]).toEqual([[], []]);
+      for (const list of ["lost", "lostListeners"]) if (fallback[list]) seen.add(list);
+    }
+  }
+  expect(seen.size).toBe(2);
 });
