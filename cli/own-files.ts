@@ -1,16 +1,19 @@
 // What tsnplan may replace: a file that it wrote itself, and that nobody has changed since.
-import { createHash } from "node:crypto";
+import type crypto from "node:crypto";
 import { mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { isWorkbook } from "../shared/io/decode.ts";
-import { isRecord } from "../shared/model/first-issue.ts";
+import { readJson } from "../shared/io/index.ts";
 import { scheduleSchema } from "../shared/model/schedule.ts";
 
 /** An output only ever takes the place of a file of its own kind. */
 export type FileKind = "schedule" | "problem" | "JSON file" | "report" | "workbook" | "text file";
 
 const REPORT_HEAD = /^<!doctype html>[^]*"Content-Security-Policy" content="default-src &#39;none&#39;/;
+/** In any encoding. */
+const JSON_HEAD = /^[^!-~]*\{/;
 const FIELD_START = '\n  "';
 
 export function kindOf(bytes: Buffer): FileKind {
@@ -24,11 +27,12 @@ export function kindOf(bytes: Buffer): FileKind {
 
 /** The top-level fields of a JSON object. The layout of `formatJson` shows them without the cost of parsing. */
 function jsonFieldsOf(bytes: Buffer): string[] | undefined {
-  const head = bytes.toString("utf8", 0, 100);
+  const head = bytes.toString("latin1", 0, 100);
+  if (!JSON_HEAD.test(head)) return undefined;
   if (!head.startsWith('{\n  "version": 1,\n')) {
+    if (!head.includes("\0") && !bytes.includes('"flows"')) return [];
     try {
-      const data: unknown = head.trimStart().startsWith("{") && JSON.parse(bytes.toString().trimStart());
-      return isRecord(data) ? Object.keys(data) : undefined;
+      return Object.keys(readJson({ name: "", bytes }) as object);
     } catch {
       return undefined;
     }
@@ -68,5 +72,7 @@ function recordOf(path: string): string {
 }
 
 function digestOf(content: string | Buffer): string {
+  // Most runs write only a schedule, and need not spend their start-up on loading it.
+  const { createHash } = createRequire(import.meta.url)("node:crypto") as typeof crypto;
   return createHash("sha256").update(content).digest("hex");
 }

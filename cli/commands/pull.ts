@@ -1,10 +1,11 @@
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import type { PulledFile } from "../../client/index.ts";
 import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
 import { listIds, quote } from "../../shared/support/text.ts";
 import { checkWritable, writeFileAtomic, writeFolder } from "../files.ts";
+import { kindOf } from "../own-files.ts";
 import { connect, type ServiceFlags, withServiceOptions } from "../service/connect.ts";
 import { counted, printJson, printLines } from "../terminal.ts";
 import { parseCount } from "../values.ts";
@@ -46,6 +47,8 @@ function writeTree(output: string, files: readonly PulledFile[]): void {
     const match = /^((?:\w[\w.-]*\/)*)([^/]+)$/.exec(path);
     if (!match) throw new Error(`The revision holds ${quote(path)}, which the service did not write.`);
     const [, folder, name] = match;
+    // Before any folder is written.
+    if (existsSync(join(output, path))) checkWritable(join(output, path), [], kindOf(Buffer.from(content)));
     byFolder.set(folder, [...(byFolder.get(folder) ?? []), { name, content }]);
   }
   // The top folder comes last, so a schedule.json of this revision means that its exports are there too.

@@ -44,7 +44,7 @@ export function checkPathOptions(
   throw new InputError({
     file: parts.find((part) => part.format === "path CSV")?.file,
     fault: "it reads as a path CSV (id,node,node,…), which holds no times",
-    fix: `Set ${names} in ns. If it is meant as a table, give it a header with known column names.`,
+    fix: `Set ${names} in ns. If it is meant as a table, give it a header with known column names, or map its own with ${optionName("columns", options)}.`,
   });
 }
 

@@ -41,7 +41,7 @@ export function warnOfIdleFields(parts: readonly Part[], nodes: readonly Problem
       `${HOST_DELAY} ${named("maxLatencyNs")}, and give the earliest that it can send as their ${named("releaseNs")}.`,
     );
     warn(ownHosts, idOf, ["cutThroughBytes"], "a host", "Only a switch forwards.");
-    const fresh: ProblemFlow[] = flows.filter(({ startNs }) => startNs === undefined);
+    const fresh: ProblemFlow[] = flows.concat(edits?.update ?? []).filter(({ startNs }) => startNs === undefined);
     warn(
       fresh,
       idOf,

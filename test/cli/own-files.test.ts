@@ -1,4 +1,4 @@
-import { appendFileSync, copyFileSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { appendFileSync, copyFileSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { NATIVE } from "../io/samples.ts";
 import { workspace } from "./run.ts";
@@ -50,11 +50,12 @@ describe("an output that names a file of another kind", () => {
   });
 
   it("leaves a folder of fallbacks as it was", async () => {
-    const { run, path, write, text } = await planned();
-    await run("contingency s.json -o f");
+    const { run, path, write, text } = workspace();
+    for (const line of ["init ring.xlsx", "plan ring.xlsx --strategy none -o s.json", "contingency s.json -o f"])
+      await run(line);
     const [names, index] = [readdirSync(path("f")), text("f/index.json")];
     write(`f/${names.at(-1)}`, "mine");
-    expect((await run("contingency t.json -o f")).code).toBe(2);
+    expect((await run("contingency s.json -o f")).code).toBe(2);
     expect([readdirSync(path("f")), text("f/index.json"), text(`f/${names.at(-1)}`)]).toEqual([names, index, "mine"]);
   });
 });
@@ -98,8 +99,9 @@ describe("a file of the output's kind", () => {
     const { run, path, write, json, list } = await planned();
     copyFileSync(path("t.json"), path("copied.json"));
     write("compact.json", json("t.json"));
+    writeFileSync(path("wide.json"), `\ufeff${JSON.stringify(json("t.json"))}`, "utf16le");
     write("noted.json", { ...json("t.json"), note: "approved" });
-    for (const name of ["copied", "compact", "noted"]) expect((await run(`${PLAN} ${name}.json`)).code).toBe(0);
+    for (const name of ["copied", "compact", "wide", "noted"]) expect((await run(`${PLAN} ${name}.json`)).code).toBe(0);
     expect(list().filter((name) => name.includes("bak"))).toEqual(["noted.json.1.bak"]);
   });
 

@@ -244,6 +244,38 @@ describe("other formats of workbooks", () => {
     expect(await read({ book: workbook(sheets, undefined, type) })).toEqual(await read({ book: withFlows(F, G) }));
   });
 
+  it("takes the section for positive numbers of a format in .ods", async () => {
+    const sections = withStyle(
+      '<number:number-style style:name="up"><number:number number:min-integer-digits="1"/><number:text> us</number:text></number:number-style>' +
+        '<number:number-style style:name="both"><number:text>-</number:text><style:map style:condition="value()&gt;=0" style:apply-style-name="up"/></number:number-style>' +
+        '<style:style style:name="own" style:family="table-cell" style:data-style-name="both"/>',
+    );
+    const book = ods((xml) =>
+      sections(xml).replace(
+        /<table:table-cell[^>]*value="1000"[^>]*>/,
+        '<table:table-cell table:style-name="own" office:value-type="float" office:value="1000">',
+      ),
+    );
+    expect((await read({ book })).flows[1].periodNs).toBe(1e6);
+  });
+
+  it.each([
+    [0, /cell F2.*is a formula without a stored value/],
+    [80, /^80000$/],
+  ])("trusts the formulas of .xls unless all have the value 0: %d", async (value, outcome) => {
+    const container = CFB.read(Buffer.from(workbook({ LINKS, Traffic: [HEADER, F.with(5, 1.5)] }, undefined, "xls")), {
+      type: "buffer",
+    });
+    const stream = Buffer.from(CFB.find(container, "Workbook").content);
+    // The last cell's number record becomes the formula =80, at its row, column and format.
+    const at = stream.indexOf(Buffer.from("03020e0001000500", "hex"));
+    const record = Buffer.from(`06001900${stream.toString("hex", at + 4, at + 10)}${"00".repeat(14)}03001e5000`, "hex");
+    record.writeDoubleLE(value, 10);
+    CFB.utils.cfb_add(container, "Workbook", Buffer.concat([stream.subarray(0, at), record, stream.subarray(at + 18)]));
+    const book = CFB.write(container, { type: "buffer" });
+    expect(await read({ book }).then(({ flows }) => String(flows[0].maxLatencyNs), String)).toMatch(outcome);
+  });
+
   it("passes over a hidden sheet of .ods", async () => {
     const hiding = withStyle(
       '<style:style style:name="off" style:family="table"><style:table-properties table:display="false"/></style:style>',

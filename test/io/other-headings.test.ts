@@ -1,6 +1,8 @@
 import { describe, expect, it } from "vitest";
+import * as z from "zod/mini";
 import { plan } from "../../shared/index.ts";
 import { readSchedule } from "../../shared/io/index.ts";
+import { columnOf } from "../../shared/io/table/schema-columns.ts";
 import { workspace } from "../cli/run.ts";
 import { MARGIN, workbook } from "./books.ts";
 import { file, NATIVE, read, refusal, warningsOf } from "./samples.ts";
@@ -85,6 +87,12 @@ describe("the usual names", () => {
   });
 });
 
+it("reads a percent sign as the field counts", () => {
+  expect(["shareOfPercent", "importance"].map((field) => columnOf(field, z.number()).read("20 %", {}))).toEqual([
+    20, 0.2,
+  ]);
+});
+
 describe("mapped headings", () => {
   const own = "Signal,Von,Nach,Takt [us],Nutzlast,Type\nf,a,b,1000,64,AVB";
   const columns = [
@@ -134,7 +142,8 @@ describe("an unknown column", () => {
     ["flows", "Burst", "4", { frames: 4 }],
     ["flows", "Tx offset", "3 us", { releaseNs: 3000 }],
     ["flows", "E2E bound", "30 us", { maxLatencyNs: 30_000 }],
-    ["flows", "Budget (us)", "30", { maxLatencyNs: 30_000 }],
+    ["flows", "Deadlines", "30 us", { deadlineNs: 30_000 }],
+    ["flows", "Budget (us)", "30"],
     ["flows", "FRER copies", "2", { redundancy: 2 }],
     ["flows", "Via", "a > s > b", { path: ["a", "s", "b"] }],
     ["flows", "Traffic class", "5", { priority: 5 }],

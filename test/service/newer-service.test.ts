@@ -17,11 +17,14 @@ function commandFor(network, files) {
 test("a revision of a newer release is pulled as it is, and takes changes", async () => {
   const network = await service.network(newer);
   await service.put(`revisions/${network}/000001/p4-v16/core/s1.txt`, "table");
-  const { run, json, text } = commandFor(network, { "flows.csv": "id,source,destinations\nnew,plc,drive\n" });
+  const { run, json, text, write } = commandFor(network, { "flows.csv": "id,source,destinations\nnew,plc,drive\n" });
   expect(await run("pull -o s.json")).toMatchObject({ code: 0, stderr: expect.stringMatching(PASSED_OVER) });
   expect(json("s.json")).toEqual(newer);
   await run("pull --all -o all");
   expect(text("all/p4-v16/core/s1.txt")).toBe("table");
+  write("all/p4-v16/core/s1.txt", "edited");
+  write("all/schedule.json", "my notes");
+  expect([(await run("pull --all -o all")).code, text("all/p4-v16/core/s1.txt")]).toEqual([2, "edited"]);
 
   for (const [name, line] of [
     ["flows", "flows.csv --dry-run"],

@@ -55,7 +55,7 @@ const FLOW_DOUBTS: readonly Doubt[] = [
     hint: "It takes their number.",
   },
   {
-    heading: /burst|(frame|packet)s(?!ize)|(frame|packet)(count|num)/,
+    heading: /burst|repetition|(frame|packet)s(?!ize)|(frame|packet)(count|num)/,
     unless: ["frames"],
     fault: "may count frames",
     names: ["frames"],
@@ -121,6 +121,12 @@ const LINK_DOUBTS: readonly Doubt[] = [
     names: [],
     hint: 'Each is full duplex, or "one way".',
   },
+  {
+    heading: /tick|granularity/,
+    fault: "may be a device's tick",
+    names: [],
+    hint: 'Give that as "tick" in the nodes table.',
+  },
   CLOCK,
 ];
 
@@ -129,44 +135,60 @@ const NODE_DOUBTS: readonly Doubt[] = [
   CLOCK,
 ];
 
+const TIMES: Doubt = {
+  fault: "holds times",
+  names: [],
+  hint: "If it is one of the documented columns, give it that name.",
+};
+const DOUBTS = new Map<unknown, readonly Doubt[]>([
+  [FLOW_COLUMNS.id, FLOW_DOUBTS],
+  [LINK_COLUMNS.id, LINK_DOUBTS],
+  [NODE_COLUMNS.id, NODE_DOUBTS],
+]);
+
+/** A column that is not known. `name` is what its `heading` is mapped to, or else the same. */
+interface Stranger {
+  readonly heading: string;
+  readonly name: string;
+  readonly cells: readonly string[];
+}
+
 /** Why a column that is not known cannot be passed over, if there is a reason. */
 export function doubtAbout(
-  { heading, name, cells }: { heading: string; name: string; cells: readonly string[] },
+  column: Stranger,
   columns: Columns,
   taken: ReadonlySet<string>,
   options: ReadOptions,
 ): Advice | undefined {
-  const doubts = [FLOW_DOUBTS, LINK_DOUBTS, NODE_DOUBTS][
-    [FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS].findIndex(
-      ({ action, id }) => action === columns.action && id === columns.id,
-    )
-  ];
-  const skip = `To skip it, put # before its name${doubts ? `, or give ${mappingOf(heading, "ignore", options)}` : ""}.`;
+  const { heading, name } = column;
+  const doubts = DOUBTS.get(columns.id);
+  const flag = (meaning: string): string => mappingOf(heading, meaning, options);
+  const skip = `To skip it, put # before its name${doubts ? `, or give ${flag("ignore")}` : ""}.`;
   const spelling = spellingAdvice(name, columns, taken);
-  if (spelling) return { code: "unknown-field", fault: `unknown column ${show(heading)}`, fix: `${spelling} ${skip}` };
-  const plain = plainName(name);
-  if (!doubts || /measured|observed|actual/.test(plain)) return undefined;
-  const fitting = doubts.filter(
-    (one) => one.heading?.test(plain) && cells.some((cell) => (one.cell ?? A_NUMBER).test(cell)),
-  );
-  const holdsTimes =
-    cells.some((cell) => /^[\d.,]+ ?[nuµμm]s$/.test(cell)) ||
-    (/[\s_([][nuµμm]s\b|[a-z][NUM]s$/.test(name) && cells.length > 0);
-  const doubt: Doubt | undefined =
-    fitting.length === 0 && holdsTimes
-      ? {
-          fault: "holds times",
-          names: [],
-          hint: `If it is one of ours, say which, as in ${mappingOf(heading, doubts[0] === FLOW_DOUBTS[0] ? "max latency" : doubts[0].names[0], options)}.`,
-        }
-      : fitting.find(({ unless = [] }) => !unless.some((key) => taken.has(key)));
+  if (spelling) {
+    const fix = `${spelling.advice}${doubts ? ` Rename it, or give ${flag(spelling.name)}.` : ""} ${skip}`;
+    return { code: "unknown-field", fault: `unknown column ${show(heading)}`, fix };
+  }
+  const doubt = doubts && doubtAmong(doubts, column, taken);
   if (!doubt) return undefined;
   const { fault, names, hint } = doubt;
-  const naming =
-    names.length > 0 && `Name it ${names.map(quote).join(" or ")}, as with ${mappingOf(heading, names[0], options)}.`;
-  return {
-    code: "unknown-field",
-    fault: `the column ${show(heading)} ${fault}`,
-    fix: [naming, hint, skip].filter(Boolean).join(" "),
-  };
+  const naming = names.length > 0 && `Name it ${names.map(quote).join(" or ")}, as with ${flag(names[0])}.`;
+  const fix = [naming, hint, skip].filter(Boolean).join(" ");
+  return { code: "unknown-field", fault: `the column ${show(heading)} ${fault}`, fix };
+}
+
+function doubtAmong(
+  doubts: readonly Doubt[],
+  { name, cells }: Stranger,
+  taken: ReadonlySet<string>,
+): Doubt | undefined {
+  const plain = plainName(name);
+  if (cells.length === 0 || /measured|observed|actual/.test(plain)) return undefined;
+  const fitting = doubts.filter(
+    ({ heading, cell = A_NUMBER }) => heading?.test(plain) && cells.some((text) => cell.test(text)),
+  );
+  if (fitting.length > 0) return fitting.find(({ unless = [] }) => !unless.some((key) => taken.has(key)));
+  const hasTimeUnit =
+    /[\s_([][nuµμm]s\b|[a-z][NUM]s$/.test(name) || cells.some((cell) => /^[\d.,]+ ?[nuµμm]s$/.test(cell));
+  return hasTimeUnit && cells.some((cell) => !/^0+( ?\p{L}+)?$/u.test(cell)) ? TIMES : undefined;
 }

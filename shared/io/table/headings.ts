@@ -58,16 +58,23 @@ function isSlipOf(typed: string, name: string): boolean {
 }
 
 /** How to write a name that is no column's, if it looks like one of those that are not `taken`. */
-export function spellingAdvice(heading: string, columns: Columns, taken: ReadonlySet<string>): string | undefined {
+export function spellingAdvice(
+  heading: string,
+  columns: Columns,
+  taken: ReadonlySet<string>,
+): { name: string; advice: string } | undefined {
   const plain = plainName(heading);
   const stem = plainName(heading.replace(/\s*[([].*$/, "").replace(/([\s_]([nuµμm]?s|m)|Ns|Mbps|Bytes)$/, ""));
   for (const [key, column] of Object.entries(columns)) {
     const { names, quantity } = column;
     for (const [index, name] of plainNamesOf(column).slice(0, names.length).entries()) {
-      const hasOddUnit = stem === name || (plain.startsWith(name) && plain.length <= name.length + 3);
+      const hasOddUnit =
+        plain !== `${name}s` && (stem === name || (plain.startsWith(name) && plain.length <= name.length + 3));
       if (taken.has(key) || (index > 0 && name.length < 5) || key === "label") continue;
-      if (quantity && quantity !== NUMBER && hasOddUnit) return `${quote(names[index])} takes ${quantity.units}.`;
-      if (isSlipOf(stem, name) || isSlipOf(plain, name)) return `Did you mean ${quote(names[index])}?`;
+      if (quantity && quantity !== NUMBER && hasOddUnit)
+        return { name: names[index], advice: `${quote(names[index])} takes ${quantity.units}.` };
+      if (isSlipOf(stem, name) || isSlipOf(plain, name))
+        return { name: names[index], advice: `Did you mean ${quote(names[index])}?` };
     }
   }
   return undefined;

@@ -26,7 +26,7 @@ export function addMapping({ meanings }: Reading, heading: string, meaning: stri
   const tables = scope ? [COLUMNS_BY_SCOPE[scope.toLowerCase()]] : Object.values(COLUMNS_BY_SCOPE);
   const isIgnored = plainName(meaning) === "ignore";
   if (!isIgnored && !tables.some((columns) => matchColumn(columns, meaning))) {
-    const guess = tables.map((columns) => spellingAdvice(meaning, columns, new Set())).find(Boolean);
+    const guess = tables.map((columns) => spellingAdvice(meaning, columns, new Set())).find(Boolean)?.advice;
     const fix = guess ?? 'Give a column of the tables, such as "payload" or "period (us)", or "ignore".';
     throw new InputError({ code: "unknown-field", fault: `there is no column ${show(meaning)}`, fix });
   }

@@ -3,7 +3,7 @@ import { show } from "../../model/issues.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
 import { listIds } from "../../support/text.ts";
-import type { Content, Reading, Warn } from "../input.ts";
+import { type Content, optionName, type Reading, type Warn } from "../input.ts";
 import { idColumn, plainName } from "./columns.ts";
 import { isNoteHeading } from "./headings.ts";
 import { headerlessRows, warnOfTitle, withoutComments } from "./layout.ts";
@@ -127,8 +127,9 @@ export function readHeaderlessPaths(text: DelimitedText, reading: Reading): Cont
   const start = all.findIndex(({ cells }) => cells.length >= LEAST_CELLS && !/^#\s/.test(cells[0]));
   if (start < 0) {
     throw new InputError({
+      code: "wrong-document",
       fault: `it is in no known format: it starts with ${show(text.text.trimStart().split("\n", 1)[0])}`,
-      fix: "Give JSON, a table with a header, or rows of id,node,node,… with commas, semicolons or tabs.",
+      fix: `Give JSON, a table with a header, or rows of id,node,node,… with commas, semicolons or tabs. Headings of your own can be mapped with ${optionName("columns", reading.options)}.`,
     });
   }
   const rows = withoutComments(all.slice(start));

@@ -4,7 +4,7 @@ import { show } from "../../model/issues.ts";
 import { parseWith } from "../../model/parse.ts";
 import { type Column, type Columns, choiceColumn, numberColumn, switchColumn } from "./columns.ts";
 import { readId, writeId } from "./names.ts";
-import { NUMBER, type Quantity, RATE, SIZE, TIME } from "./units.ts";
+import { NUMBER, PERCENT, type Quantity, RATE, SIZE, TIME } from "./units.ts";
 import { wordsOf } from "./words.ts";
 
 const QUANTITY_BY_SUFFIX: Readonly<Record<string, Quantity>> = { Ns: TIME, Bytes: SIZE, Mbps: RATE, "": NUMBER };
@@ -28,7 +28,11 @@ export function columnOf(field: string, schema: z.ZodMiniType, ...otherNames: st
   const suffix = /(Ns|Bytes|Mbps)$/.exec(field)?.[0] ?? "";
   const names = [wordsOf(field), ...otherNames];
   const numbers = (of: z.core.$ZodType): Column<number | undefined> =>
-    numberColumn(QUANTITY_BY_SUFFIX[suffix], of as z.ZodMiniType<number>, ...names);
+    numberColumn(
+      field.endsWith("Percent") ? PERCENT : QUANTITY_BY_SUFFIX[suffix],
+      of as z.ZodMiniType<number>,
+      ...names,
+    );
   const def = typeOf(schema);
   if (def.type === "number") return numbers(schema);
   if (def.type === "boolean") return switchColumn(...names);

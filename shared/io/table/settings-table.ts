@@ -112,5 +112,5 @@ function adviceFor(heading: string): string {
   const names = Object.values(SETTINGS).map((column) => column.names[0]);
   const meant = closestName(heading, names);
   const guess = meant ? `Did you mean ${quote(meant)}?` : `The settings are ${names.join(", ")}.`;
-  return spellingAdvice(heading, SETTINGS, new Set()) ?? guess;
+  return spellingAdvice(heading, SETTINGS, new Set())?.advice ?? guess;
 }

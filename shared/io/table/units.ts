@@ -85,6 +85,13 @@ export const NUMBER: Quantity = {
   units: "no unit",
 };
 
+export const PERCENT: Quantity = {
+  name: "percentage",
+  exponentOf: (unit) => (unit === "%" ? 0 : undefined),
+  isCount: true,
+  units: "% or no unit",
+};
+
 const NUMBER_AND_UNIT = /^([+-]?)([\d.,](?:[\d.,' ]*\d)?)(?:e([+-]?\d{1,3}))? ?([\p{L}/%]*)$/iu;
 const BOTH_WAYS = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const UNGROUPED = /^\d*[.,]?\d+$/;

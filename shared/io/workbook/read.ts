@@ -41,6 +41,8 @@ function parse({ bytes, mayHide }: Stored): WorkBook {
     // Without WTF, a sheet that cannot be parsed is left out in silence.
     return read(bytes, { ...cells, dense: true, WTF: true });
   } catch {
+    // Only styles tell what is hidden, and an odd colour among them is no reason to refuse the tables.
+    if (mayHide) return parse({ bytes, mayHide: false });
     throw damaged();
   }
 }
