@@ -1,4 +1,5 @@
 import { mod } from "../../support/arithmetic.ts";
+import { KERNEL_MARGIN_NS } from "./deployed.ts";
 import type { Gap } from "./gaps.ts";
 import { type GateChange, heldGateChanges, holdsAtCycleEnd } from "./holds.ts";
 import type { Cycle } from "./port.ts";
@@ -31,8 +32,10 @@ function spansOf(gaps: readonly Gap[], cycle: Cycle): GateEntry[] {
     else spans.push({ states, intervalNs });
   });
   // At a switch-over the kernel skips the old list's last entry, so that must be one that no frame depends on.
+  // In a long one, best effort would pile up and then overrun the first new windows.
   const last = spans[spans.length - 1];
-  const isNeeded = changes[changes.length - 1].isWindow || holdsAtCycleEnd(cycle);
+  const endsInWindow = changes[changes.length - 1].isWindow && cycle.transmissions.length > 0;
+  const isNeeded = endsInWindow || holdsAtCycleEnd(cycle) || last.intervalNs > KERNEL_MARGIN_NS;
   if (cycle.hardware.runsIn === "kernel" && isNeeded && last.intervalNs >= 2 * minIntervalNs) {
     last.intervalNs -= minIntervalNs;
     spans.push({ states: last.states, intervalNs: minIntervalNs });
