@@ -1,6 +1,9 @@
 import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { exportSchedule } from "../../shared/devices/export/index.ts";
 import { burstFreeArbitrary, oneLink } from "../devices/gates/schedules.ts";
 
@@ -9,17 +12,19 @@ const NO_TAPRIO = "2 Error: Specified qdisc kind is unknown.";
 /** The same on a kernel that has it, for a virtual interface that is asked to offload. */
 const NO_OFFLOAD = /^2 Error: .*offload/i;
 
-/** Runs a script in a new network namespace that has the ports, and returns each command's exit code and output. */
+/** Runs a script in a new network namespace that has the ports, and returns the exit code and output of each command that loads a list. */
 function runInNamespace(script: string, ports: string[]): string[] {
   const input = [
     "set -e",
     ...ports.map((port, index) => `ip link add name ${port} numtxqueues 8 type veth peer name peer${index}`),
-    // Goes on after a failure, so that every command is tried.
-    `tc() { said=$(command tc "$@" 2>&1) && code=0 || code=$?; printf '%s %s\\0' "$code" "$said"; }`,
+    // Goes on after a failure, so that every list is tried.
+    `load() { said=$(command tc "$@" 2>&1) && code=0 || code=$?; printf '%s %s\\0' "$code" "$said"; }`,
+    `tc() { if [ "$1" = -batch ]; then grep ' taprio ' | tail -1 | { read -r line; load $line; }; else command tc "$@"; fi; }`,
     script,
   ].join("\n");
   const asRoot = process.getuid?.() === 0 ? [] : ["--map-root-user"];
-  const env = { PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
+  const env = { PATH: `${process.env.PATH}:/usr/sbin:/sbin`, TSNPLAN_STATE: mkdtempSync(join(tmpdir(), "tsnplan-")) };
+  onTestFinished(() => rmSync(env.TSNPLAN_STATE, { recursive: true }));
   const { status, stdout, stderr, error } = spawnSync("unshare", ["--net", ...asRoot, "sh"], {
     input,
     env,

@@ -3,6 +3,13 @@ import { quote } from "../../support/text.ts";
 
 const MAX_INTERFACE_NAME_BYTES = 15;
 
+/** A paragraph of a script's `configuration`. */
+export interface ScriptPart {
+  readonly commands: readonly string[];
+  /** The shell functions that they call, beyond those for steps and lists. */
+  readonly functions?: readonly string[];
+}
+
 export function isInterfaceName(name: string): boolean {
   return Buffer.byteLength(name) <= MAX_INTERFACE_NAME_BYTES && !/[\s/:]|^\.\.?$/.test(name);
 }
@@ -23,4 +30,9 @@ export function remark(id: string): string {
 
 export function lines(all: readonly string[]): string {
   return all.map((line) => `${line}\n`).join("");
+}
+
+/** One command on several lines. */
+export function continued(pieces: readonly string[]): string {
+  return pieces.join(" \\\n  ");
 }

@@ -1,12 +1,16 @@
 import { bytesToNs } from "../../model/timing.ts";
 import { listIds } from "../../support/text.ts";
 import type { GateControlList, NodeConfig, PortConfig } from "../config/node-config.ts";
+import { PRIORITIES } from "../gates/classes.ts";
 import { PROFILES } from "../gates/profiles.ts";
 import { listBaseTimeNs, type Timebase } from "../gates/timebase.ts";
 import type { Exporter } from "./exporter.ts";
+import { FLAG_FUNCTIONS, PRIORITY_MAP_FUNCTIONS } from "./linux-functions/drivers.ts";
+import { LIST_FUNCTIONS } from "./linux-functions/lists.ts";
+import { STEP_FUNCTIONS } from "./linux-functions/steps.ts";
 import { linuxStreams, linuxStreamWarnings } from "./linux-streams.ts";
 import { filePerNode } from "./node-files.ts";
-import { isInterfaceName, lines, word } from "./shell.ts";
+import { continued, isInterfaceName, lines, type ScriptPart, word } from "./shell.ts";
 
 /** tc builds a request of at most 1,024 bytes, and sends it even when entries did not fit. */
 const MAX_ENTRIES = 30;
@@ -31,77 +35,92 @@ export const taprioExporter: Exporter = {
   },
 };
 
+const USAGE = `#   sh FILE         changes what differs. If a step fails, it puts the old state back
+#   sh FILE check   prints those steps, and changes nothing
+#   sh FILE try     takes them, and keeps the way back until the next plain run
+#   sh FILE undo    goes that way back`;
+
 function script(node: NodeConfig, timebase: Timebase): string {
   const what = node.hasStreams ? "The scheduled traffic of" : "Gate control lists for";
-  const header = `#!/bin/sh\n# ${what} one node, written by tsnplan. Run as root.\nset -e\n`;
-  const lists = node.ports.map((port) => port.gateList && commands(node, port, port.gateList, timebase));
-  // The lists come last, because adding filters to a port stops the kernel's list on it.
-  const parts = [header, preparation(node), node.hasStreams && linuxStreams(node, timebase), ...lists];
-  return parts.filter(Boolean).join("\n");
+  const parts = [
+    ports(node),
+    ...driver(node),
+    ...(node.hasStreams ? linuxStreams(node, timebase) : []),
+    ...node.ports.flatMap((port) => (port.gateList ? gates(node, port, port.gateList, timebase) : [])),
+  ];
+  const configuration = parts.map((part) => lines(part.commands)).filter(Boolean);
+  return [
+    `#!/bin/sh\n# ${what} one node, written by tsnplan. Run as root.\n${USAGE}\n`,
+    lines(settings(node)),
+    `configuration() {\n${configuration.join("\n")}}\n`,
+    "# What follows is the same for every node of this kind.\n",
+    STEP_FUNCTIONS,
+    LIST_FUNCTIONS,
+    ...new Set(parts.flatMap(({ functions = [] }) => functions)),
+    'main "$@"\n',
+  ].join("\n");
 }
 
 function gatedPorts({ ports }: NodeConfig): string[] {
   return ports.filter(({ gateList }) => gateList).map(({ name }) => name);
 }
 
-function preparation(node: NodeConfig): string {
-  const [profile, gated] = [node.profile && PROFILES[node.profile], gatedPorts(node)];
-  if (!profile || node.runsIn !== "hardware" || gated.length === 0) return "";
-  const needs = profile.needs.split(/(?<=\.) /).map((sentence) => `# ${sentence}`);
-  if (!profile.forbiddenFlag) return lines(needs);
-  const first = word(gated[0]);
-  const setAll = (state: string): string[] => node.ports.map(({ name }) => `  ip link set dev ${word(name)} ${state}`);
-  return lines([
-    ...needs,
-    `if ethtool --show-priv-flags ${first} | grep -q '^${profile.forbiddenFlag} *: on'; then`,
-    ...setAll("down"),
-    `  ethtool --set-priv-flags ${first} ${profile.forbiddenFlag} off`,
-    ...setAll("up"),
-    "  # It takes no list before it knows the link's rate.",
-    `  for port in ${gated.map(word).join(" ")}; do`,
-    "    for _ in $(seq 20); do",
-    '      if ip link show dev "$port" | grep -q LOWER_UP; then break; fi',
-    "      sleep 1",
-    "    done",
-    "  done",
-    "fi",
-  ]);
+function settings({ classes, runsIn, takesList, bridge }: NodeConfig): string[] {
+  // tc counts queues from 1.
+  const queuesOf = (gates: number): string =>
+    PRIORITIES.flatMap((trafficClass) => (gates & (1 << trafficClass) ? trafficClass + 1 : [])).join(" ");
+  return [
+    `bridge=${word(bridge?.name ?? "")}`,
+    `offload=${runsIn === "hardware" ? "yes" : "no"}`,
+    `changes_by_restart=${takesList === "by-restart" ? "yes" : "no"}`,
+    `scheduled_queues='${queuesOf(classes.scheduledGates)}'`,
+    `best_effort_queues='${queuesOf(classes.bestEffortGates)}'`,
+  ];
 }
 
-function commands(node: NodeConfig, port: PortConfig, list: GateControlList, timebase: Timebase): string {
+function ports(node: NodeConfig): ScriptPart {
+  const { bridge, hasStreams, classes } = node;
+  const command = bridge ? "bridge_port" : hasStreams ? "host_port" : "port";
+  const used = node.ports.filter(({ isDown, gateList }) => (hasStreams ? !isDown : gateList));
+  const commands = used.map(({ name, gateList }) => `${command} ${word(name)} queues ${gateList ? classes.count : 0}`);
+  return { commands: bridge ? [`use_bridge stp_state ${Number(bridge.hasLoop)}`, ...commands] : commands };
+}
+
+function driver({ profile: name, runsIn, ports, classes, isSwitch }: NodeConfig): ScriptPart[] {
+  if (!name || runsIn !== "hardware") return [];
+  const { needs, forbiddenFlag, needsPriorityMap } = PROFILES[name];
+  const parts: ScriptPart[] = [{ commands: needs.split(/(?<=\.) /).map((sentence) => `# ${sentence}`) }];
+  const working = ports.filter(({ isDown }) => !isDown);
+  if (forbiddenFlag) {
+    const names = [...new Set([...working, ...ports])].map((port) => word(port.name));
+    parts.push({ commands: [`turn_off ${forbiddenFlag} ${names.join(" ")}`], functions: [FLAG_FUNCTIONS] });
+  }
+  if (needsPriorityMap && isSwitch) {
+    // A tag may or may not mark its frame as eligible for dropping.
+    const pairs = ["nd", "de"].flatMap((drop) => PRIORITIES.map((pcp) => `${pcp}${drop}:${classes.classOf[pcp]}`));
+    const commands = working.map((port) => `priority_map ${word(port.name)} ${pairs.join(" ")}`);
+    parts.push({ commands, functions: [PRIORITY_MAP_FUNCTIONS] });
+  }
+  return parts;
+}
+
+function gates(node: NodeConfig, port: PortConfig, list: GateControlList, timebase: Timebase): ScriptPart {
   const { entries, cycleNs } = list;
   const { count, classOf, bestEffortGates } = node.classes;
-  const dev = `dev ${word(port.name)}`;
+  const isOffloaded = node.runsIn === "hardware";
   // Priorities 8 to 15 must not reach a scheduled class.
   const lowestBestEffort = Math.log2(bestEffortGates & -bestEffortGates);
   const taprio = [
-    `tc qdisc replace ${dev} parent root handle 100 taprio`,
+    `gates tc qdisc replace dev ${word(port.name)} parent root handle 100 taprio`,
     `num_tc ${count} map ${[...classOf, ...classOf.map(() => lowestBestEffort)].join(" ")}`,
     `queues ${Array.from({ length: count }, (_, queue) => `1@${queue}`).join(" ")}`,
     `base-time ${listBaseTimeNs(cycleNs, node.takesList, timebase)} cycle-time ${cycleNs}`,
     ...entries.map(({ states, intervalNs }) => `sched-entry S ${states.toString(16).padStart(2, "0")} ${intervalNs}`),
-    node.runsIn === "hardware" ? "flags 0x2" : "clockid CLOCK_TAI",
+    isOffloaded ? "flags 0x2" : "clockid CLOCK_TAI",
   ];
-  const load = taprio.join(" \\\n  ");
-  const restart = node.takesList === "by-restart" ? [`tc qdisc del ${dev} root 2>/dev/null || true`] : [];
-  if (!node.hasLaunchTime) return lines([...restart, load]);
-  if (node.runsIn === "hardware") return lines([...restart, load, ...launchCommands(node, port, [])]);
-  // A new queue stops the kernel's list, until it is loaded again.
-  return lines(["gates() {", load, "}", "gates", ...launchCommands(node, port, ["  gates"])]);
-}
-
-/** ETF cannot be changed, and replacing it would drop the frames that it holds. So one that is right stays. */
-function launchCommands(node: NodeConfig, { name, launchLeadNs: deltaNs }: PortConfig, afterwards: string[]): string[] {
-  const { count, scheduledGates } = node.classes;
-  const isOffloaded = node.runsIn === "hardware";
-  const dev = `dev ${word(name)}`;
-  const classes = [...Array(count).keys()].filter((trafficClass) => scheduledGates & (1 << trafficClass));
-  return classes.flatMap((trafficClass) => {
-    const parent = `parent 100:${trafficClass + 1}`;
-    const has = (detail: string): string => `tc qdisc show ${dev} | grep -q 'etf .*${parent} ${detail}'`;
-    const plain = `  tc qdisc replace ${dev} ${parent} pfifo`;
-    if (deltaNs === undefined) return [`if ${has("")}; then`, plain, ...afterwards, "fi"];
-    const etf = `  tc qdisc replace ${dev} ${parent} etf clockid CLOCK_TAI delta ${deltaNs}${isOffloaded ? " offload" : ""}`;
-    return [`if ! ${has(`.*delta ${deltaNs} `)}; then`, plain, etf, ...afterwards, "fi"];
-  });
+  const etf = `etf clockid CLOCK_TAI delta ${port.launchLeadNs}${isOffloaded ? " offload" : ""}`;
+  // Otherwise the queues are the user's.
+  const setsQueues = node.hasLaunchTime || (node.hasStreams && !node.isSwitch);
+  const launch = setsQueues ? [`launch_times ${port.launchLeadNs === undefined ? "none" : etf}`] : [];
+  return { commands: [...launch, continued(taprio)] };
 }

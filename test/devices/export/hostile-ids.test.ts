@@ -1,14 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
 import { fileStems } from "../../../shared/devices/export/node-files.ts";
 import { interfacesOf, rowsOf } from "../gates/exported.ts";
 import { HOSTILE_IDS, hostileSchedule, scheduleOf } from "../gates/schedules.ts";
+import { runWithStandIns, wordsOf } from "./stand-ins.ts";
 
 const schedule = hostileSchedule();
 const fileOf = async (format, node) =>
@@ -46,16 +43,17 @@ describe("ids stay text", () => {
     }
   });
 
-  it.skipIf(process.platform === "win32")("in a shell, which passes each port to tc as one word", async () => {
-    const cwd = mkdtempSync(join(tmpdir(), "tsnplan-"));
-    onTestFinished(() => rmSync(cwd, { recursive: true }));
-    const input = `tc() { printf '%s\\0' "$4"; }\n${(await fileOf("taprio", "talker")).content}`;
-    expect(execFileSync("sh", { input, cwd, encoding: "utf8" }).split("\0")).toEqual([...HOSTILE_IDS, ""]);
-    expect(readdirSync(cwd)).toEqual([]);
-    expect((await exportSchedule(schedule, "taprio")).warnings).toContainEqual(
-      expect.stringContaining("No Linux interface"),
-    );
-  });
+  it.skipIf(process.platform === "win32")(
+    "in a shell, which takes each port as one word, and refuses one with white space",
+    async () => {
+      const { content } = await fileOf("taprio", "talker");
+      expect(wordsOf(content)).toEqual({ words: expect.arrayContaining(HOSTILE_IDS), created: [] });
+      expect(runWithStandIns(content)).toMatchObject({ status: 2, commands: [], created: [] });
+      expect((await exportSchedule(schedule, "taprio")).warnings).toContainEqual(
+        expect.stringContaining("No Linux interface"),
+      );
+    },
+  );
 
   it.each([
     ["yang-xml", "a\u0001"],

@@ -1,11 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
 import { exportedLists, rowsOf } from "../gates/exported.ts";
 import { HOSTILE_IDS, hostileSchedule, ringSchedule, scheduleOf } from "../gates/schedules.ts";
+import { wordsOf } from "./stand-ins.ts";
 
 const STREAMS = { streams: true };
 const line = (flows, settings = {}) =>
@@ -164,14 +161,8 @@ describe("the whole configuration for Linux", () => {
   });
 
   it.skipIf(process.platform === "win32")("passes every id to its tools as one word", async () => {
-    const cwd = mkdtempSync(join(tmpdir(), "tsnplan-"));
-    onTestFinished(() => rmSync(cwd, { recursive: true }));
-    const standIns = ["tc", "ip", "bridge"].map((tool) => `${tool}() { printf '%s\\0' "$@" >&3; }`);
-    const input = `exec 3>&1\n${standIns.join("\n")}\n${await fileOf(hostileSchedule(), "taprio", "hub", STREAMS)}`;
-    expect(execFileSync("sh", { input, cwd, encoding: "utf8" }).split("\0")).toEqual(
-      expect.arrayContaining(HOSTILE_IDS),
-    );
-    expect(readdirSync(cwd)).toEqual([]);
+    const script = await fileOf(hostileSchedule(), "taprio", "hub", STREAMS);
+    expect(wordsOf(script)).toEqual({ words: expect.arrayContaining(HOSTILE_IDS), created: [] });
   });
 });
 

@@ -1,10 +1,10 @@
-import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { diffSchedules } from "../../../shared/devices/diff/index.ts";
 import { exportSchedule } from "../../../shared/devices/export/index.ts";
 import { simulate } from "../../../shared/devices/simulate/index.ts";
 import { plan } from "../../../shared/library/planning.ts";
+import { runWithStandIns } from "../export/stand-ins.ts";
 import { exportedLists, rowsOf } from "./exported.ts";
 import { burstFreeArbitrary, oneLink, scheduleOf } from "./schedules.ts";
 
@@ -19,15 +19,6 @@ function stretchesOf(entries, trafficClass: number): number[] {
     else stretches.push(0);
   }
   return stretches;
-}
-
-/** What a script would run, with stand-ins that print their arguments and answer with `replies`. */
-function commandsOf(script: string, replies: Record<string, string> = {}): string[] {
-  const standIns = ["tc", "ip", "ethtool", "bridge"].map(
-    (tool) => `${tool}() { echo "${tool} $*" >&3; echo '${replies[tool] ?? ""}'; }`,
-  );
-  const input = `exec 3>&1 >/dev/null\n${standIns.join("\n")}\n${script}`;
-  return execFileSync("sh", { input, encoding: "utf8" }).trim().split("\n");
 }
 
 describe("an ls1028a", () => {
@@ -94,17 +85,20 @@ describe.skipIf(process.platform === "win32")("an am65", () => {
 
   it("has round robin turned off while its ports are down, and only if it is on", async () => {
     const script = await scriptOf(oneLink([0]), options);
-    const run = (state) => commandsOf(script, { ethtool: `p0-rx-ptype-rrobin: ${state}`, ip: "LOWER_UP" });
+    const run = (state) =>
+      runWithStandIns(script, {
+        "ethtool --show": `p0-rx-ptype-rrobin: ${state}`,
+        "ip link show": "LOWER_UP",
+        "ip -o link show": "b",
+      }).commands;
     const load = expect.stringMatching(/^tc qdisc replace dev b .* base-time 0 cycle-time 100000 .* flags 0x2$/);
     expect(run("on")).toEqual([
-      "ethtool --show-priv-flags b",
       "ip link set dev b down",
       "ethtool --set-priv-flags b p0-rx-ptype-rrobin off",
       "ip link set dev b up",
-      "ip link show dev b",
       load,
     ]);
-    expect(run("off")).toEqual(["ethtool --show-priv-flags b", load]);
+    expect(run("off")).toEqual([load]);
   });
 });
 
@@ -118,8 +112,12 @@ describe("an i225", () => {
       [8, 19_336],
     ]);
     const script = await scriptOf(schedule, { baseTimeNs: "1800000000000000000" });
-    expect(script).toMatch(/^tc qdisc del dev b root.*num_tc 4 map 0 0 0 1 1 3 2 2 0 .*base-time 0 /ms);
-    expect(script).toContain("parent 100:4 etf clockid CLOCK_TAI delta 300000 offload");
+    const running = "qdisc taprio 100: root tc 1 map 0\nbase-time 0 cycle-time 9\ngatemask 0x1 interval 9";
+    expect(runWithStandIns(script, { "tc -s qdisc show": running }).commands).toEqual([
+      "tc qdisc del dev b root",
+      expect.stringMatching(/num_tc 4 map 0 0 0 1 1 3 2 2 0 .*base-time 0 /),
+      "tc qdisc replace dev b parent 100:4 etf clockid CLOCK_TAI delta 300000 offload",
+    ]);
     expect((await simulate(schedule, { format: "taprio" })).passed).toBe(true);
   });
 });

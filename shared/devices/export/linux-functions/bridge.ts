@@ -1,0 +1,133 @@
+/** A switch's bridge, its ports' filters, and its VLAN and forwarding entries. */
+export const BRIDGE_FUNCTIONS: string = `# use_bridge stp_state 0|1: a bridge that exists keeps its settings, as other traffic depends on them.
+use_bridge() {
+  wants_stp=$2
+  ports="$ports$bridge "
+  bridge_link=$(quietly ip -d -o link show dev "$bridge")
+  link=$bridge_link
+  if [ -z "$link" ]; then
+    step "ip link add name $bridge type bridge stp_state $2 vlan_filtering 1 mcast_snooping 1" "quietly ip link del dev $bridge"
+  elif ! has_word "$link" stp_state; then
+    refuse "$bridge is no bridge. Set bridgeName."
+  elif [ "$offload" = yes ] && ! has_word "$link" 'vlan_filtering 1'; then
+    refuse "The streams need VLAN filtering on $bridge, and turning it on would cut the VLANs that it carries now." \\
+      "Add those with 'bridge vlan add', and then run: ip link set dev $bridge type bridge vlan_filtering 1."
+  elif [ "$offload" = yes ] && ! has_word "$link" 'mcast_snooping 1'; then
+    refuse "The streams need multicast snooping on $bridge, which also changes where other multicast goes." \\
+      "If that suits, run: ip link set dev $bridge type bridge mcast_snooping 1."
+  fi
+  bring_up "$bridge"
+}
+
+# bridge_port NAME queues COUNT
+bridge_port() {
+  port "$@"
+  if ! has_word "$link" "master $bridge"; then
+    case $link in *" master "*" state "*) refuse "Port $1 belongs to another bridge or a bond. Take it out, or set bridgeName." ;; esac
+    [ -z "$(ip -o address show dev "$1" scope global)" ] ||
+      refuse "Port $1 has an IP address, which would stop working in the bridge. Move it to $bridge."
+    [ "$wants_stp" = 0 ] || ! has_word "$bridge_link" 'stp_state 0' ||
+      refuse "Port $1 may close a loop, and $bridge runs no spanning tree. Turn that on, or add the port yourself."
+    step "ip link set dev $1 master $bridge" "quietly ip link set dev $1 nomaster"
+  fi
+  bring_up "$1"
+}
+
+# A port's filters are in chain 100 or 200. New ones go into the other, and one filter then leads all frames there.
+filters() {
+  local shown
+  filtered=$1 rules='' rule_count=0
+  shown=$(quietly tc filter show dev "$1" ingress)
+  eval "$(printf '%s\\n' "$shown" | awk '
+    $1 == "filter" {
+      place = $8 == 100 || $8 == 200 ? "chain_" $8 : $8 == 0 && $5 ~ /^[12]0[01]$/ ? "pref_" $5 : ""
+      is_entrance = $8 == 0 && $5 == 99
+      if (place && $9 == "handle" && !count[place]++) places = places " " place
+    }
+    is_entrance && / goto chain / { chain = $NF }
+    is_entrance && $1 == "cookie" { version = $2 }
+    place && $1 == "vlan_id" { vlan = $2 }
+    place && $1 == "dst_mac" { addresses = addresses vlan " " $2 "\\n" }
+    END {
+      printf "old_chain=%s old_version=%s old_count=%d places=\\"%s\\" ", chain, version, count["chain_" chain], places
+      printf "old_addresses=\\"$old_addresses%s\\"", addresses
+    }')"
+  if [ "$old_chain" = 100 ]; then chain=200; else chain=100; fi
+}
+rule() { rules="$rules / ingress chain $chain protocol 802.1Q pref $*" rule_count=$((rule_count + 1)); }
+stream() {
+  ! has_word "$*" 'action gate' || has_stream_gates=yes
+  rule 1 flower skip_hw "$@"
+}
+other() { rule 2 flower skip_hw "$@"; }
+
+end_filters() {
+  local version place back="quietly enter_chain $filtered"
+  [ -z "$old_chain" ] || back="enter_chain $filtered $old_chain $old_version"
+  version=$(printf %s "$rules" | sed 's/ingress chain [0-9]*//g; s/base-time [0-9]*//g' | md5sum)
+  if [ "\${version%% *} $rule_count" = "$old_version $old_count" ]; then
+    chain=$old_chain
+  elif [ -n "$rules" ]; then
+    [ -n "$places" ] || plan_clsact "$filtered"
+    ! has_word "$places" "chain_$chain" || step "tc filter del dev $filtered ingress chain $chain"
+    step "batch filter add $filtered \${rules#* / }" "quietly tc filter del dev $filtered ingress chain $chain"
+    step "enter_chain $filtered $chain \${version%% *}" "$back"
+  else
+    [ -z "$old_chain" ] || step "enter_chain $filtered" "$back"
+    chain=''
+  fi
+  for place in $places; do
+    [ "$place" = "chain_$chain" ] || finally "tc filter del dev $filtered ingress \${place%_*} \${place#*_}"
+  done
+}
+
+# enter_chain PORT [CHAIN VERSION]
+enter_chain() {
+  local filter="dev $1 ingress protocol 802.1Q pref 99 handle 1 flower"
+  if [ -n "$2" ]; then tc filter replace $filter skip_hw action goto chain "$2" cookie "$3"; else tc filter del $filter; fi
+}
+
+plan_clsact() {
+  read_port "$1"
+  ! has_word "$layout" clsact || return 0
+  # Adding or deleting it stops a list that the kernel runs.
+  local restart=''
+  [ -z "$list" ] || has_word "$list" flags || restart="restart_list $1 $list$queues$etfs"
+  [ -z "$restart" ] || step : "$restart"
+  step "tc qdisc add dev $1 clsact" "quietly tc qdisc del dev $1 clsact"
+  [ -z "$restart" ] || step "$restart"
+}
+
+# Follows the filters and the wanted entries. Ports of the bridge that the script does not name lose both.
+end_bridge() {
+  local name
+  [ -z "$bridge_link" ] || for name in $(ip -o link show master "$bridge" | awk -F '[:@] *' '{ print $2 }'); do
+    has_word "$ports" "$name" || { ports="$ports$name "; filters "$name"; end_filters; }
+  done
+  [ -z "$bridge_link" ] || present=$(
+    bridge fdb show br "$bridge" | awk '$4 == "vlan" && / sticky / && / static/ { print "fdb", $3, $5, $1 }'
+    bridge mdb show dev "$bridge" | awk '$7 == "permanent" { for (i = 8; i < NF; i++) if ($i == "vid") print "mdb", $4, $(i + 1), $6 }'
+    bridge vlan show | awk 'NR > 1 && NF { if (/^[^ \\t]/) { port = $1; $1 = ""; $0 = $0 }
+      print "vlan", port, $1; if (/Untagged/) print "untagged", port, $1 }'
+  )
+  [ "$offload" = no ] || each check_tagged "$wanted"
+  # Without snooping the bridge takes no such entries, and the filters need none.
+  ! has_word "$bridge_link" 'mcast_snooping 0' || wanted=$(printf %s "$wanted" | sed '/^mdb /d')
+  plan_entries
+}
+
+check_tagged() {
+  [ "$1" != vlan ] || ! has_line "$present" "untagged $2 $3" ||
+    refuse "Port $2 sends VLAN $3 untagged, and the streams need their tags. Give them another vlan."
+}
+
+# entry add|del KIND PORT VLAN [ADDRESS]
+entry() {
+  case $2/$1 in
+    vlan/*) if [ "$3" = "$bridge" ]; then bridge vlan "$1" dev "$3" vid "$4" self; else bridge vlan "$1" dev "$3" vid "$4"; fi ;;
+    mdb/*) bridge mdb "$1" dev "$bridge" port "$3" grp "$5" permanent vid "$4" ;;
+    fdb/add) bridge fdb replace "$5" dev "$3" vlan "$4" master static sticky ;;
+    fdb/del) bridge fdb del "$5" dev "$3" vlan "$4" master ;;
+  esac
+}
+`;
