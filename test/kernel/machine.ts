@@ -15,6 +15,8 @@ const TOOLS = ["ip", "tc", "bridge", "dash"];
 /** Programs at fixed addresses are translated once, however often they start. */
 const BOOT =
   "console=ttyS0 loglevel=1 panic=-1 preempt=full mitigations=off nokaslr norandmaps init_on_alloc=0 tsc=reliable cryptomgr.notests ipv6.disable=1";
+/** Each case has its own interfaces in /sys, and its own notes in /run. */
+const ISOLATED = "mount -t sysfs sysfs /sys; mount -t tmpfs run /run; . ./run.sh";
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
 const output = (command: string, args: string[], options = {}) =>
@@ -82,7 +84,7 @@ export async function runInKernel(folders: Record<string, Record<string, string>
   const work = mkdtempSync(join(tmpdir(), "tsnplan-"));
   try {
     const root = join(work, "root");
-    for (const folder of ["bin", "tools", "modules", "proc", "sys", "dev"])
+    for (const folder of ["bin", "tools", "modules", "proc", "sys", "dev", "run"])
       mkdirSync(join(root, folder), { recursive: true });
     for (const tool of TOOLS) copyWithLibraries(tool, root);
     copy(pathOf("busybox"), join(root, "bin/busybox"));
@@ -109,7 +111,7 @@ export async function runInKernel(folders: Record<string, Record<string, string>
       "mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs dev /dev",
       ...copyModules(kernel.modules, join(root, "modules")).map((name) => `insmod /modules/${name}.ko`),
       // The console is slow, so nothing is printed while frames are under way.
-      ...names.map((_, index) => `cd /case${index}; unshare -n dash -e run.sh >log 2>&1; echo "exit $?" >>log`),
+      ...names.map((_, index) => `cd /case${index}; unshare -n dash -ec '${ISOLATED}' >log 2>&1; echo "exit $?" >>log`),
       `cat ${names.map((_, index) => `/case${index}/log`).join(" ")} >/dev/ttyS1`,
       "poweroff -f",
     ];
@@ -129,4 +131,9 @@ export async function runInKernel(folders: Record<string, Record<string, string>
   } finally {
     rmSync(work, { recursive: true, force: true });
   }
+}
+
+/** The entries to run: all, or to save time those whose names match the pattern in `CASES`. */
+export function chosen<Case>(cases: Record<string, Case>): [string, Case][] {
+  return Object.entries(cases).filter(([name]) => new RegExp(process.env.CASES ?? "").test(name));
 }

@@ -1,13 +1,14 @@
 // The hardware and the applications around the kernel under test. Times are nanoseconds of CLOCK_TAI.
 //
 //   rig clock TIME                 sets the clock
-//   rig until TIME                 sleeps
+//   rig now                        prints it
+//   rig until TIME [PERIOD]        sleeps, with PERIOD until the next time that is TIME + n * PERIOD
 //   rig cable FROM INLET NS_PER_BYTE
 //                                  carries what leaves FROM to INLET, one frame at a time, at the link's rate
 //   rig talk DEVICE MAC PRIORITY PAYLOAD NAME FIRST PERIOD COUNT LAUNCH LATE_INDEX LATE_BY
 //                                  sends frames that are due at FIRST + n * PERIOD; LAUNCH is added to that for a
-//                                  launch time, and is -1 for none
-//   rig listen DEVICE              prints "frame NAME DUE ARRIVAL" for each of those, and "bpdu" for spanning tree's
+//                                  launch time, and is -1 for none; to a MAC address of IPv4 multicast they are that
+//   rig listen DEVICE              prints "frame NAME DUE ARRIVAL DEVICE" for each of those, and "bpdu" for spanning tree's
 #define _GNU_SOURCE
 #include <arpa/inet.h>
 #include <errno.h>
@@ -16,6 +17,7 @@
 #include <net/ethernet.h>
 #include <net/if.h>
 #include <netinet/ether.h>
+#include <netinet/ip.h>
 #include <sched.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -26,12 +28,14 @@
 
 enum {
   EXPERIMENTAL_TYPE = 0x88b5,
+  EXPERIMENTAL_PROTOCOL = 253,
   UNSEEN_BYTES = 24, // preamble, checksum and inter-frame gap
   LEAST_WIRE_BYTES = 84,
   HAND_OVER_NS = 1000000, // how long before its start a frame with a launch time is sent
 };
 
 struct payload {
+  struct iphdr ip;
   char name[16];
   int64_t due;
 };
@@ -48,6 +52,14 @@ static void sleep_until(int64_t ns) {
   struct timespec time = to_timespec(ns);
   while (clock_nanosleep(CLOCK_TAI, TIMER_ABSTIME, &time, NULL) == EINTR) {}
 }
+
+static long long now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_TAI, &time);
+  return time.tv_sec * 1000000000LL + time.tv_nsec;
+}
+
+static void until(int64_t ns, int64_t period) { sleep_until(period ? ns + ((now() - ns) / period + 1) * period : ns); }
 
 static void set_option(int socket, int name, int value) {
   require(setsockopt(socket, SOL_SOCKET, name, &value, sizeof value) == 0, "setsockopt");
@@ -101,15 +113,28 @@ static void cable(char **args) {
   }
 }
 
+// From 192.0.2.1 to the group in 239.0.0.0/9 that has this MAC address.
+static struct iphdr ip_header(const uint8_t *mac, int length) {
+  union { struct iphdr ip; uint16_t words[10]; } header = {{
+    .version = 4, .ihl = 5, .tot_len = htons(length), .ttl = 1, .protocol = EXPERIMENTAL_PROTOCOL,
+    .saddr = htonl(0xc0000201), .daddr = htonl(0xef000000 | mac[3] << 16 | mac[4] << 8 | mac[5]),
+  }};
+  uint32_t sum = 0;
+  for (int index = 0; index < 10; index++) sum += header.words[index];
+  header.ip.check = ~(sum % 0xffff);
+  return header.ip;
+}
+
 static void talk(char **args) {
   int64_t first = atoll(args[5]), period = atoll(args[6]), count = atoll(args[7]), launch = atoll(args[8]);
   int socket = open_on(args[0], SOCK_DGRAM, 0);
-  struct sockaddr_ll to = address_on(args[0], EXPERIMENTAL_TYPE);
+  struct sockaddr_ll to = address_on(args[0], strncmp(args[1], "01:00:5e", 8) ? EXPERIMENTAL_TYPE : ETH_P_IP);
   memcpy(to.sll_addr, ether_aton(args[1]), ETH_ALEN);
   set_option(socket, SO_PRIORITY, atoi(args[2]));
   struct sock_txtime clock = {.clockid = CLOCK_TAI};
   require(launch < 0 || setsockopt(socket, SOL_SOCKET, SO_TXTIME, &clock, sizeof clock) == 0, "SO_TXTIME");
   union { struct payload payload; uint8_t bytes[ETH_DATA_LEN]; } data = {0};
+  data.payload.ip = ip_header(to.sll_addr, atoi(args[3]));
   snprintf(data.payload.name, sizeof data.payload.name, "%s", args[4]);
   run_at_priority(70);
   for (int64_t index = 0; index < count; index++) {
@@ -134,8 +159,9 @@ static void listen_on(char **args) {
     struct payload payload;
     memcpy(&payload, frame + ETH_HLEN, sizeof payload);
     if (memcmp(frame, "\x01\x80\xc2\0\0\0", ETH_ALEN) == 0) puts("bpdu");
-    if ((frame[12] << 8 | frame[13]) != EXPERIMENTAL_TYPE) continue;
-    printf("frame %s %lld %lld\n", payload.name, (long long)payload.due, (long long)arrival);
+    int type = frame[12] << 8 | frame[13];
+    if ((type != EXPERIMENTAL_TYPE && type != ETH_P_IP) || payload.ip.protocol != EXPERIMENTAL_PROTOCOL) continue;
+    printf("frame %s %lld %lld %s\n", payload.name, (long long)payload.due, (long long)arrival, args[0]);
   }
 }
 
@@ -144,7 +170,8 @@ int main(int count, char **args) {
   if (!strcmp(command, "clock") && count == 3) {
     struct timespec time = to_timespec(atoll(args[2]));
     require(clock_settime(CLOCK_REALTIME, &time) == 0, "clock_settime");
-  } else if (!strcmp(command, "until") && count == 3) sleep_until(atoll(args[2]));
+  } else if (!strcmp(command, "until") && count >= 3) until(atoll(args[2]), count > 3 ? atoll(args[3]) : 0);
+  else if (!strcmp(command, "now") && count == 2) printf("%lld\n", now());
   else if (!strcmp(command, "cable") && count == 5) cable(args + 2);
   else if (!strcmp(command, "talk") && count == 13) talk(args + 2);
   else if (!strcmp(command, "listen") && count == 3) listen_on(args + 2);

@@ -1,0 +1,230 @@
+// What the scripts do to a node's state. No schedule's frames flow here.
+import { beforeAll, describe, expect, it } from "vitest";
+import { exportSchedule } from "../../shared/devices/export/index.ts";
+import { EPOCH_NS, ptpTime, SETTINGS } from "./bench.ts";
+import { chosen, runInKernel } from "./machine.ts";
+import { f, MS, plant } from "./plants.ts";
+
+const inOwnVlan = { id: "own", source: "b", destinations: ["a"], startNs: 9 * MS, vlan: 200 };
+const unicast = { id: "one", startNs: 13 * MS, vlan: 300, destinationMac: "02:00:00:00:00:0b" };
+const [many, few] = [plant([f, inOwnVlan, unicast]), plant([{ ...f, startNs: 2 * MS }])];
+
+const ODD_NAMES = ["$(>x)`>y`", "a'b\"#\\;*"];
+const odd = { ...few, links: few.links.map((link, index) => ({ ...link, toPort: ODD_NAMES[index] })) };
+
+const EXPORTS = {
+  many: [many],
+  few: [few],
+  soon: [few, { switchAtNs: ptpTime(1000e9) }],
+  later: [few, { switchAtNs: ptpTime(2000e9) }],
+  offloaded: [few, { offload: true }],
+  fourQueues: [few, { queues: 4 }],
+  listsOnly: [few, { streams: false }],
+  managed: [plant([{ ...f, vlan: 10 }])],
+  odd: [odd],
+};
+
+const SHELL = String.raw`
+rig clock ${EPOCH_NS}
+ports() { for name; do ip link add name "$name" txqueuelen 1000 numtxqueues 8 type dummy; done; }
+# Prints a command's output and exit code under a name.
+as() { echo "== $1"; shift; "$@" 2>&1 && echo "status 0" || echo "status $?"; }
+state() {
+  sleep 0.3 # A list that was put back starts a little later.
+  printf '%s\n' 'link show' 'maddr show' | ip -batch -
+  printf '%s\n' 'vlan show' 'mdb show' 'fdb show state static' | bridge -batch -
+  printf '%s\n' 'qdisc show' 'filter show dev sa ingress' 'filter show dev sb ingress' | tc -force -batch -
+}
+# The script, with a tc that does something when it is to load the list of port sb.
+sabotaged() { sed "s/^main /tc() { case \$* in *'replace dev sb parent root'*) $2 ;; esac; command tc \"\$@\"; }; &/" "$1" | dash; }
+`;
+
+const CASES = {
+  life: `
+    ports as bs sa sb
+    for node in a b s; do dash many/$node.sh; done
+    as loaded state
+    for node in a b s; do dash many/$node.sh; done
+    as again state
+    as check dash few/s.sh check
+    as failure sabotaged few/s.sh 'return 1'
+    as hangUp sabotaged few/s.sh 'kill -HUP $$'
+    as afterFailures state
+    as killed sabotaged few/s.sh 'kill -KILL $$'
+    as afterKill state
+    dash few/s.sh undo
+    as afterKillUndone state
+    dash -s try <few/s.sh
+    as tried state
+    as secondTry dash few/s.sh try
+    dash few/s.sh undo
+    as undone state
+    for node in a b s; do dash few/$node.sh; done
+    as shrunk state`,
+  refusals: `
+    ports sa
+    as missing dash few/s.sh
+    ip link add name sb numtxqueues 2 type dummy
+    as queues dash few/s.sh
+    ip link del sb; ports sb
+    ip address add 192.0.2.2/24 dev sb
+    as address dash few/s.sh
+    ip address flush dev sb
+    for name in sa sb; do ip link set $name up; ip link set $name down; done
+    as blank state
+    as noOffload dash offloaded/s.sh
+    as afterNoOffload state
+    dash soon/s.sh
+    as otherTime dash later/s.sh
+    as otherClasses dash fourQueues/s.sh`,
+  management: `
+    ports sa sb
+    ip -batch - <<END
+      link add name br-s up type bridge mcast_snooping 0
+      link add name uplink up master br-s type veth peer name office
+      link set office up
+      link add link office name office.10 up type vlan id 10
+      link add link br-s name br-s.10 up type vlan id 10
+      link set sb master br-s
+END
+    bridge vlan add dev sb vid 10
+    bridge fdb add 02:00:00:00:00:01 dev sb vlan 10 master static sticky
+    as offloaded dash offloaded/s.sh
+    dash managed/s.sh; dash few/s.sh
+    rig listen br-s.10 >heard & sleep 0.1
+    rig talk office.10 ff:ff:ff:ff:ff:ff 0 100 login 0 1 1 -1 -1 0; sleep 0.1; kill $!
+    as heard cat heard
+    as afterwards state`,
+  stopped: `
+    ports sa sb; ip link set sb up
+    sends() { rig talk sb 02:00:00:00:00:01 5 100 probe 0 1 1 -1 -1 0; sleep 0.05; tc -s qdisc show dev sb | grep -m1 backlog; }
+    dash listsOnly/s.sh; sleep 0.05
+    ip link set sb carrier off; sleep 1.1; ip link set sb carrier on; sleep 1.1
+    as afterLinkLoss sends
+    dash listsOnly/s.sh; sleep 0.05
+    as afterSecondRun sends
+    as withFilters sabotaged many/s.sh 'return 1'; sleep 0.05
+    as afterFilters sends
+    tc qdisc replace dev sb parent 100:1 bfifo
+    dash listsOnly/s.sh; sleep 0.3
+    as afterOwnQueue sends
+    as ownQueue tc qdisc show dev sb`,
+  names: `
+    ports ${ODD_NAMES.map((name) => `'${name.replaceAll("'", `'\\''`)}'`).join(" ")}
+    dash odd/s.sh
+    as odd dash odd/s.sh check
+    as oddLists tc qdisc show
+    as files ls`,
+};
+
+const said = {};
+
+beforeAll(async () => {
+  const files = {};
+  for (const [folder, [schedule, options]] of Object.entries(EXPORTS)) {
+    const exported = await exportSchedule(schedule, "taprio", { ...SETTINGS, ...options });
+    for (const { name, content } of exported.files) files[`${folder}/${name}`] = content;
+  }
+  const cases = chosen(CASES).map(([name, commands]) => [name, { ...files, "run.sh": `${SHELL}${commands}\n` }]);
+  for (const log of Object.values(await runInKernel(Object.fromEntries(cases)))) {
+    expect(log).toMatch(/^exit 0$/m);
+    for (const [, name, text] of log.matchAll(/^== (\w+)\n([^]*?^status \d+)$/gm)) said[name] = text;
+  }
+});
+
+/** Without what the kernel chooses anew when a list or an entry is put back. */
+const settled = (state: string) =>
+  state
+    .replace(/base-time \d+/g, "")
+    .replace(/ index \d+ ref/g, "")
+    .split("\n")
+    .sort();
+const refusal = (text: string) => expect.stringMatching(new RegExp(`${text}.* Nothing was changed.\\nstatus 2$`));
+
+describe("a second run", () => {
+  it("changes nothing", () => {
+    expect(said.loaded).toMatch(/qdisc etf .*qdisc taprio .*gate-state open/s);
+    expect(said.again).toBe(said.loaded);
+  });
+
+  it("starts a list again that the kernel stopped when the link was lost", () => {
+    expect(said.afterLinkLoss).toMatch(/backlog \d+b 1p/);
+    expect(said.afterSecondRun).toMatch(/backlog 0b 0p/);
+  });
+
+  it("or when the user added a queue, which stays", () => {
+    expect(said.afterOwnQueue).toMatch(/backlog 0b 0p/);
+    expect(said.ownQueue).toContain("qdisc bfifo");
+  });
+});
+
+describe("the old state comes back", () => {
+  it("when a step fails, or the connection is lost", () => {
+    for (const run of [said.failure, said.hangUp]) expect(run).toMatch(/back in its old state.\nstatus 1$/);
+    expect(settled(said.afterFailures)).toEqual(settled(said.loaded));
+  });
+
+  it("on a node that had no configuration", () => {
+    expect(said.noOffload).toMatch(/back in its old state.\nstatus 1$/);
+    expect(settled(said.afterNoOffload)).toEqual(settled(said.blank));
+  });
+
+  it("with a list that still runs, although adding and removing the first filters stops it", () => {
+    expect(said.withFilters).toMatch(/status 1$/);
+    expect(said.afterFilters).toMatch(/backlog 0b 0p/);
+  });
+
+  it("from another process, after the script was killed with best effort paused", () => {
+    expect(said.afterKill).toContain("limit 0p");
+    expect(settled(said.afterKillUndone)).toEqual(settled(said.loaded));
+  });
+
+  it("after a try that went well", () => {
+    expect(said.tried).not.toContain("vid 200");
+    expect(said.secondTry).toEqual(refusal("An earlier try is open"));
+    expect(settled(said.undone)).toEqual(settled(said.loaded));
+  });
+});
+
+describe("the script checks first", () => {
+  it.each([
+    ["missing", "There is no port sb"],
+    ["queues", "Port sb has 2 transmit queues, and needs 8"],
+    ["address", "Port sb has an IP address"],
+    ["otherTime", `waits to start this list at ${ptpTime(1000e9)}`],
+    ["otherClasses", "runs a list with other classes"],
+    ["offloaded", "turning it on would cut the VLANs that it carries"],
+  ])("and refuses: %s", (name, text) => {
+    expect(said[name]).toEqual(refusal(text));
+  });
+
+  it("and can stop there, to print its steps", () => {
+    expect(said.check).toMatch(/^remove vlan sa 200$.*^reload_list sb .*status 0$/ms);
+  });
+});
+
+describe("a flow that is removed", () => {
+  it("leaves nothing of its own VLAN, on the switch or on a host", () => {
+    const traces = [/^ +200$/m, / vid 200$/m, /as\.200@/, / vlan 300 /, /vlan_id 300/, /bs\.300@/];
+    expect(traces.filter((trace) => !trace.test(said.loaded))).toEqual([]);
+    expect(traces.filter((trace) => trace.test(said.shrunk))).toEqual([]);
+    expect([said.loaded, said.shrunk].map((state) => state.match(/^\tlink .* static$/gm).length)).toEqual([2, 1]);
+    expect(said.shrunk).toMatch(/ port sb .* vid 100$/m);
+  });
+
+  it("leaves the user's own entries in a VLAN that it shared", () => {
+    expect(said.afterwards).toMatch(/^sb .*\n +10$/m);
+    expect(said.afterwards).not.toMatch(/^sa .*\n +10$/m);
+    expect(said.afterwards).toMatch(/^02:00:00:00:00:01 dev sb vlan 10 /m);
+  });
+});
+
+it("a bridge that exists keeps its management VLAN", () => {
+  expect(said.heard).toMatch(/^frame login /);
+});
+
+it("ports' names stay text", () => {
+  for (const name of ODD_NAMES) expect(said.oddLists).toContain(`taprio 100: dev ${name} root`);
+  expect(said.odd).toBe("status 0");
+  expect(said.files).not.toMatch(/^[xy]$/m);
+});
