@@ -3,6 +3,8 @@ export {
   type DiffOptions,
   diffSchedules,
   type EquipmentChange,
+  type MakeBeforeBreak,
+  type PortName,
   type ScheduleDiff,
   type Skip,
   type SwitchOver,
@@ -14,6 +16,7 @@ export {
   type ExportResult,
   exportSchedule,
   type PortSummary,
+  type StageOptions,
 } from "./devices/export/index.ts";
 export {
   type CutCable,

@@ -1,5 +1,11 @@
 import { type Command, Option, type OptionValues } from "commander";
-import type { DeviceChange, EquipmentChange, ScheduleDiff } from "../../shared/devices/diff/index.ts";
+import type {
+  DeviceChange,
+  EquipmentChange,
+  MakeBeforeBreak,
+  PortName,
+  ScheduleDiff,
+} from "../../shared/devices/diff/index.ts";
 import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
 import { formatNs } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
@@ -61,8 +67,8 @@ function diffLines(diff: ScheduleDiff): string[] {
   ];
 }
 
-function equipmentLine({ kind, name, change, fields }: EquipmentChange): string {
-  return `${kind}${name && ` ${name}`}: ${change}${fields.length > 0 ? ` (${fields.join(", ")})` : ""}`;
+function equipmentLine({ kind, name, change, fields, formerId }: EquipmentChange): string {
+  return `${kind}${name && ` ${name}`}: ${change}${formerId ? ` from ${formerId}` : ""}${fields.length > 0 ? ` (${fields.join(", ")})` : ""}`;
 }
 
 function deviceLine({ id, ports, flows, streams = [], settings = [] }: DeviceChange): string {
@@ -72,6 +78,9 @@ function deviceLine({ id, ports, flows, streams = [], settings = [] }: DeviceCha
 
 function switchOverLines({ switchOver, switchOverStepNs }: ScheduleDiff): string[] {
   const { stepNs, stopFirst, drainNs, restart, shift, skip, startLater, startAfterNs } = switchOver;
+  const { pauseBestEffort, dropsBestEffort, makeBeforeBreak } = switchOver;
+  const isStaged = makeBeforeBreak !== undefined && makeBeforeBreak.stages.length > 1;
+  const named = (ports: readonly PortName[]): string[] => ports.map(({ node, port }) => `${node} ${port}`);
   const step = (items: readonly string[], text: (list: string) => string): string[] =>
     items.length > 0 ? [text(items.join(", "))] : [];
   const skipped = skip.map(
@@ -80,17 +89,46 @@ function switchOverLines({ switchOver, switchOverStepNs }: ScheduleDiff): string
   const steps = [
     ...step(stopFirst, (list) => `Stop ${list}, and wait ${formatNs(drainNs)}.`),
     ...step(
-      restart.map(({ node, port }) => `${node} ${port}`),
-      (list) => `Delete the running list of ${list}.`,
+      named(pauseBestEffort),
+      (list) => `Pause best-effort traffic on ${list} until all is done, or it can delay a frame.`,
     ),
-    "Configure the devices, before the switch-over.",
+    ...step(
+      named(dropsBestEffort),
+      (list) =>
+        `The scripts drop best-effort traffic on ${list} for about a cycle. If an earlier release loaded the running ` +
+        "lists, pause that traffic until all is done, or it can delay a frame.",
+    ),
+    ...step(named(restart), (list) => `Delete the running list of ${list}.`),
+    isStaged
+      ? `Before the switch-over, load ${stageName(0)} into ${makeBeforeBreak.stages[0].join(", ")}.`
+      : "Configure the devices, before the switch-over.",
     ...step(shift, (list) => `At the switch-over, give ${list} the new times.`),
     ...step(skipped, (list) => `Send nothing in periods that start this near to it: ${list}.`),
     ...step(startLater, (list) => `From ${formatNs(startAfterNs)} after it, start ${list}.`),
+    ...(isStaged ? laterStageLines(makeBeforeBreak) : []),
   ];
   const when =
     stepNs === switchOverStepNs
       ? `Switch over at the old base time plus a multiple of ${stepNs} ns.`
       : `Switch over at the old base time plus a multiple of ${stepNs} ns: keep --base-time, and export with --switch-at.`;
-  return [when, ...steps.map((text, index) => `  ${index + 1}. ${text}`)];
+  const { flows = [], interrupted = [] } = makeBeforeBreak ?? {};
+  return [
+    ...step(flows, (list) => `These change their routes or listeners without a stop: ${list}.`),
+    ...interrupted.map(({ id, listeners }) => `  ${id} misses ${listeners.join(", ")} until its new route is loaded.`),
+    when,
+    ...steps.map((text, index) => `  ${index + 1}. ${text}`),
+  ];
+}
+
+function stageName(index: number): string {
+  return `stage ${index + 1} (export NEW --from OLD --stage ${index + 1})`;
+}
+
+function laterStageLines({ stages, waitNs, stepNs }: MakeBeforeBreak): string[] {
+  return stages.slice(1).map((nodes, before) => {
+    const since = before === 0 ? "the switch-over" : "that";
+    const when =
+      before === stages.length - 2 ? `a new --switch-at, at a multiple of ${stepNs} ns` : "the same --switch-at";
+    return `From ${formatNs(waitNs)} after ${since}, load ${stageName(before + 1)} into ${nodes.join(", ")}, with ${when}.`;
+  });
 }

@@ -4,11 +4,12 @@ import { type Command, Option, type OptionValues } from "commander";
 import { bytesOf } from "../../shared/devices/export/exporter.ts";
 import type { ExportFile, ExportResult } from "../../shared/devices/export/index.ts";
 import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
-import { inFile } from "../../shared/model/errors.ts";
+import { InputError, inFile } from "../../shared/model/errors.ts";
 import { formatNs, listIds } from "../../shared/support/text.ts";
 import { isSameFile, readVerifiedSchedule, writeFolder } from "../files.ts";
 import { errorInFlags, gateOptionsOf, inFlags, printWarnings, timeFlags, withGateOptions } from "../gate-options.ts";
 import { counted, grouped, percent, printJson, printLines, table } from "../terminal.ts";
+import { parseCount } from "../values.ts";
 
 export function registerExport(program: Command): void {
   const command = program
@@ -23,13 +24,17 @@ export function registerExport(program: Command): void {
     .requiredOption("-o, --output <folder>", "where to write it");
   for (const option of Object.values(timeFlags())) command.addOption(option);
   command
-    .option("--from <schedule>", "yang-xml: also remove the streams of this running schedule that are gone")
+    .option("--from <schedule>", "the running schedule: for --stage, and for yang-xml to remove its streams")
+    .option("--stage <n>", "which of the stages that diff lists, for flows that change route", parseCount)
     .option("--json", "print the files, ports and warnings as JSON");
   withGateOptions(command).action(run);
 }
 
 async function run(path: string, flags: OptionValues): Promise<void> {
-  const options = gateOptionsOf(flags, timeFlags());
+  const options = { ...gateOptionsOf(flags, timeFlags()), stage: flags.stage };
+  if (flags.stage !== undefined && flags.from === undefined) {
+    throw new InputError({ place: "--stage", fault: "it needs the running schedule", fix: "Give that with --from." });
+  }
   const folder: string = flags.output;
   const { exportSchedule } = await import("../../shared/devices/export/index.ts");
   const schedule = await readVerifiedSchedule(path);

@@ -28,6 +28,7 @@ const DROP_WORDS: Record<DropReason, string> = {
   "launch-time": "dropped for its launch time",
   "stream-gate": "dropped by a stream gate",
   "no-forwarding": "dropped for want of a forwarding entry",
+  "sequence-number": "dropped for its sequence number",
   cut: "sent into a cut cable",
   lost: "lost",
   stuck: "stuck in a queue",
@@ -128,22 +129,23 @@ function resultLines({ flows, disturbed, drops, durationNs }: Simulation): strin
   const dropLines = drops.map(
     ({ flow, node, reason, frames }) => `  ${flow}: ${counted(frames, "frame")} ${DROP_WORDS[reason]} at ${node}`,
   );
-  const ran = `${counted(
-    flows.reduce((sum, { frames }) => sum + frames, 0),
-    "frame",
-  )} in ${formatNs(durationNs)}`;
-  const others = flows.some(({ faulted }) => faulted > 0) ? "all that no fault hit" : "all";
+  const sum = (field: "frames" | "leftOut"): number => flows.reduce((total, flow) => total + flow[field], 0);
+  const leftOut = sum("leftOut") > 0 ? `${grouped(sum("leftOut"))} left out for the switch-over; ` : "";
+  const ran = `${counted(sum("frames"), "frame")} in ${formatNs(durationNs)}: ${leftOut}`;
+  const others = `${leftOut ? "the others" : "all"}${flows.some(({ faulted }) => faulted > 0) ? " that no fault hit" : ""}`;
   return [
     ...table([["flow", "frames", "planned", "worst latency", "jitter", ""], ...rows], [0, 5]),
     ...(drops.length > 0 ? ["Not passed on:", ...firstLines(dropLines, MOST_DROPS)] : []),
     disturbed.length === 0
-      ? `${ran}: ${others} were on time.`
-      : `${ran}: ${counted(disturbed.length, "flow was", "flows were")} disturbed.`,
+      ? `${ran}${others} were on time.`
+      : `${ran}${counted(disturbed.length, "flow was", "flows were")} disturbed.`,
   ];
 }
 
-function remarkOn({ late, lost, faulted, endsOnTime }: SimulatedFlow): string {
-  const counts = Object.entries({ "hit by the fault": faulted, late, lost }).filter(([, count]) => count > 0);
+function remarkOn({ late, lost, leftOut, faulted, endsOnTime }: SimulatedFlow): string {
+  const counts = Object.entries({ "hit by the fault": faulted, "left out": leftOut, late, lost }).filter(
+    ([, count]) => count > 0,
+  );
   if (counts.length === 0) return "";
   return `${counts.map(([what, count]) => `${grouped(count)} ${what}`).join(", ")}; ${endsOnTime ? "recovers" : "does not recover"}`;
 }

@@ -88,6 +88,11 @@ export function ingressPort({ schedule }: DeployedSchedule, { from, to, cable }:
   return to.ports.find((back) => back.cable === cable)?.port ?? schedule.links[cable].toPort ?? from.id;
 }
 
+/** Whether frames leave with a sequence number. A rule that knows of none passes it on as part of the payload. */
+export function isNumberedOn(rule: Rule, output: Output, cameNumbered: boolean): boolean {
+  return rule.isNumbered || rule.numbers ? output.isNumbered && (cameNumbered || rule.numbers) : cameNumbered;
+}
+
 /** The history covers all frames that can be under way, and outlives a period or two without any. */
 function recoveryOf({ flow, route }: Stream): Recovery {
   return {

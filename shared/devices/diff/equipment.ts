@@ -5,6 +5,7 @@ import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { byField } from "../../model/setting-fields.ts";
 import { linkName } from "../../support/text.ts";
+import type { Renamed } from "../switch-over/renames.ts";
 
 /** What happened to one node or link, or to the network's settings. */
 export interface EquipmentChange {
@@ -13,9 +14,11 @@ export interface EquipmentChange {
   /** A node's id, or a link's ends and id. */
   name: string;
   /** What happened to it. One that goes down or up can have changed too. */
-  change: "added" | "removed" | "down" | "up" | "changed";
+  change: "added" | "removed" | "down" | "up" | "changed" | "renamed";
   /** The fields that changed, other than `down`. */
   fields: string[];
+  /** The id that one that is `renamed` had. */
+  formerId?: string;
 }
 
 const SETTINGS = ["cycleNs", "defaults", "marginNs", "gridNs", "wrap", "waitQueues"] as const;
@@ -27,7 +30,7 @@ interface Item {
   readonly down?: boolean | null | undefined;
 }
 
-export function diffEquipment(before: Schedule, after: Schedule): EquipmentChange[] {
+export function diffEquipment({ schedule: before, nodes, cables }: Renamed, after: Schedule): EquipmentChange[] {
   const stated = <T extends Item>(items: readonly T[]): T[] =>
     items.map((item) => ({ ...item, down: item.down ?? false }));
   const wanted = { nodes: stated(after.nodes), links: stated(after.links) };
@@ -48,7 +51,16 @@ export function diffEquipment(before: Schedule, after: Schedule): EquipmentChang
   const unstated = byField(DEPLOYMENT_FIELDS, "unstated");
   if (differingFields(before.deployment ?? {}, after.deployment ?? {}, unstated, []).length > 0)
     fields.push("deployment");
+  const renamed = (kind: "node" | "link", item: Item, formerId = ""): EquipmentChange => ({
+    kind,
+    name: nameOf(item),
+    change: "renamed",
+    fields: [],
+    formerId,
+  });
   return [
+    ...[...nodes].map(([old, id]) => renamed("node", { id }, old)),
+    ...[...cables].map(([old, id]) => renamed("link", { ...old, id }, old.id)),
     ...whole("node", "added", lists.nodes),
     ...whole(
       "node",

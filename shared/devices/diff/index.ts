@@ -3,6 +3,7 @@ import { diffFlows, type FlowChanges } from "../../model/compare/revisions.ts";
 import { type Deployment, deploymentSchema } from "../../model/deployment.ts";
 import { parseWith } from "../../model/parse.ts";
 import type { Schedule } from "../../model/schedule.ts";
+import { quote } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
 import { type DeviceChange, type DeviceChanges, diffDevices } from "../config/compare.ts";
 import { type Configuration, configurationOf } from "../config/index.ts";
@@ -12,10 +13,12 @@ import { HoldError } from "../gates/check.ts";
 import { type DeployedSchedule, resolveDeployed, withSettings } from "../gates/deployed.ts";
 import { lacksRate } from "../gates/limits.ts";
 import { commonMultiple } from "../gates/timebase.ts";
-import { planSwitchOver, type Skip, type SwitchOver } from "../switch-over/steps.ts";
+import { type MakeBeforeBreak, planTransition, type SwitchOver } from "../switch-over/index.ts";
+import { underNewNames } from "../switch-over/renames.ts";
+import type { PortName, Skip } from "../switch-over/steps.ts";
 import { diffEquipment, type EquipmentChange } from "./equipment.ts";
 
-export type { DeviceChange, EquipmentChange, Skip, SwitchOver };
+export type { DeviceChange, EquipmentChange, MakeBeforeBreak, PortName, Skip, SwitchOver };
 
 /** The settings that the schedules are exported with, since limits decide which windows merge. */
 export interface DiffOptions extends Deployment {
@@ -45,26 +48,32 @@ export async function diffSchedules(
 ): Promise<ScheduleDiff> {
   const { format, ...settings } = parseWith(diffOptionsSchema, options);
   const target = format && (await loadExporter(format));
-  let revisions = [oldSchedule, newSchedule].map((schedule) => resolveDeployed(verified(schedule), settings, target));
-  const warnings: string[] = [];
+  const [running, next] = [verified(oldSchedule), verified(newSchedule)];
+  const renamed = underNewNames(running, next);
+  let revisions = [renamed.schedule, next].map((schedule) => resolveDeployed(schedule, settings, target));
+  const warnings = [...renamed.nodes].map(
+    ([old, id]) =>
+      `${quote(old)} is taken to be ${quote(id)} now, and ports that are named after it follow. ` +
+      "If it is another device, load its whole configuration.",
+  );
   if (revisions.some(lacksRate)) {
     revisions = revisions.map((deployed) => withSettings(deployed, { ...deployed.settings, guardBandBytes: 0 }));
     warnings.push("Links have no rate, so gate lists are compared without guard bands. Give one with `rateMbps`.");
   }
   const [before, after] = configurationsOf(revisions, warnings);
   const changes = diffDevices(before, after);
-  const switchOver = planSwitchOver(before, after, changes.devices);
+  const transition = planTransition(before, after);
   const repeatsNs = [before, after].flatMap(({ deployed, lists }) => [
     ...deployed.flows.map(({ periodNs }) => periodNs),
     ...lists.filter(({ transmissions }) => transmissions.length > 0).map(({ cycleNs }) => cycleNs),
   ]);
   return {
     ...diffFlows(before.deployed, after.deployed),
-    equipment: diffEquipment(before.deployed.schedule, after.deployed.schedule),
+    equipment: diffEquipment(renamed, next),
     ...changes,
     switchOverStepNs: String(commonMultiple(repeatsNs)),
-    switchOver: switchOver.steps,
-    warnings: [...warnings, ...switchOver.warnings],
+    switchOver: transition.switchOver,
+    warnings: [...warnings, ...transition.warnings],
   };
 }
 

@@ -51,15 +51,17 @@ export function streamsFile({ nodes, deployed }: Configuration): ExportFile {
 /** Flow by flow, along each route. */
 function forwardingFile({ nodes, deployed }: Configuration): ExportFile {
   const input = ["node", "id", "destinationMac", "inPort", "inVlan", "gateOpensNs", "gateOpenNs", "numbers"];
-  const rules = nodes.map((node) => groupBy(unshared(node.rules), ({ flow }) => flow));
+  const rules = deployed.network.nodes.flatMap((node) =>
+    unshared(nodes[node.index].rules).map((rule) => ({ node, ...rule })),
+  );
+  const rulesOf = groupBy(rules, ({ flow }) => flow);
   const rows = deployed.timedFlows.flatMap(({ flow, route }) => {
-    const links = route.trees.flatMap((tree) => tree.links);
-    const own = [...new Set(links.map(({ to }) => to))].flatMap((node) =>
-      (rules[node.index].get(flow.id) ?? []).map((rule) => ({ node, ...rule })),
-    );
+    const own = rulesOf.get(flow.id) ?? [];
     const firstVlan = Math.min(...own.map(({ vlan }) => vlan));
     const hopOf = ({ node, port, vlan }: (typeof own)[number]): number =>
-      route.trees[vlan - firstVlan].links.findIndex((link) => link.to === node && ingressPort(deployed, link) === port);
+      (route.trees.at(vlan - firstVlan) ?? route).links.findIndex(
+        (link) => link.to === node && ingressPort(deployed, link) === port,
+      );
     own.sort((a, b) => a.vlan - b.vlan || hopOf(a) - hopOf(b));
     return own.flatMap(({ node, port, mac, vlan, priority, gate, numbers, outputs, isListener }): Row[] => {
       const row = [node.id, flow.id, mac, port, vlan, gate?.opensNs ?? "", gate?.openNs ?? "", yesOrNo(numbers)];

@@ -5,19 +5,27 @@ import type { Schedule } from "../../model/schedule.ts";
 import { formatNs, listIds } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
 import { type Configuration, configurationOf } from "../config/index.ts";
+import { buildStreams } from "../config/streams.ts";
 import { HoldError } from "../gates/check.ts";
-import { type DeployedSchedule, resolveDeployed } from "../gates/deployed.ts";
-import { lacksRate } from "../gates/limits.ts";
+import { type DeployedSchedule, resolveDeployed, withSettings } from "../gates/deployed.ts";
+import { attempt, lacksRate } from "../gates/limits.ts";
 import { buildGateLists, type GateList } from "../gates/lists.ts";
 import { PROFILES } from "../gates/profiles.ts";
 import { type PortSummary, summarizePort } from "../gates/summary.ts";
 import { commonMultiple, type Timebase } from "../gates/timebase.ts";
 import { controlClassWarnings, listWarnings, NO_MARGIN } from "../gates/warnings.ts";
+import { underNewNames } from "../switch-over/renames.ts";
 import type { Exporter, ExportFile } from "./exporter.ts";
 import { loadExporter } from "./exporters.ts";
-import { type ExportFormat, type ExportOptions, exportFormatSchema, exportOptionsSchema } from "./options.ts";
+import {
+  type ExportFormat,
+  type ExportOptions,
+  exportFormatSchema,
+  type StageOptions,
+  stageOptionsSchema,
+} from "./options.ts";
 
-export type { ExportFile, ExportFormat, ExportOptions, PortSummary };
+export type { ExportFile, ExportFormat, ExportOptions, PortSummary, StageOptions };
 
 /** A schedule as device configuration. */
 export interface ExportResult {
@@ -36,27 +44,32 @@ export interface ExportResult {
 export async function exportSchedule(
   schedule: Schedule,
   format: ExportFormat,
-  options: ExportOptions = {},
+  options: StageOptions = {},
   running?: Schedule,
 ): Promise<ExportResult> {
   const exporter = await loadExporter(parseWith(exportFormatSchema, format));
-  const { baseTimeNs = 0, switchAtNs = baseTimeNs, ...settings } = parseWith(exportOptionsSchema, options);
+  const { baseTimeNs = 0, switchAtNs = baseTimeNs, stage, ...settings } = parseWith(stageOptionsSchema, options);
   const timebase = { baseTimeNs: BigInt(baseTimeNs), switchAtNs: BigInt(switchAtNs) };
   if (timebase.switchAtNs < timebase.baseTimeNs) {
     throw new InputError({ fault: "the switch-over is before the base time", fix: "Give a later `switchAtNs`." });
   }
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
-  const configuration = configure(schedule, exporter, settings, warn);
+  const next = verified(schedule);
+  const previous = running === undefined ? undefined : underNewNames(verified(running), next).schedule;
+  const [configuration, old] =
+    stage === undefined
+      ? [configure(next, exporter, settings, warn), previous && configure(previous, exporter, settings, () => {})]
+      : await configureStage(stage, next, previous, exporter, settings);
   const { deployed, lists } = configuration;
   warnings.push(
     ...leftOutWarnings(deployed.schedule),
     ...listWarnings(deployed, lists),
     ...phaseWarnings(deployed, timebase),
   );
-  if (!exporter.isForReading) warnings.push(...controlClassWarnings(deployed, lists), ...streamWarnings(deployed));
-  const old = running === undefined ? undefined : configure(running, exporter, settings, () => {}).nodes;
-  const written = await exporter.write({ ...configuration, timebase, running: old, warn });
+  if (!exporter.isForReading)
+    warnings.push(...controlClassWarnings(deployed, lists), ...streamWarnings(deployed, lists));
+  const written = await exporter.write({ ...configuration, timebase, running: old?.nodes, warn });
   const files = exporter.isLinux ? withoutNetconfOnly(written, configuration, warn) : written;
   if (files.length === 0) warn("The network has no node that this format configures, so there are no files.");
   if (listsStreams(deployed, exporter)) {
@@ -79,10 +92,32 @@ function configure(
   settings: Deployment,
   warn: (text: string) => void,
 ): Configuration {
-  const deployed = resolveDeployed(verified(schedule), settings, exporter);
+  const deployed = resolveDeployed(schedule, settings, exporter);
   const lists = listsFor(deployed, exporter, warn);
   const needsStreams = deployed.settings.streams || listsStreams(deployed, exporter);
   return configurationOf(deployed, lists, needsStreams ? undefined : []);
+}
+
+/** A stage of the switch-over, and the configuration that runs before it. */
+async function configureStage(
+  stage: number,
+  schedule: Schedule,
+  running: Schedule | undefined,
+  exporter: Exporter,
+  settings: Deployment,
+): Promise<[Configuration, Configuration]> {
+  if (running === undefined) {
+    throw new InputError({ fault: "`stage` needs the schedule that is running", fix: "Give that too." });
+  }
+  const { planTransition } = await import("../switch-over/index.ts");
+  const [before, after] = [running, schedule].map((one) => configurationOf(resolveDeployed(one, settings, exporter)));
+  const all = [before, ...planTransition(before, after).stages];
+  if (stage >= all.length) {
+    const fault = `there is no stage ${stage}: the last of this switch-over is ${all.length - 1}`;
+    throw new InputError({ fault, fix: "Compare the schedules with the same format and settings to see its stages." });
+  }
+  const lists = all[stage].lists.filter(({ link }) => exporter.covers?.(link.from) ?? true);
+  return [{ ...all[stage], lists }, all[stage - 1]];
 }
 
 /** Talkers must know their priorities as soon as there is more than one, or more than one route. */
@@ -137,15 +172,18 @@ function phaseWarnings({ flows }: DeployedSchedule, { baseTimeNs, switchAtNs }: 
   ];
 }
 
-function streamWarnings({ settings, network, timedFlows, priorities }: DeployedSchedule): string[] {
+function streamWarnings(deployed: DeployedSchedule, lists: readonly GateList[]): string[] {
+  const { settings, network, timedFlows, priorities } = deployed;
   if (settings.streams) return network.marginNs === 0 && timedFlows.length > 0 ? [NO_MARGIN] : [];
   const astray = timedFlows.filter(({ flow, route }) => {
     const { priority = priorities[route.queue] } = flow.definition;
     return priority !== priorities[route.queue];
   });
   if (astray.length === 0) return [];
+  const whole = attempt(() => buildStreams(withSettings(deployed, { ...settings, streams: true }), lists));
+  const alternative = whole instanceof InputError ? "" : ", or use `streams`, with which the switches correct that";
   return [
-    `The priority of ${listIds(astray.map(({ flow }) => flow.id))} does not select the queue that the gates open. ` +
-      "Export with `streams`, whose stream gates correct that, or leave the priority out.",
+    `The priority of ${listIds(astray.map(({ flow }) => flow.id))} does not select the queue that the gates open, so ` +
+      `its frames miss their windows. Leave the priority out and send them with that of their queue${alternative}.`,
   ];
 }

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { type Deployment, deploymentSchema } from "../../model/deployment.ts";
-import { countSchema, optional } from "../../model/fields.ts";
+import { countSchema, optional, positiveCountSchema } from "../../model/fields.ts";
 
 export const EXPORT_FORMATS = ["csv", "yang-json", "yang-xml", "taprio", "tsnkit", "xlsx"] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
@@ -27,3 +27,11 @@ export const exportOptionsSchema = z.extend(deploymentSchema, {
   ),
   switchAtNs: optional(ptpTimeSchema, "When the configuration takes over, in PTP time. Default: at the base time."),
 }) satisfies z.ZodMiniType<ExportOptions>;
+
+/** For `exportSchedule`, which can also be given the running schedule. */
+export interface StageOptions extends ExportOptions {
+  /** Which of the stages of `switchOver.makeBeforeBreak` to export, from 1. It needs the running schedule. */
+  stage?: number | undefined;
+}
+
+export const stageOptionsSchema = z.extend(exportOptionsSchema, { stage: z.optional(positiveCountSchema) });

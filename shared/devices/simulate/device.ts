@@ -1,9 +1,11 @@
 // A node with the configurations that it is given, one after the other.
 import { groupBy } from "../../support/group-by.ts";
-import type { NodeConfig, Rule } from "../config/node-config.ts";
+import type { NodeConfig, Output, Rule } from "../config/node-config.ts";
 import { ingressPort } from "../config/streams.ts";
 import type { DeployedSchedule } from "../gates/deployed.ts";
 import type { GateList } from "../gates/lists.ts";
+import { pilesUpBestEffort, runsGate } from "../switch-over/kernel.ts";
+import { outputsOf } from "./forwarding.ts";
 import { Policer } from "./policer.ts";
 import { type Egress, Port } from "./port.ts";
 
@@ -11,8 +13,10 @@ export interface LoadTimes {
   readonly loadNs: number;
   /** When that which can wait for a time takes over. */
   readonly switchNs: number;
-  /** Whether the port is given its list. If not, the running one stays. */
-  readonly reloads: (port: string) => boolean;
+  /** The ports that are given their lists. The others keep the running one. */
+  readonly reloaded: readonly string[];
+  /** The ports without best-effort traffic meanwhile. */
+  readonly paused: readonly string[];
 }
 
 /** One configuration, in force from `loadNs`. */
@@ -28,6 +32,7 @@ export interface Loaded {
 interface Stop {
   readonly rule: Rule;
   readonly policer: Policer;
+  readonly outputs: readonly Output[];
 }
 
 type Header = Pick<Rule, "flow" | "mac" | "sourceMac">;
@@ -71,15 +76,25 @@ export class Device {
       const running = this.ports.get(link.port);
       const port = running ?? new Port(this.lagNs);
       if (!running) port.gates.load(list);
-      else if (times?.reloads(link.port)) port.gates.load(list, config.takesList ? loadNs : nextStartNs(list.cycleNs));
+      else if (times?.reloaded.includes(link.port)) {
+        const atNs = config.takesList ? loadNs : nextStartNs(list.cycleNs);
+        const old = port.gates.listAt(loadNs);
+        if (pilesUpBestEffort(old.entries, old) && !times.paused.includes(link.port)) port.overrunNs = atNs;
+        port.gates.load(list, atNs);
+      }
       this.ports.set(link.port, port);
       egress.set(link.port, { port, link, farPort: ingressPort(deployed, link) });
     }
-    const stops = config.rules.map((rule) => {
+    const running = this.loads.at(0);
+    const stops = config.rules.map((rule): Stop => {
       const { port, vlan, gate } = rule;
-      const old = this.loads.length > 0 ? stopOf(this.latest, rule, port, vlan) : undefined;
+      const outputs = outputsOf(config, rule, rule);
+      const old = running && stopOf(running, rule, port, vlan);
+      if (old && runsGate([old.rule], rule)) return { rule, outputs, policer: old.policer };
       const fromNs = gate ? nextStartNs(gate.periodNs) + gate.opensNs : -Infinity;
-      return { rule, policer: new Policer(gate, fromNs, old?.policer) };
+      // Until its base time, the kernel's new gate passes everything, and a switch's runs its old list, or is shut.
+      const predecessor = config.runsIn === "kernel" ? new Policer() : old?.rule.gate && old.policer;
+      return { rule, outputs, policer: new Policer(gate, fromNs, predecessor) };
     });
     this.loads.unshift({ config, loadNs, egress, stops: groupBy(stops, ({ rule }) => keyOf(config, rule)) });
   }

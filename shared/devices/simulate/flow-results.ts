@@ -18,6 +18,8 @@ export interface SimulatedFlow {
   late: number;
   /** Frames that did not reach every listener. */
   lost: number;
+  /** Frames that the steps of a switch-over keep from a listener, of a flow that both schedules have. */
+  leftOut: number;
   /** Frames that were made late or lost on purpose, or that were due while their talker babbled. */
   faulted: number;
   /** Its last period was on time, so whatever happened before did not last. */
@@ -57,24 +59,30 @@ export function judge(
       plannedLatencyNs: route.latencyNs,
       late: 0,
       lost: 0,
+      leftOut: 0,
       faulted: 0,
       endsOnTime: true,
     };
     tallies.set(flow.id, { result, lastDueNs: -Infinity, leastSlackNs: Infinity, mostSlackNs: -Infinity });
   }
-  for (const { flow, number, reached, arrivalNs, dueNs, plannedLatencyNs, isFaulted } of due) {
+  for (const { flow, number, reached, arrivalNs, dueNs, duty, isLeftOut, isFaulted } of due) {
     const tally = tallies.get(flow.id);
     if (!tally) continue;
     const { result } = tally;
-    const hasArrived = flow.destinations.every(({ id }) => reached.includes(id));
-    const slackNs = plannedLatencyNs - (arrivalNs - dueNs);
-    const isOnTime = hasArrived && slackNs >= -marginNs;
     result.frames++;
+    if (isLeftOut) {
+      result.leftOut++;
+      continue;
+    }
+    const hasArrived = duty.listeners.every((id) => reached.includes(id));
+    const slackNs = duty.plannedLatencyNs - (arrivalNs - dueNs);
+    const isOnTime = hasArrived && slackNs >= -marginNs;
     result.endsOnTime = isOnTime && (result.endsOnTime || dueNs > tally.lastDueNs);
     tally.lastDueNs = dueNs;
     if (isFaulted) result.faulted++;
     else if (!hasArrived) result.lost++;
     else if (!isOnTime) result.late++;
+    else if (duty.interrupted?.some((id) => !reached.includes(id))) result.leftOut++;
     if (isFaulted || !hasArrived) continue;
     result.worstLatencyNs = Math.max(result.worstLatencyNs ?? 0, arrivalNs - dueNs);
     if (number < flow.frames - 1) continue;

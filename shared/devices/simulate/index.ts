@@ -1,3 +1,4 @@
+import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import { InputError } from "../../model/errors.ts";
 import { parseWith } from "../../model/parse.ts";
 import type { Schedule } from "../../model/schedule.ts";
@@ -5,7 +6,9 @@ import { listIds } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
 import { configurationOf } from "../config/index.ts";
 import { loadExporter } from "../export/exporters.ts";
+import { exportSchedule } from "../export/index.ts";
 import { resolveDeployed } from "../gates/deployed.ts";
+import { underNewNames } from "../switch-over/renames.ts";
 import type { Drop, SimulatedFlow } from "./flow-results.ts";
 import type { DropReason } from "./network.ts";
 import {
@@ -21,7 +24,7 @@ export type { CutCable, Drop, DropReason, LateFrame, LostFrame, SimulatedFlow, S
 
 /** What happened to the frames. */
 export interface Simulation {
-  /** No frame was late or lost, other than those that a fault hit directly. */
+  /** No frame was late or lost, other than those that a fault hit directly. Frames may have been left out. */
   passed: boolean;
   /** For how long the talkers sent. */
   durationNs: number;
@@ -31,7 +34,7 @@ export interface Simulation {
   disturbed: string[];
   /** Where frames ended. */
   drops: Drop[];
-  /** What the run did not cover, and what would have protected the flows. */
+  /** The warnings of the export and of the switch-over, what the run did not cover, and what would have protected the flows. */
   warnings: string[];
 }
 
@@ -49,13 +52,18 @@ export async function simulate(schedule: Schedule, options: SimulateOptions = {}
     });
   }
   const target = format && (await loadExporter(format));
-  const schedules = from === undefined ? [schedule] : [from, schedule];
-  const configurations = schedules.map((one) => configurationOf(resolveDeployed(verified(one), checked, target)));
+  const next = verified(schedule);
+  const schedules = from === undefined ? [next] : [underNewNames(verified(from), next).schedule, next];
+  const configurations = schedules.map((one) => configurationOf(resolveDeployed(one, checked, target)));
+  const settings = Object.fromEntries(Object.entries(checked).filter(([field]) => field in DEPLOYMENT_FIELDS));
+  const exported = await exportSchedule(schedule, format ?? "csv", settings);
   const result = runConfigurations(configurations, checked);
   const disturbed = result.flows.filter((flow) => flow.late + flow.lost > 0).map(({ id }) => id);
   const unseen = result.flows.filter(({ frames }) => frames === 0).map(({ id }) => id);
   const isUnprotected = Boolean(late?.length || babble?.length) && !configurations[0].deployed.settings.streams;
   const warnings = [
+    ...exported.warnings,
+    ...result.warnings,
     unseen.length > 0 && `No frame of ${listIds(unseen)} was due in this time. Give a longer \`durationNs\`.`,
     disturbed.length > 0 &&
       isUnprotected &&

@@ -5,16 +5,20 @@ import type { Link, Node } from "../../model/network.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { MinHeap } from "../../support/min-heap.ts";
 import type { Configuration } from "../config/index.ts";
+import { isNumberedOn } from "../config/streams.ts";
 import { Device, type LoadTimes, stopOf } from "./device.ts";
+import { outputsOf, priorityOf } from "./forwarding.ts";
 import type { Copy, Frame, Port } from "./port.ts";
 
-export type DropReason = "launch-time" | "stream-gate" | "no-forwarding" | "cut" | "lost" | "stuck";
+export type DropReason = "launch-time" | "stream-gate" | "no-forwarding" | "sequence-number" | "cut" | "lost" | "stuck";
 
 export interface Conditions {
   /** How far a node's clock is behind. */
   readonly lagNs: (node: string) => number;
   /** How much longer than its least a switch takes, from 0 to 1. */
   readonly delay: (frame: Frame, node: Node) => number;
+  /** When a node is loaded within a stage of a switch-over, from 0 to 1. */
+  readonly turn: (node: string, stage: number) => number;
   readonly isCut: (link: Link) => boolean;
   readonly bestEffortLoad: boolean;
   readonly onDrop: (frame: Frame, node: string, reason: DropReason) => void;
@@ -63,12 +67,12 @@ export class SimulatedNetwork {
     }
   }
 
-  enqueue(copy: Copy, nowNs: number, eliminates = false): void {
+  enqueue(copy: Copy, nowNs: number, isOnlyOnce = false): void {
     const {
       frame,
       egress: { port },
     } = copy;
-    if (eliminates) {
+    if (isOnlyOnce) {
       if (frame.passed.includes(port)) return;
       frame.passed.push(port);
     }
@@ -78,7 +82,7 @@ export class SimulatedNetwork {
   }
 
   /** Puts a frame on the wire, whatever the gates say. */
-  transmit({ frame, egress: { link, port, farPort }, vlan }: Copy, startNs: number): void {
+  transmit({ frame, egress: { link, port, farPort }, vlan, isNumbered }: Copy, startNs: number): void {
     const { onDrop, onSend, isCut, delay } = this.conditions;
     const lengthNs = wireNs(frame.flow, link);
     port.idleNs = startNs + lengthNs;
@@ -90,9 +94,12 @@ export class SimulatedNetwork {
     const device = this.device(node.id);
     const loaded = device.loadedAt(firstBitNs);
     const stop = stopOf(loaded, frame.sending, farPort, vlan);
-    if (!stop) return onDrop(frame, node.id, "no-forwarding");
-    if (!stop.policer.admits(firstBitNs - device.lagNs, lengthNs)) return onDrop(frame, node.id, "stream-gate");
-    if (stop.rule.isListener) {
+    const rule = stop?.rule;
+    const outputs = stop?.outputs ?? outputsOf(loaded.config, { ...frame.sending, port: farPort, vlan });
+    if (!stop && outputs.length === 0) return onDrop(frame, node.id, "no-forwarding");
+    if (stop && !stop.policer.admits(firstBitNs - device.lagNs, lengthNs)) return onDrop(frame, node.id, "stream-gate");
+    if (rule?.isListener && isNumbered && !rule.isNumbered) onDrop(frame, node.id, "sequence-number");
+    else if (rule?.isListener) {
       this.at(firstBitNs + lengthNs, (nowNs) => {
         if (frame.reached.includes(node.id)) return;
         frame.reached.push(node.id);
@@ -100,15 +107,28 @@ export class SimulatedNetwork {
       });
     }
     const delayNs = node.processingNs + (node.spreadNs && Math.round(node.spreadNs * delay(frame, node)));
-    for (const output of stop.rule.outputs) {
+    const priority = priorityOf(loaded.config, frame.sending.tagPriority, rule);
+    const hasNumber = isNumbered || rule?.numbers;
+    for (const output of outputs) {
+      const { recovery } = output;
       const egress = loaded.egress.get(output.port);
       if (!egress) continue;
+      if (recovery && !hasNumber && !recovery.takesUnnumbered) {
+        onDrop(frame, node.id, "sequence-number");
+        continue;
+      }
+      const isAstray = !rule?.outputs.includes(output);
+      const copy = {
+        frame,
+        egress,
+        priority,
+        vlan: output.vlan,
+        isNumbered: rule && !isAstray ? isNumberedOn(rule, output, isNumbered) : isNumbered,
+      };
+      // A flooded frame leaves each port once, or it would circle in a ring for ever.
+      const isOnlyOnce = isAstray || Boolean(recovery && hasNumber);
       this.at(firstBitNs + heardNs(link, egress.link, lengthNs) + delayNs, (nowNs) =>
-        this.enqueue(
-          { frame, egress, vlan: output.vlan, priority: stop.rule.priority },
-          nowNs,
-          output.recovery !== undefined,
-        ),
+        this.enqueue(copy, nowNs, isOnlyOnce),
       );
     }
   }
@@ -125,9 +145,7 @@ export class SimulatedNetwork {
       if (mayNs < startNs) [chosen, startNs] = [trafficClass, mayNs];
     }
     if (startNs > localNs) return this.wake(port, startNs + port.lagNs);
-    const busyNs = this.conditions.bestEffortLoad
-      ? port.gates.bestEffortEndNs(port.idleNs - port.lagNs, localNs)
-      : -Infinity;
+    const busyNs = this.conditions.bestEffortLoad ? port.bestEffortEndNs(localNs) : -Infinity;
     if (busyNs > localNs) {
       port.idleNs = busyNs + port.lagNs;
       return this.wake(port, port.idleNs);

@@ -14,7 +14,7 @@ export interface Frame {
   /** The ids of the listeners that have it, and when the last of them first got it. */
   readonly reached: string[];
   arrivalNs: number;
-  /** The ports that have eliminated its further copies. */
+  /** The ports that let no further copy of it pass. */
   readonly passed: Port[];
 }
 
@@ -25,6 +25,7 @@ export interface Copy {
   readonly vlan: number;
   /** What picks its queue. */
   readonly priority: number;
+  readonly isNumbered: boolean;
 }
 
 /** A port, and the cable in it. */
@@ -43,9 +44,18 @@ export class Port {
   readonly lagNs: number;
   idleNs = -Infinity;
   wakeNs = Infinity;
+  /** When best-effort frames that have piled up overrun their gate, by its own clock. */
+  overrunNs = Infinity;
 
   constructor(lagNs: number) {
     this.lagNs = lagNs;
+  }
+
+  /** Until when best effort can keep the port from starting a frame at `localNs`. */
+  bestEffortEndNs(localNs: number): number {
+    if (localNs < this.overrunNs) return this.gates.bestEffortEndNs(this.idleNs - this.lagNs, localNs);
+    this.overrunNs = Infinity;
+    return localNs + this.gates.listAt(localNs).fullFrameNs;
   }
 
   queued(): Copy[] {

@@ -1,18 +1,17 @@
-import { roundUp } from "../../support/arithmetic.ts";
-import { diffDevices } from "../config/compare.ts";
 import type { Configuration } from "../config/index.ts";
-import type { Sending } from "../config/node-config.ts";
-import { planSwitchOver, type SwitchOver } from "../switch-over/steps.ts";
 import { type Drop, judge, type SimulatedFlow } from "./flow-results.ts";
 import { type Conditions, SimulatedNetwork } from "./network.ts";
 import type { SimulateOptions } from "./options.ts";
 import { conditionsOf, scenarioOf } from "./scenario.ts";
+import { planSwitching, startSwitching } from "./switching.ts";
 import { type Bench, startBabbling, startTalkers } from "./talkers.ts";
 
 export interface RunResult {
   readonly durationNs: number;
   readonly flows: SimulatedFlow[];
   readonly drops: Drop[];
+  /** Of the switch-over. */
+  readonly warnings: string[];
 }
 
 /** Runs one configuration, or switches over from the first of two to the second. `onSend` sees every transmission. */
@@ -33,45 +32,21 @@ export function runConfigurations(
     },
   };
   const [first, second] = [configurations[0], configurations.at(1)];
-  const devices = second ? diffDevices(first, second).devices : [];
-  const steps = second && planSwitchOver(first, second, devices).steps;
-  const switchNs = steps ? roundUp(Math.ceil(durationNs / 2), Number(steps.stepNs)) : Infinity;
-  const fromNs = steps ? switchNs - Math.ceil(durationNs / 2) : 0;
-  const toNs = fromNs + durationNs;
+  const switching = second && planSwitching(first, second, durationNs, options.abrupt);
+  const { fromNs = 0, toNs = durationNs, times = [] } = switching ?? {};
   const network = new SimulatedNetwork(conditions);
-  const bench: Bench = { network, conditions, faults: faultsFrom(fromNs), due: [] };
+  const bench: Bench = { network, conditions, faults: faultsFrom(fromNs, times.at(0)), due: [] };
   network.load(first);
-  if (second && steps) {
-    const loadNs = options.abrupt ? switchNs : switchNs - Math.ceil(durationNs / 8);
-    const [sendsOld, sendsNew] = talkersOf(options.abrupt ? undefined : steps, loadNs, switchNs);
-    startTalkers(bench, first, { fromNs, toNs, sends: sendsOld });
-    const configured = new Set(devices.map(({ id }) => id));
-    network.load(second, (node) => ({ loadNs, switchNs, reloads: () => configured.has(node) }));
-    startTalkers(bench, second, { fromNs: switchNs, toNs, sends: sendsNew });
-  } else {
-    startTalkers(bench, first, { fromNs, toNs, sends: () => true });
-  }
+  if (switching) startSwitching(bench, switching);
+  else startTalkers(bench, first, { toNs, periodsOf: () => [0, Infinity] });
   startBabbling(bench, second ?? first);
   network.run(toNs + graceNs(configurations));
   const marginNs = Math.max(...revisions.map(({ network }) => network.marginNs));
-  return { durationNs, flows: judge(revisions, bench.due, marginNs), drops: [...drops.values()] };
-}
-
-type Sends = (sending: Sending, periodStartNs: number) => boolean;
-
-/** In which periods talkers send by the old configuration and by the new, if they follow `steps`. */
-function talkersOf(steps: SwitchOver | undefined, loadNs: number, switchNs: number): [Sends, Sends] {
-  if (!steps) return [(_, periodStartNs) => periodStartNs < switchNs, () => true];
-  const [stopped, started] = [new Set(steps.stopFirst), new Set(steps.startLater)];
-  const skips = new Map(steps.skip.map((skip) => [skip.id, skip]));
-  return [
-    ({ flow: id, startNs }, periodStartNs) =>
-      stopped.has(id)
-        ? periodStartNs + startNs + steps.drainNs <= loadNs
-        : periodStartNs < switchNs - (skips.get(id)?.beforeNs ?? 0),
-    ({ flow: id }, periodStartNs) =>
-      periodStartNs >= switchNs + (started.has(id) ? steps.startAfterNs : (skips.get(id)?.afterNs ?? 0)),
-  ];
+  const warnings = [...(switching?.warnings ?? [])];
+  if (times.some(({ switchNs }) => switchNs >= toNs)) {
+    warnings.push("The run ends before the last stage of the switch-over takes over. Give a longer `durationNs`.");
+  }
+  return { durationNs, flows: judge(revisions, bench.due, marginNs), drops: [...drops.values()], warnings };
 }
 
 /** How long after the talkers' last frame the run goes on, so that a late frame is told from a lost one. */

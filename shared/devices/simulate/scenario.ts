@@ -14,15 +14,16 @@ import type { Faults } from "./talkers.ts";
 
 /** Transmissions: what a run keeps to unless it is given a duration, and what it cannot pass. */
 const TRANSMISSIONS = { usual: 1_000_000, most: 20_000_000 };
-/** A babbling port sends no more frames than this. */
+/** A babbling port sends no more frames than this, and through a switch-over so many times more. */
 const BABBLED_FRAMES = 20_000;
+const LONGEST_BABBLE = 20;
 /** Periods after a fault, to show whether a flow recovers. */
 const RECOVERY_PERIODS = 6;
 
 export interface Scenario {
   readonly durationNs: number;
-  /** Counted from the start of the run. */
-  readonly faultsFrom: (startNs: number) => Faults;
+  /** Counted from the start of the run. With a switch-over, talkers babble through that instead. */
+  readonly faultsFrom: (startNs: number, switchOver?: { loadNs: number; switchNs: number }) => Faults;
 }
 
 export function scenarioOf(revisions: readonly DeployedSchedule[], options: SimulateOptions): Scenario {
@@ -72,13 +73,16 @@ export function scenarioOf(revisions: readonly DeployedSchedule[], options: Simu
       fix: `Keep the run and its faults within ${formatNs(Math.floor(TRANSMISSIONS.most / perNs))}.`,
     });
   }
-  const faultsFrom = (startNs: number): Faults => {
+  const faultsFrom: Scenario["faultsFrom"] = (startNs, switchOver) => {
     const hitIn = <Hit extends (typeof hits)[number]>(all: Hit[], id: string, period: number): Hit | undefined =>
       all.find((hit) => hit.flow.id === id && hit.period + Math.ceil(startNs / hit.flow.periodNs) === period);
-    const timesOf = ({ flow, period, byNs }: (typeof hits)[number]): [number, number] => [
-      startNs + period * flow.periodNs,
-      startNs + period * flow.periodNs + byNs,
-    ];
+    const timesOf = ({ flow, period, byNs }: (typeof hits)[number]): [number, number] => {
+      const fromNs = switchOver ? switchOver.loadNs - byNs : startNs + period * flow.periodNs;
+      return [
+        fromNs,
+        switchOver ? Math.min(switchOver.switchNs + byNs, fromNs + LONGEST_BABBLE * byNs) : fromNs + byNs,
+      ];
+    };
     return {
       lateNs: (id, period) => hitIn(late, id, period)?.byNs ?? 0,
       lostAt: (id, period) => hitIn(lost, id, period)?.at,
@@ -115,6 +119,7 @@ export function conditionsOf(
   const lagsNs = new Map(
     revisions.flatMap((deployed) => deployed.network.nodes.map(({ id }) => [id, random.below(2) * clockErrorNs])),
   );
+  const order = new Map([...lagsNs.keys()].map((id, index) => [id, index]));
   const cut = new Set((options.cut ?? []).flatMap((cable) => linksOf(revisions, cable)));
   return {
     lagNs: (node) => lagsNs.get(node) ?? 0,
@@ -123,6 +128,7 @@ export function conditionsOf(
       const draw = new Random(seed + 7919 * flow.index + 104_729 * period + 1_299_709 * node.index).next();
       return Math.min(1, Math.max(0, 3 * draw - 1));
     },
+    turn: (node, stage) => new Random(seed + 7919 * stage + 104_729 * (order.get(node) ?? 0)).next(),
     isCut: (link) => cut.has(link),
     bestEffortLoad,
   };

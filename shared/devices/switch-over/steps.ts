@@ -3,15 +3,16 @@
 
 import { nameOf } from "../../model/network.ts";
 import { formatNs, listIds } from "../../support/text.ts";
-import { changedSettings, type DeviceChange, inOrder, type Setting } from "../config/compare.ts";
+import { changedSettings, diffDevices, inOrder, type Setting } from "../config/compare.ts";
 import { type Configuration, portKey } from "../config/index.ts";
 import { unshared } from "../config/shared-addresses.ts";
-import { ingressPort } from "../config/streams.ts";
 import type { GateList } from "../gates/lists.ts";
 import { Openings } from "../gates/openings.ts";
 import { gateOf, leadNs, windowNs } from "../gates/port.ts";
 import { commonMultiple, takesList } from "../gates/timebase.ts";
 import { startsIn, type Transmission } from "../gates/transmissions.ts";
+import { cablesOf } from "./cables.ts";
+import { pilesUpBestEffort, unpolicedWarnings } from "./kernel.ts";
 
 /** A flow that sends nothing in the periods that start in this time around the switch-over. */
 export interface Skip {
@@ -23,8 +24,16 @@ export interface Skip {
   afterNs: number;
 }
 
-/** The steps of a switch-over, in their order. */
-export interface SwitchOver {
+/** A port, by its name at a node. */
+export interface PortName {
+  /** The node's id. */
+  node: string;
+  /** The port's name. */
+  port: string;
+}
+
+/** The steps around one load of the devices, in their order. */
+export interface Steps {
   /** It takes place at the base time plus a multiple of this. Digits, like all such times. */
   stepNs: string;
   /** Flows to stop before any device is configured. */
@@ -32,7 +41,11 @@ export interface SwitchOver {
   /** How long their last frames take to leave the network. */
   drainNs: number;
   /** Ports whose running list must be deleted before they take the new one. */
-  restart: { node: string; port: string }[];
+  restart: PortName[];
+  /** Ports on which best-effort traffic must pause from before the devices are configured until all is done. */
+  pauseBestEffort: PortName[];
+  /** Ports on which the scripts drop best-effort traffic for about a cycle. A list of an earlier release needs the pause too. */
+  dropsBestEffort: PortName[];
   /** Flows that take their new times at the switch-over. */
   shift: string[];
   /** Frames to leave out. */
@@ -52,22 +65,32 @@ interface PortPair {
   readonly isChanged: boolean;
 }
 
-export function planSwitchOver(
+/** The flows of `handedOver` keep running on a route that both configurations have. Each says whether its start changes. */
+export function planSteps(
   before: Configuration,
   after: Configuration,
-  devices: readonly DeviceChange[],
-): { steps: SwitchOver; warnings: string[] } {
+  handedOver: ReadonlyMap<string, boolean> = new Map(),
+): { steps: Steps; settleNs: number; warnings: string[] } {
   const [oldIds, newIds] = [before, after].map(({ deployed }) => new Set(deployed.flows.map(({ id }) => id)));
   const differing = (settingsOf: (one: Configuration) => Setting[]): Set<string> =>
-    new Set(changedSettings(settingsOf(before), settingsOf(after)));
+    new Set(changedSettings(settingsOf(before), settingsOf(after)).filter((id) => !handedOver.has(id)));
   const paused = differing(pathSettings);
   const retimed = differing(timingSettings);
-  const pairs = pairPorts(before, after, devices);
+  for (const [id, isRetimed] of handedOver) if (isRetimed) retimed.add(id);
+  const changedPorts = new Map(diffDevices(before, after).devices.map(({ id, ports }) => [id, ports]));
+  const pairs = pairPorts(before, after, changedPorts);
   const restarted = pairs.filter(mustRestart);
+  const reloaded = pairs.filter(({ old, isChanged }) => isChanged && old.hardware.runsIn === "kernel");
   for (const pair of pairs) {
-    const [isRestarted, isEarly] = [restarted.includes(pair), takesList(pair.fresh.hardware) !== undefined];
-    for (const { flow } of pair.old.transmissions)
-      if (isRestarted || (isEarly && retimed.has(flow.id))) paused.add(flow.id);
+    const [isRestarted, isReloaded] = [restarted.includes(pair), reloaded.includes(pair)];
+    const isEarly = takesList(pair.fresh.hardware) !== undefined;
+    for (const { flow, startNs, queuedNs } of pair.old.transmissions) {
+      const keepsSlot = (): boolean =>
+        !retimed.has(flow.id) &&
+        pair.fresh.transmissions.some((one) => one.flow.id === flow.id && one.startNs === startNs);
+      // While the kernel loads a list, all its gates are open, and a held frame would leave.
+      if (isRestarted || (isEarly && !keepsSlot()) || (isReloaded && queuedNs > 0)) paused.add(flow.id);
+    }
   }
 
   const cycles = pairs
@@ -92,8 +115,8 @@ export function planSwitchOver(
     ),
   );
   // A port that is not in step changes within a cycle, and the last best-effort frame of the old list must end.
-  const startAfterNs = most(after.lists, ({ link, cycleNs, hardware, guardBandNs, fullFrameNs, marginNs }) => {
-    const isLate = (isStaggered || takesList(hardware)) && devices.some(({ id }) => id === link.from.id);
+  const settleNs = most(after.lists, ({ link, cycleNs, hardware, guardBandNs, fullFrameNs, marginNs }) => {
+    const isLate = (isStaggered || takesList(hardware)) && changedPorts.has(link.from.id);
     return (isLate ? cycleNs : 0) + Math.max(guardBandNs, fullFrameNs) + 2 * marginNs;
   });
   const startLater = [...newIds].filter((id) => paused.has(id));
@@ -101,11 +124,15 @@ export function planSwitchOver(
     stepNs: String(isStaggered ? 1n : stepNs),
     stopFirst,
     drainNs,
-    restart: restarted.map(({ fresh: { link } }) => ({ node: link.from.id, port: link.port })),
+    restart: restarted.map(nameOfPair),
+    pauseBestEffort: reloaded
+      .filter(({ old, fresh }) => fresh.transmissions.length > 0 && pilesUpBestEffort(old.entries, old.hardware))
+      .map(nameOfPair),
+    dropsBestEffort: reloaded.map(nameOfPair),
     shift: [...shifted],
     skip: [...skips.values()],
     startLater,
-    startAfterNs: startLater.length > 0 ? startAfterNs : 0,
+    startAfterNs: startLater.length > 0 ? settleNs : 0,
   };
   const warnings = [
     unguarded.size > 0 &&
@@ -120,28 +147,29 @@ export function planSwitchOver(
       pairs.some(({ fresh }) => fresh.hardware.runsIn === "kernel") &&
       "The ports' cycles have no common start within an hour, and the kernel skips the entry in which it changes lists. " +
         "Frames in that entry can be late. Export both schedules with one `gateCycleNs`.",
+    ...unpolicedWarnings(before, after),
   ];
-  return { steps, warnings: warnings.filter((warning) => warning !== false) };
+  return { steps, settleNs, warnings: warnings.filter((warning) => warning !== false) };
+}
+
+function nameOfPair({ fresh: { link } }: PortPair): PortName {
+  return { node: link.from.id, port: link.port };
 }
 
 /** What a device cannot change at a given time: forwarding, addresses, and the equipment itself. */
-function pathSettings({ nodes, deployed }: Configuration): Setting[] {
-  return deployed.network.nodes.flatMap(({ id, index, incoming, processingNs, spreadNs, cutThroughBytes }) => {
-    const cables = new Map(
-      incoming.map((link) => [
-        ingressPort(deployed, link),
-        [link.from.id, link.port, link.rateMbps, link.propagationNs],
-      ]),
-    );
-    const { rules, sendings, bridge } = nodes[index];
-    const arrivals = unshared(rules).map((rule): Setting => {
-      const { flow, port, mac, vlan, priority, isNumbered, numbers, isListener } = rule;
+function pathSettings(configuration: Configuration): Setting[] {
+  const cables = [...cablesOf(configuration).values()];
+  const equipment = new Map(cables.map((cable) => [portKey(cable.farNode, cable.farPort), cable.equipment]));
+  return configuration.nodes.flatMap(({ id, rules, sendings }) => [
+    ...sendings.map(({ flow, tagPriority }): Setting => [flow, tagPriority]),
+    ...unshared(rules).map((rule): Setting => {
+      const { flow, port, mac, vlan, priority, isNumbered, numbers, isListener, gate, handle } = rule;
+      // A stream gate that gets another handle is shut until its base time.
+      const actions = [priority, isNumbered, numbers, isListener, gate && handle];
       const outputs = inOrder(rule).outputs.map((one) => [one.port, one.vlan, one.isNumbered, Boolean(one.recovery)]);
-      const equipment = [id, cables.get(port), processingNs, spreadNs, cutThroughBytes, bridge?.name];
-      return [flow, [equipment, port, mac, vlan, priority, isNumbered, numbers, outputs, isListener]];
-    });
-    return [...arrivals, ...sendings.map(({ flow, tagPriority }): Setting => [flow, tagPriority])];
-  });
+      return [flow, [equipment.get(portKey(id, port)), mac, vlan, actions, outputs]];
+    }),
+  ]);
 }
 
 function timingSettings({ lists }: Configuration): Setting[] {
@@ -156,8 +184,11 @@ function timingSettings({ lists }: Configuration): Setting[] {
 }
 
 /** All ports of the nodes that are configured: a node's file has them all. */
-function pairPorts(before: Configuration, after: Configuration, devices: readonly DeviceChange[]): PortPair[] {
-  const changedPorts = new Map(devices.map(({ id, ports }) => [id, ports]));
+function pairPorts(
+  before: Configuration,
+  after: Configuration,
+  changedPorts: ReadonlyMap<string, string[]>,
+): PortPair[] {
   const keyOf = ({ link }: GateList): string => portKey(link.from.id, link.port);
   const oldLists = new Map(before.lists.map((list) => [keyOf(list), list]));
   return after.lists.flatMap((fresh) => {
@@ -195,7 +226,7 @@ function findSkips(
     }
   }
   const unguarded = new Set<string>();
-  for (const { old, fresh } of pairs) {
+  for (const { old, fresh, isChanged } of pairs) {
     const busyNs = bestEffortOverhangNs(old);
     for (const transmission of fresh.transmissions) {
       const { flow, startNs, queuedNs } = transmission;
@@ -206,7 +237,7 @@ function findSkips(
       if (isUnguarded || startNs - queuedNs < errorNs)
         skip(flow.id, 0, Math.max(1, busyNs + errorNs - startNs + queuedNs));
     }
-    for (const transmission of old.hardware.runsIn === "kernel" ? old.transmissions : []) {
+    for (const transmission of isChanged && old.hardware.runsIn === "kernel" ? old.transmissions : []) {
       const { flow, startNs } = transmission;
       if (paused.has(flow.id) || !needsLastEntry(transmission, old, fresh.entries[0].states)) continue;
       skip(flow.id, startNs + windowNs(transmission, old) + old.entries[old.entries.length - 1].intervalNs, 0);

@@ -47,14 +47,17 @@ describe("two talkers that send to one address", () => {
     expect((await simulate(plant(...flows), { babble: ["c"] })).disturbed).toEqual([]);
   });
 
-  it("come and go without a stop of the other", async () => {
-    const [both, alone] = [plant(f, g), { ...plant(f, g), flows: plant(g).flows }];
-    for (const [from, to] of [
-      [both, alone],
-      [alone, both],
+  it("come and go without a stop of the other, unless that gets another handle in YANG", async () => {
+    const both = plant(f, g);
+    const only = (index) => ({ ...both, flows: [both.flows[index]] });
+    for (const [from, to, format, stopFirst] of [
+      [only(0), both, "yang-xml", []],
+      [both, only(0), "yang-xml", ["g"]],
+      [both, only(1), "yang-xml", ["f", "g"]],
+      [both, only(1), "taprio", ["f"]],
     ]) {
-      expect((await diffSchedules(from, to)).switchOver.stopFirst).not.toContain("g");
-      expect(await simulate(to, { from })).toMatchObject({ passed: true, drops: [] });
+      expect((await diffSchedules(from, to, { format })).switchOver.stopFirst).toEqual(stopFirst);
+      expect(await simulate(to, { from, format })).toMatchObject({ passed: true, drops: [] });
     }
   });
 

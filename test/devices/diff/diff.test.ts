@@ -31,6 +31,8 @@ describe("diffSchedules", () => {
         stopFirst: [],
         drainNs: 0,
         restart: [],
+        pauseBestEffort: [],
+        dropsBestEffort: [],
         shift: [],
         skip: [],
         startLater: [],
@@ -121,7 +123,7 @@ describe("diffSchedules", () => {
       changed: ["twice"],
       updated: ["all"],
       equipment: [{ kind: "link", name: "s→t", change: "down", fields: [] }],
-      switchOver: { stopFirst: ["twice", "held"], startLater: ["twice"] },
+      switchOver: { stopFirst: ["held"], startLater: [], makeBeforeBreak: { flows: ["twice"] } },
     });
     expect(diff.devices.find(({ id }) => id === "s")).toEqual({
       id: "s",

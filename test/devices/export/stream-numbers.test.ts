@@ -99,6 +99,7 @@ it("diff knows of a stream whose handle changes", async () => {
   const ranged = await sync(plain, plantOf(flows, { s1: RANGE }), quick);
   expect(await diffSchedules(plain, ranged)).toMatchObject({
     devices: [{ id: "s1", streams: ["f"] }],
+    switchOver: { stopFirst: ["f"] },
   });
 });
 

@@ -1,13 +1,18 @@
 import { describe, expect, it } from "vitest";
+import { configurationOf } from "../../../shared/devices/config/index.ts";
 import { diffSchedules } from "../../../shared/devices/diff/index.ts";
+import { taprioExporter } from "../../../shared/devices/export/taprio.ts";
+import { resolveDeployed } from "../../../shared/devices/gates/deployed.ts";
 import { simulate } from "../../../shared/devices/simulate/index.ts";
+import { runConfigurations } from "../../../shared/devices/simulate/run.ts";
 import { InputError } from "../../../shared/model/errors.ts";
 import { oneLink, ringSchedule, scheduleOf } from "../gates/schedules.ts";
 
 const f = { id: "f", path: ["a", "s", "b"], startNs: 20_000 };
 const g = { id: "g", path: ["c", "s", "b"], startNs: 60_000 };
 const { nodes, links } = scheduleOf([f, g]);
-const plant = (flows, settings = {}) => scheduleOf(flows, { nodes, links, marginNs: 100, ...settings });
+const plant = (flows, settings = {}) =>
+  scheduleOf(flows, { nodes, links, marginNs: 100, deployment: { scheduledClass: 5 }, ...settings });
 const TEN_PERIODS = { durationNs: 1e6, clockErrorNs: 0 };
 const late = [{ flow: "f", byNs: 5000 }];
 
@@ -20,6 +25,7 @@ describe("simulate", () => {
       jitterNs: 0,
       late: 0,
       lost: 0,
+      leftOut: 0,
       faulted: 0,
     };
     expect(await simulate(plant([f, g]), TEN_PERIODS)).toEqual({
@@ -75,6 +81,37 @@ describe("simulate", () => {
     const { flows, disturbed } = await simulate(ringSchedule(), { cut, clockErrorNs: 0 });
     expect([disturbed, flows[0].worstLatencyNs]).toEqual([["held"], 10_000]);
     expect((await simulate(ringSchedule(), { cut, format: "taprio" })).disturbed).toEqual(["twice", "held"]);
+  });
+
+  it("misses a frame whose tag selects a queue that is shut, and gives only advice that works", async () => {
+    const tagged = plant([{ ...f, priority: 3 }]);
+    expect(await simulate(tagged)).toMatchObject({
+      disturbed: ["f"],
+      warnings: [expect.stringMatching(/Leave the priority out.*, or use `streams`/)],
+    });
+    for (const format of ["yang-xml", "taprio"])
+      expect((await simulate(tagged, { streams: true, format })).passed).toBe(true);
+    expect((await simulate(tagged, { policing: "none" })).warnings).toEqual([expect.not.stringContaining("`streams`")]);
+  });
+
+  it("floods IP multicast where Linux forwards by the bridge's entries", async () => {
+    const disturbed = async (destinationMac, offload) => {
+      const schedule = scheduleOf([{ ...g, path: ["c", "s", "d"], startNs: 10_000, destinationMac }, f], {
+        marginNs: 100,
+      });
+      return (await simulate(schedule, { format: "taprio", streams: true, policing: "none", spareFrames: 0, offload }))
+        .disturbed;
+    };
+    expect(await disturbed("01:00:5e:00:00:09", true)).toEqual(["f"]);
+    expect(await disturbed("01:00:5e:00:00:09", false)).toEqual([]);
+    expect(await disturbed("03:00:5e:00:00:09", true)).toEqual([]);
+  });
+
+  it("passes all frames of a burst through a stream gate, and shows the export's warnings", async () => {
+    expect(await simulate(plant([{ ...f, frames: 3 }]), { streams: true, format: "yang-xml" })).toMatchObject({
+      passed: true,
+      warnings: [expect.stringContaining("are guessed")],
+    });
   });
 
   it("says which flows its time was too short for", async () => {
@@ -173,5 +210,60 @@ describe("a switch-over", () => {
       stopFirst: ["f0", "f1", "f2", "f3"],
     });
     for (const after of [oneMoves, allMove]) expect((await simulate(after, { from: before })).passed).toBe(true);
+  });
+});
+
+describe("a switch-over in the kernel", () => {
+  const slow = (flows, settings = {}) =>
+    plant(flows, {
+      cycleNs: 20e6,
+      marginNs: 250_000,
+      defaults: { rateMbps: 10, propagationNs: 0, processingNs: 10_000, wireBytes: 1542 },
+      ...settings,
+    });
+  const [early, later] = [
+    { ...f, startNs: 4e6 },
+    { ...g, startNs: 10e6 },
+  ];
+  const options = { format: "taprio", streams: true };
+
+  it("polices a babbling talker throughout, unless its own gate changes, of which diff warns", async () => {
+    const run = (flows) => simulate(slow(flows), { ...options, from: slow([early, later]), babble: ["c"] });
+    expect(await run([{ ...early, startNs: 5e6 }, later])).toMatchObject({ disturbed: [] });
+    expect(await run([early, { ...later, startNs: 12e6 }])).toMatchObject({
+      disturbed: ["f", "g"],
+      warnings: [expect.stringContaining('On "s", the kernel does not police "g"')],
+    });
+  });
+
+  it("stops a flow that is held on a port whose list is loaded, and counts its frames as left out", async () => {
+    const held = { ...early, queue: 1, waitsNs: [0, 2e6] };
+    const [from, to] = [[held], [held, later]].map((flows) => slow(flows, { waitQueues: 1 }));
+    expect((await diffSchedules(from, to, options)).switchOver).toMatchObject({
+      stopFirst: ["f"],
+      dropsBestEffort: expect.arrayContaining([{ node: "s", port: "b" }]),
+    });
+    expect((await diffSchedules(from, to, { format: "yang-xml" })).switchOver.stopFirst).toEqual([]);
+    // Of 12 periods, the devices are loaded in the fifth, and f starts again with the eighth.
+    expect((await simulate(to, { ...options, from })).flows[0]).toMatchObject({ frames: 12, leftOut: 2, lost: 0 });
+  });
+
+  it("delays a frame under load if the old list ends in long best effort, unless that pauses as diff says", () => {
+    const [running, next] = [[early], [early, later]].map((flows) =>
+      configurationOf(resolveDeployed(slow(flows), { spareFrames: 0 }, taprioExporter)),
+    );
+    const lists = running.lists.map((list) => {
+      const [before, last] = list.entries.slice(-2);
+      if (before.states !== last?.states) return list;
+      return {
+        ...list,
+        entries: [...list.entries.slice(0, -2), { ...last, intervalNs: before.intervalNs + last.intervalNs }],
+      };
+    });
+    const joined = configurationOf(running.deployed, lists);
+    const lateFrames = (from, scenario) =>
+      runConfigurations([from, next], { clockErrorNs: 0, ...scenario }).flows[0].late;
+    expect(lateFrames(joined, { abrupt: true })).toBeGreaterThan(0);
+    expect([lateFrames(joined, {}), lateFrames(joined, { abrupt: true, bestEffortLoad: false })]).toEqual([0, 0]);
   });
 });
