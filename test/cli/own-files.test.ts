@@ -3,13 +3,13 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { NATIVE } from "../io/samples.ts";
 import { workspace } from "./run.ts";
 
-const PLAN = "plan plant.json --strategy none -o";
+const PLAN = "plan plant.json --strategy none --time-limit 10000 -o";
 
 /** A plant and its schedule, and those of the same plant with another cycle. */
 async function planned() {
   const space = workspace({ "plant.json": NATIVE, "other.json": { ...NATIVE, cycleNs: 200_000 } });
   await space.run(`${PLAN} s.json`);
-  await space.run("plan other.json --strategy none -o t.json");
+  await space.run("plan other.json --strategy none --time-limit 10000 -o t.json");
   return space;
 }
 
@@ -51,11 +51,15 @@ describe("an output that names a file of another kind", () => {
 
   it("leaves a folder of fallbacks as it was", async () => {
     const { run, path, write, text } = workspace();
-    for (const line of ["init ring.xlsx", "plan ring.xlsx --strategy none -o s.json", "contingency s.json -o f"])
+    for (const line of [
+      "init ring.xlsx",
+      "plan ring.xlsx --strategy none --time-limit 10000 -o s.json",
+      "contingency s.json --time-limit 10000 -o f",
+    ])
       await run(line);
     const [names, index] = [readdirSync(path("f")), text("f/index.json")];
     write(`f/${names.at(-1)}`, "mine");
-    expect((await run("contingency s.json -o f")).code).toBe(2);
+    expect((await run("contingency s.json --time-limit 10000 -o f")).code).toBe(2);
     expect([readdirSync(path("f")), text("f/index.json"), text(`f/${names.at(-1)}`)]).toEqual([names, index, "mine"]);
   });
 });
@@ -67,7 +71,7 @@ describe("a file of the output's kind", () => {
     ["convert $ -o out/", "settings.csv", "settings.csv.1.bak"],
     ["report $ -o out/r.html", "r.html", "r.html.1.bak"],
     ["export $ --format csv -o out", "gates.csv", "gates.csv.1.bak"],
-    ["contingency $ -o out", "index.json", "index.json.1.bak"],
+    ["contingency $ --time-limit 10000 -o out", "index.json", "index.json.1.bak"],
     ["sync $ plant.json --change out/c.json", "c.json", "c.json.1.bak"],
     ["init out/ --force", "flows.csv", "flows.csv.1.bak"],
   ])("is replaced by %s, and kept as a copy once it is edited", async (command, name, copy) => {

@@ -130,6 +130,14 @@ describe("mapped headings", () => {
     expect(await refusal(flowOf(flows, { columns: given }))).toContain(message);
   });
 
+  it("drop no unit that is not ours, unless they state one", async () => {
+    const text = flows.replace("payload", "Data (bits)");
+    expect(await refusal(flowOf(text, { columns: ["Data (bits)=payload"] }))).toContain(
+      '"payload" takes B or bytes. To skip',
+    );
+    expect(await flowOf(text, { columns: ["Data (bits)=payload (bytes)"] })).toEqual(FLOW);
+  });
+
   it("are refused at their row of the settings", async () => {
     expect(await refusal(read({ links, flows, settings: "setting,value\ncolumn Size,weight" }))).toMatch(
       /^settings: line 2.*no column "weight"/,

@@ -166,7 +166,7 @@ export function doubtAbout(
   const skip = `To skip it, put # before its name${doubts ? `, or give ${flag("ignore")}` : ""}.`;
   const spelling = spellingAdvice(name, columns, taken);
   if (spelling) {
-    const fix = `${spelling.advice}${doubts ? ` Rename it, or give ${flag(spelling.name)}.` : ""} ${skip}`;
+    const fix = `${spelling.advice}${doubts && spelling.name ? ` Rename it, or give ${flag(spelling.name)}.` : ""} ${skip}`;
     return { code: "unknown-field", fault: `unknown column ${show(heading)}`, fix };
   }
   const doubt = doubts && doubtAmong(doubts, column, taken);

@@ -62,7 +62,7 @@ export function spellingAdvice(
   heading: string,
   columns: Columns,
   taken: ReadonlySet<string>,
-): { name: string; advice: string } | undefined {
+): { name?: string; advice: string } | undefined {
   const plain = plainName(heading);
   const stem = plainName(heading.replace(/\s*[([].*$/, "").replace(/([\s_]([nuµμm]?s|m)|Ns|Mbps|Bytes)$/, ""));
   for (const [key, column] of Object.entries(columns)) {
@@ -72,7 +72,7 @@ export function spellingAdvice(
         plain !== `${name}s` && (stem === name || (plain.startsWith(name) && plain.length <= name.length + 3));
       if (taken.has(key) || (index > 0 && name.length < 5) || key === "label") continue;
       if (quantity && quantity !== NUMBER && hasOddUnit)
-        return { name: names[index], advice: `${quote(names[index])} takes ${quantity.units}.` };
+        return { advice: `${quote(names[index])} takes ${quantity.units}.` };
       if (isSlipOf(stem, name) || isSlipOf(plain, name))
         return { name: names[index], advice: `Did you mean ${quote(names[index])}?` };
     }

@@ -4,9 +4,10 @@ import { show } from "../../model/issues.ts";
 import { quote } from "../../support/text.ts";
 import { optionName, type Reading, type ReadOptions } from "../input.ts";
 import { type Columns, plainName } from "./columns.ts";
-import { matchColumn, spellingAdvice } from "./headings.ts";
+import { type Match, matchColumn, spellingAdvice } from "./headings.ts";
 import { FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
 import type { Row } from "./rows.ts";
+import { SIZE } from "./units.ts";
 
 const COLUMNS_BY_SCOPE: Readonly<Record<string, Columns>> = {
   flows: FLOW_COLUMNS,
@@ -76,9 +77,14 @@ export function mappedHeader(row: Row, scope: string, { meanings }: Reading): Ro
       return (heading && meaning) ?? heading;
     // An export may change its unit, so the heading's own comes first.
     const withUnit = `${meaning.replace(UNIT_IN_BRACKETS, "")}${unit}`;
-    return !exact || Object.values(COLUMNS_BY_SCOPE).some((columns) => matchColumn(columns, withUnit))
-      ? withUnit
-      : meaning;
+    const matchOf = (name: string): Match | undefined =>
+      Object.values(COLUMNS_BY_SCOPE)
+        .map((columns) => matchColumn(columns, name))
+        .find(Boolean);
+    const { column, exponent } = matchOf(meaning) ?? {};
+    // Brackets that hold no unit of ours may hold another, such as bits. Only a unit in the mapping overrules them.
+    const needsUnit = column?.unit !== undefined || column?.quantity === SIZE;
+    return !exact || matchOf(withUnit) || (needsUnit && exponent === undefined) ? withUnit : meaning;
   });
   return { ...row, cells, headings: row.cells };
 }
