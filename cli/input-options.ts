@@ -40,7 +40,7 @@ export function withInputOptions(command: Command): Command {
     new Option(
       "--column <heading=name>",
       'what a heading means, such as "Size=payload" or "Owner=ignore"; repeatable',
-    ).argParser((text, earlier: string[] = []) => [...earlier, text]),
+    ).argParser((text, earlier: string[] | undefined) => [...(earlier ?? []), text]),
     new Option("--encoding <name>", "of files that are not Unicode (default: windows-1252)"),
   ];
   for (const option of settings) command.addOption(option.helpGroup("Settings, in place of the input's:"));

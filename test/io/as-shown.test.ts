@@ -131,6 +131,12 @@ it.each([
   expect((await read({ book: saved('<calcPr calcId="1"/>') })).flows[0].maxLatencyNs).toBe(v * 1000);
 });
 
+it("names the cell of a value that is missing", async () => {
+  expect(await refusal(read({ book: withFlows(F.with(3, "")) }))).toContain(
+    'cell D2: flow "f": no "Period (ms)" is given',
+  );
+});
+
 describe("what is hidden", () => {
   const sheets = (name, rows, isHidden = true) =>
     workbook({ LINKS, Traffic: [HEADER, F], [name]: rows }, (book) =>

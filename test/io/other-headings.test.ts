@@ -160,20 +160,17 @@ describe("an unknown column", () => {
     ["flows", "Preemptable", "yes"],
     ["links", "Duplex", "half"],
     ["links", "Clock drift", "5"],
-  ])(
-    "of the %s such as %s is refused, and each piece of the advice works",
-    async (table, heading, cell, fields = undefined) => {
-      const tablesWith = (name) => ({ links, flows, [table]: withColumns({ links, flows }[table], name, cell) });
-      const message = await refusal(read(tablesWith(heading)));
-      const mappings = [...message.matchAll(/the option columns "(.*?)"/g)].map(([, mapping]) => mapping);
-      const results = await Promise.all(
-        mappings.map(async (mapping) => (await read(tablesWith(heading), { columns: [mapping] })).flows[0]),
-      );
-      expect(results).toEqual([...(fields ? [{ ...FLOW, ...fields }] : []), FLOW]);
-      expect(message).toContain("put # before its name");
-      expect((await read(tablesWith(`#${heading}`))).flows).toEqual([FLOW]);
-    },
-  );
+  ])("of the %s such as %s is refused, and each piece of the advice works", async (table, heading, cell, fields?) => {
+    const tablesWith = (name) => ({ links, flows, [table]: withColumns({ links, flows }[table], name, cell) });
+    const message = await refusal(read(tablesWith(heading)));
+    const mappings = [...message.matchAll(/the option columns "(.*?)"/g)].map(([, mapping]) => mapping);
+    const results = await Promise.all(
+      mappings.map(async (mapping) => (await read(tablesWith(heading), { columns: [mapping] })).flows[0]),
+    );
+    expect(results).toEqual([...(fields ? [{ ...FLOW, ...fields }] : []), FLOW]);
+    expect(message).toContain("put # before its name");
+    expect((await read(tablesWith(`#${heading}`))).flows).toEqual([FLOW]);
+  });
 
   it.each([
     ["Owner", "Ito"],
