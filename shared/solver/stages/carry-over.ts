@@ -8,7 +8,8 @@ import { hasSameLinks, type Route, timeCourse } from "../../model/route.ts";
 import { withoutDeadEnds } from "../routing/fastest.ts";
 import { obstructionOn } from "../routing/obstruction.ts";
 import { Router } from "../routing/router.ts";
-import { Nudger, nearestStartNs } from "../search/nudge.ts";
+import { nearestStartNs } from "../search/nearest-start.ts";
+import { Nudger } from "../search/nudge.ts";
 import type { Placement } from "../search/placement.ts";
 import type { FormerPlace } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
@@ -69,6 +70,8 @@ class CarryOverBuilder {
   private readonly timetable: Timetable;
   /** The running flows whose timing, or whose settings, have changed. */
   private readonly retimed = new Set<number>();
+  /** Where the released ones had found room. */
+  private readonly nudgedStartsNs = new Map<number, number>();
 
   constructor(problem: RoundProblem) {
     const { network: before, replaced = [], isRetry } = problem.past ?? {};
@@ -221,6 +224,7 @@ class CarryOverBuilder {
   /** Leaves it to admission to find a retimed flow a place. */
   private release(index: number): void {
     const flow = this.flows[index];
+    if (this.timetable.routes[index]) this.nudgedStartsNs.set(index, this.timetable.startsNs[index]);
     this.timetable.remove(index);
     this.origins.set(index, { ...this.originOf(flow), cause: "the network's timing has changed", isRetimed: true });
     const { startNs: _startNs, ...unplaced } = flow.definition;
@@ -252,7 +256,7 @@ class CarryOverBuilder {
   private formerPlace(index: number, { ran }: Origin): FormerPlace {
     const { network, router } = this;
     const flow = this.flows[index];
-    const startNs = ran.startNs ?? 0;
+    const startNs = this.nudgedStartsNs.get(index) ?? ran.startNs ?? 0;
     const working = (hops: readonly Hop[]): Link[][] => {
       const links = hops.flatMap((hop) => findLink(network, hop) ?? []);
       const works = ({ isDown, from }: Link): boolean => !isDown && (from.isSwitch || from === flow.source);

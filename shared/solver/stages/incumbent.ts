@@ -113,9 +113,10 @@ function withRegainedHomes({ running }: Round, task: Task): Task {
 function withHomesAfterAdmission(round: Round, task: Task): Task {
   const homesNs = task.homesNs.map((homeNs, flow) => (isPlaced(task.start, flow) ? homeNs : -1));
   const shiftLimitsNs = task.shiftLimitsNs.slice();
-  for (const [flow, { startNs }] of round.formerPlaces) {
+  for (const flow of round.formerPlaces.keys()) {
     const [route, origin] = [task.start.routes[flow], round.origins.get(flow)];
     if (!route || !origin || isRerouted(round.network, origin.ran, route)) continue;
+    const { startNs = 0 } = origin.ran;
     const isBack = task.start.startsNs[flow] === startNs;
     if (isBack) shiftLimitsNs[flow] = 0;
     if (isBack || !origin.isUpdate) homesNs[flow] = startNs;

@@ -5,7 +5,8 @@ import { findLink, type Link, type Network, resolveNetwork } from "../../model/n
 import type { Weights } from "../../model/options.ts";
 import type { Problem } from "../../model/problem.ts";
 import { givenCourse, type Route, timeCourse } from "../../model/route.ts";
-import { leastNs, type Nudger, type ShiftLimits, type Starts } from "../search/nudge.ts";
+import { leastNs } from "../search/nearest-start.ts";
+import type { Nudger, ShiftLimits, Starts } from "../search/nudge.ts";
 
 const TIMING_SETTINGS = ["marginNs", "gridNs", "wrap", "waitQueues"] as const;
 

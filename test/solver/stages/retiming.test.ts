@@ -141,3 +141,14 @@ it("asks required flows for no higher limit than trying every start does", async
   }
   expect(refusals).toBeGreaterThan(7);
 });
+
+it("moves one flow far rather than many a little, if the weights say so", async () => {
+  const weights = { movedFlows: 10_000 };
+  expect((await retimed({ x: 0, y: 1000, z: 2000 }, {}, { weights })).shifts).toEqual({ x: 2990 });
+});
+
+it("widens a gap elsewhere for a flow that can neither stay nor find a free start", async () => {
+  // On s→d, y may not move, and 995 ns are left between it and z. After z it would be too late.
+  const fields = { x: { deadlineNs: 4500 }, y: { latestStartNs: 1000 } };
+  expect((await retimed({ x: 0, y: 1000, z: 2995 }, fields)).shifts).toEqual({ x: 1990, z: 5 });
+});

@@ -1,5 +1,5 @@
 import type { Route } from "../../../model/route.ts";
-import { nearestFreeNs } from "../../search/nudge.ts";
+import { nearestFreeNs } from "../../search/nearest-start.ts";
 import type { DegradedFlow } from "../../search/task.ts";
 import type { Workspace } from "../../search/workspace.ts";
 
