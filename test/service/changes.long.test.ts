@@ -215,3 +215,37 @@ test("the commands take a plant from its workbook through a cut cable, an approv
   expect(idsOf((await service.revisions(network))[2])).toEqual(["clock", "setpoint", "trigger"]);
   await expectRun("pull --all -o out", 0, /warning: out also holds "xlsx\//);
 });
+
+test("a sync is reviewed, and one that looks like an accident is refused until it is confirmed", async () => {
+  const header = "id,source,destinations,period,payload";
+  const files = workspace({
+    "links.csv": "from,to,rate,propagation\na,b,1 Gbit/s,5 ns",
+    "one.csv": `${header}\nx,a,b,1 ms,46`,
+    "two.csv": `${header}\ny,a,b,1 ms,46`,
+  });
+  const network = service.newName();
+  const client = service.client(network);
+  const submit = (flags) =>
+    commandsIn(files, network)(`submit links.csv one.csv two.csv --sync --strategy none --wait${flags}`);
+  expect((await submit("")).code).toBe(0);
+  files.write("one.csv", `${header}\nx,a,b,2 ms,46`);
+  files.write("two.csv", header);
+  expect(await submit("")).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/two\.csv has no rows.*"y".*--allow-removal/),
+  });
+  const inputs = files.list().map((name) => ({ name, bytes: readFileSync(files.path(name)) }));
+  const request = await client.readFiles(inputs, { sync: true });
+  await expect(client.submit(request)).rejects.toMatchObject({ code: "unconfirmed-removal" });
+  expect(
+    await service.send(network, "empty", { problem: { ...request.problem, flows: [] }, sync: true }),
+  ).toMatchObject({
+    error: { message: expect.stringContaining("allowRemoval") },
+  });
+  expect(await service.revisions(network)).toHaveLength(1);
+  expect(await submit(" --allow-removal")).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('flow "x": period 1 ms → 2 ms'),
+  });
+  expect(idsOf((await client.pull()).schedule)).toEqual(["x"]);
+});

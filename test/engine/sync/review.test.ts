@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { plan, readProblem, reviewChange, sync, syncChange } from "../../../shared/index.ts";
 import { describeEdit } from "../../../shared/model/compare/review.ts";
+import { noteUnread } from "../../../shared/model/unread.ts";
 import { between, problemOf, REPEATABLE, refined, several } from "../../support/problems.ts";
 
 const QUICK = { ...REPEATABLE, threads: 1, strategy: "none" };
@@ -95,6 +96,22 @@ describe("an accident", () => {
     ["there never were flows", hosts(3), hosts(2), false],
   ])("is or is not where %s", async (_, before, plant, expected) => {
     expect(await isRefused(before, plant)).toBe(expected);
+  });
+
+  it("is a hidden sheet, if what it holds would go", async () => {
+    const before = refined(plantOf(3), { "a-b": { propagationNs: 5 } });
+    const hiding = (plant, flowIds) => {
+      noteUnread(plant, { what: "a sheet is hidden", flowIds });
+      return plant;
+    };
+    const fewer = () => ({ ...before, flows: before.flows.slice(1) });
+    expect(await isRefused(before, hiding(fewer(), ["f0"]))).toBe(true);
+    expect(await isRefused(before, hiding(fewer(), ["archived"]))).toBe(false);
+    expect(await isRefused(before, hiding(fewer(), undefined))).toBe(false);
+    expect(await isRefused(hosts(3), hiding(hosts(2), undefined))).toBe(true);
+    expect(await isRefused(refined(before, { a: { device: { queues: 4 } } }), hiding({ ...before }, undefined))).toBe(
+      true,
+    );
   });
 
   it("is one empty table among several, if a flow would go", async () => {

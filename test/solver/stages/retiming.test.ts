@@ -149,6 +149,6 @@ it("moves one flow far rather than many a little, if the weights say so", async 
 
 it("widens a gap elsewhere for a flow that can neither stay nor find a free start", async () => {
   // On s→d, y may not move, and 995 ns are left between it and z. After z it would be too late.
-  const fields = { x: { deadlineNs: 4500 }, y: { latestStartNs: 1000 } };
+  const fields = { x: { deadlineNs: 4500 }, y: { releaseNs: 1000, latestStartNs: 1000 } };
   expect((await retimed({ x: 0, y: 1000, z: 2995 }, fields)).shifts).toEqual({ x: 1990, z: 5 });
 });
