@@ -38,7 +38,7 @@ filters() {
   local shown
   filtered=$1 rules='' rule_count=0
   shown=$(quietly tc filter show dev "$1" ingress)
-  eval "$(printf '%s\\n' "$shown" | awk '
+  shown=$(printf '%s\\n' "$shown" | awk '
     $1 == "filter" {
       place = $8 == 100 || $8 == 200 ? "chain_" $8 : $8 == 0 && $5 ~ /^[12]0[01]$/ ? "pref_" $5 : ""
       is_entrance = $8 == 0 && $5 == 99
@@ -51,7 +51,8 @@ filters() {
     END {
       printf "old_chain=%s old_version=%s old_count=%d places=\\"%s\\" ", chain, version, count["chain_" chain], places
       printf "old_addresses=\\"$old_addresses%s\\"", addresses
-    }')"
+    }')
+  eval "$shown"
   if [ "$old_chain" = 100 ]; then chain=200; else chain=100; fi
 }
 rule() { rules="$rules / ingress chain $chain protocol 802.1Q pref $*" rule_count=$((rule_count + 1)); }

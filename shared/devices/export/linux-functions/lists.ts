@@ -5,7 +5,7 @@ export const LIST_FUNCTIONS: string = `launch='' now='' has_stream_gates=''
 read_port() {
   local shown
   shown=$(tc -s qdisc show dev "$1")
-  eval "$(printf '%s\\n' "$shown" | awk -v best_effort=" $best_effort_queues " '
+  shown=$(printf '%s\\n' "$shown" | awk -v best_effort=" $best_effort_queues " '
     $1 == "qdisc" {
       kind = $2; handle = $3; sub(":", "", handle); queue = $5 ~ /^100:/ ? substr($5, 5) : ""
       is_best_effort = queue != "" && index(best_effort, " " queue " ")
@@ -28,11 +28,11 @@ read_port() {
       if (value ~ /^(TAI|REALTIME|MONOTONIC|BOOTTIME)$/) mode = " " $i " CLOCK_" value
       if ($i == "flags" && value != "0") mode = mode " flags " value
       if ($i == "base-time") { base = value; entries = "" }
-      if ($i == "cycle-time") { cycle = value; if (!active_cycle) { active_base = base; active_cycle = value + 0 ? value : "" } }
+      if ($i == "cycle-time") cycle = value
+      if ($i == "cycle-time" && value + 0 && !active_cycle) { active_base = base; active_cycle = value }
       if ($i == "gatemask") {
         sub("0x", "", value)
         entries = entries " sched-entry S " (length(value) < 2 ? "0" : "") value " " $(i + 3)
-        if ($(i + 3) + 0 > longest) longest = $(i + 3) + 0
       }
     } }
     END {
@@ -43,8 +43,9 @@ read_port() {
       if (root == "taprio") list = "parent root handle " root_handle " taprio " classes " base-time " base " cycle-time " cycle entries mode
       printf "root=\\"%s\\" layout=\\"%s\\" list=\\"%s\\" etfs=\\"%s\\" queues=\\"%s\\" fifos=\\"%s\\" ", root, layout, list, etfs, queues, fifos
       printf "base=%s active_base=%s active_cycle=%s has_other_queues=%s ", base, active_base, active_cycle, has_other_queues
-      printf "is_paused=%s backlog=%d longest_entry=%.3f", is_paused, backlog, longest / 1e9 + 0.001
-    }')"
+      printf "is_paused=%s backlog=%d cycle_seconds=%.3f", is_paused, backlog, active_cycle / 1e9 + 0.001
+    }')
+  eval "$shown"
   # The kernel stops a list when the port loses its link, or gets or loses a qdisc. Neither shows in the list.
   local file="/sys/class/net/$1/carrier_down_count" losses=''
   [ ! -r "$file" ] || read -r losses <"$file"
@@ -111,6 +112,7 @@ gates() {
     # Some drivers take no list while another waits for its base time.
     step "tc qdisc replace dev $port $*" "restore restart_list $old"
   else
+    sleep 0.0 || refuse 'This needs a sleep that takes fractions of a second.'
     [ -n "$fifos" ] || say "Best effort on $port cannot be paused, and can delay a frame while the list loads."
     step : "restore reload_list $old"
     step "reload_list $port $*" "set_limits $port own$fifos"
@@ -150,23 +152,24 @@ restart_list() {
   start_list "$@"
 }
 
-# Loading opens all gates until the running entry ends. So best effort is dropped meanwhile, once its queues are empty.
+# Loading opens all gates until the running entry ends. So best effort is dropped meanwhile, and its queues drain first.
 reload_list() {
-  local port="$1" limits tries=0
+  local port="$1" limits earlier=999999999 status=0
   shift
   read_port "$port"
   limits=$fifos
   set_limits "$port" 0 $limits
   read_port "$port"
-  while [ -n "$limits" ] && [ "$backlog" != 0 ] && [ $((tries += 1)) -le 200 ]; do
-    sleep "$longest_entry"
+  while [ -n "$limits" ] && [ "$backlog" != 0 ] && [ "$backlog" -lt "$earlier" ]; do
+    earlier=$backlog
+    sleep "$cycle_seconds"
     read_port "$port"
   done
   split_list "$@"
   move_base_ahead
-  tc qdisc replace dev "$port" $head base-time "$new_base" $tail
-  sleep "$longest_entry"
+  tc qdisc replace dev "$port" $head base-time "$new_base" $tail && sleep "$cycle_seconds" || status=$?
   set_limits "$port" own $limits
+  [ "$status" = 0 ] || return "$status"
   printf '%s\\n' "$layout" >"$state/$port.layout"
 }
 
