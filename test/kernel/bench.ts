@@ -27,7 +27,7 @@ export interface Scenario {
   spanningTree?: boolean;
   /** Commands to run while the frames flow. The scripts are in `0/`, and those of `other` in `other/`. */
   meanwhile?: string[];
-  /** A schedule whose switch-over would be half way. */
+  /** A schedule to export with a switch-over during the run, and not to load. */
   other?;
   /** Changes each script before it is loaded. */
   edit?: (script: string) => string;
@@ -42,7 +42,7 @@ export function simulateOptionsOf({ options }: Scenario) {
 
 /** The files of one run, and the frames that are due in it. */
 export async function prepare(scenario: Scenario) {
-  const { schedule, other, edit = (script) => script } = scenario;
+  const { schedule, other, edit = (script) => script, meanwhile = [], inspect = [] } = scenario;
   const {
     format,
     from,
@@ -54,93 +54,119 @@ export async function prepare(scenario: Scenario) {
     durationNs,
     ...settings
   } = simulateOptionsOf(scenario);
-  const [loadNs, switchNs, endNs] = [0.1, 0.75, 1].map((part) => FIRST_NS + part * durationNs);
   const diff = from && (await diffSchedules(from, schedule, { ...settings, format }));
   const steps = abrupt ? undefined : diff?.switchOver;
-  const files = {};
-  const write = async (folder, one, more = {}) => {
-    const exported = (await exportSchedule(one, format, { ...settings, ...more })).files;
-    const scripts = exported.filter(({ node }) => node !== undefined);
-    for (const { name, content } of scripts) files[`${folder}/${name}`] = edit(content);
-    return { nodes: scripts.map(({ node }) => node), rows: rowsOf(exported, "streams.csv") };
-  };
-  const switchAt = { switchAtNs: ptpTime(switchNs) };
-  const first = await write("0", from ?? schedule);
-  const second = from && (await write("1", schedule, switchAt));
-  if (other) await write("other", other, switchAt);
+  const handover = steps?.makeBeforeBreak;
+  const parts = handover ? [0.1, 0.35, 0.85, 1] : [0.1, 0.75, 0.75, 1];
+  const [loadNs, switchNs, lastSwitchNs, endNs] = parts.map((part) => FIRST_NS + part * durationNs);
 
-  const due = [];
-  const talk = (one, row, fromNs, toNs) => {
-    const [startNs, periodNs] = [Number(row.startNs), Number(row.periodNs)];
-    const [firstPeriod, end] = [fromNs, toNs].map((ns) => Math.ceil(ns / periodNs));
-    const { flow, route } = resolveSchedule(one).timedFlows.find((timed) => timed.flow.id === row.id)!;
-    const ports = flow.destinations.map(({ id, isSwitch, ports: [{ port }] }) => (isSwitch ? `br-${id}` : port));
-    const delay = late?.find((fault) => fault.flow === row.id);
-    const launchNs = row.launchNs === row.startNs ? -1 : row.launchNs - startNs;
-    const frame = `${row.destinationMac} ${row.socketPriority} ${row.frameNs / NS_PER_BYTE - OVERHEAD_BYTES} ${row.id}`;
-    return Array.from({ length: flow.frames }, (_, number) => {
-      const offsetNs = startNs + number * row.frameNs;
-      const latencyNs = route.latencyNs - (flow.frames - 1) * row.frameNs;
-      for (let period = firstPeriod; period < end; period++)
-        due.push({ flow: row.id, dueNs: period * periodNs + offsetNs, latencyNs, ports });
-      const when = `${ptpTime(firstPeriod * periodNs + offsetNs)} ${periodNs} ${end - firstPeriod} ${launchNs}`;
-      return `rig talk ${row.port}.${row.vlan} ${frame} ${when} ${delay?.period ?? -1} ${delay?.byNs ?? 0} &`;
-    }).join("\n");
+  const files = {};
+  // The rig needs no script to listen.
+  const senders = [from, schedule].flatMap((one) => one?.flows.flatMap(({ route }) => route.map(([id]) => id)) ?? []);
+  const loads = (folder, nodes) => nodes.filter((id) => senders.includes(id)).map((id) => `dash ${folder}/${id}.sh`);
+  const write = async (folder, one, more = {}, running = undefined) => {
+    const exported = (await exportSchedule(one, format, { ...settings, ...more }, running)).files;
+    for (const { name, content } of exported) files[`${folder}/${name}`] = edit(content);
+    return rowsOf(exported, "streams.csv");
   };
+  const oldRows = await write("0", from ?? schedule);
+  if (other) await write("other", other, { switchAtNs: ptpTime(switchNs) });
+  const stages = handover?.stages ?? (from ? [diff.devices.map(({ id }) => id)] : []);
+  const stageRows = await Promise.all(
+    stages.map((_, at) => {
+      const switchAtNs = ptpTime(at === stages.length - 1 ? lastSwitchNs : switchNs);
+      return write(at + 1, schedule, { switchAtNs, ...(handover && { stage: at + 1 }) }, handover && from);
+    }),
+  );
+  const newRows = stageRows[0] ?? [];
+
   const skipOf = (id) => steps?.skip.find((skip) => skip.id === id);
   const lastOldNs = ({ id, startNs }) =>
     steps?.stopFirst.includes(id) ? loadNs - steps.drainNs - startNs : switchNs - (skipOf(id)?.beforeNs ?? 0);
   const firstNewNs = ({ id }) =>
     switchNs + (steps?.startLater.includes(id) ? steps.startAfterNs : (skipOf(id)?.afterNs ?? 0));
-  const noise = (name, device, mac, priority, periodNs) =>
-    `rig talk ${device} ${mac} ${priority} 1500 ${name} ${ptpTime(FIRST_NS)} ${periodNs} ${Math.floor(durationNs / periodNs)} -1 -1 0 &`;
-  // A babbler is past its own gates, so it sends straight into the switch's port: its first flow, and a stray one.
-  const babbling = (second ?? first).rows
-    .filter(({ talker }) => babble?.includes(talker))
-    .slice(0, 1)
-    .flatMap(({ port, vlan, priority, destinationMac }) => {
-      const inlet = `in-${schedule.links.find(({ fromPort }) => fromPort === port).toPort}`;
-      return [
-        `ip link add link ${inlet} name babbler up type vlan id ${vlan} egress-qos-map 0:${priority}`,
-        noise("babble", "babbler", destinationMac, 0, BABBLE_PERIOD_NS),
-        noise("stray", "babbler", "03:00:00:00:00:99", 0, BABBLE_PERIOD_NS + 0.2 * MS),
-      ];
-    });
+  const oldTalks = oldRows.map((row) => talk(from ?? schedule, row, FIRST_NS, from ? lastOldNs(row) : endNs, late));
+  const newTalks = newRows.map((row) => talk(schedule, row, firstNewNs(row), endNs, late));
+  const oldPorts = new Map(oldTalks.flatMap(({ due }) => due.map(({ flow, ports }) => [flow, ports])));
+  // Until the last stage, a flow that is handed over owes its frames only to the listeners that it had.
+  const due = [...oldTalks, ...newTalks]
+    .flatMap((one) => one.due)
+    .map((frame) =>
+      handover?.flows.includes(frame.flow) && frame.dueNs < lastSwitchNs
+        ? { ...frame, ports: oldPorts.get(frame.flow) }
+        : frame,
+    );
 
-  // The rig needs no script to listen.
-  const isLoaded = (id) =>
-    [from, schedule].some((one) => one?.flows.some(({ route }) => route.some(([sender]) => sender === id)));
-  const run = [
+  // Scripts that are still loading at their switch-over would prove nothing.
+  const isBefore = (ns) => `[ "$(rig now)" -lt ${ptpTime(ns)} ]`;
+  files["run.sh"] = [
     "trap 'killall rig' EXIT",
     `rig clock ${EPOCH_NS}`,
     ...wiring(scenario),
-    ...first.nodes.filter(isLoaded).map((node) => `dash 0/${node}.sh`),
-    ...first.rows.map((row) => talk(from ?? schedule, row, FIRST_NS, from ? lastOldNs(row) : endNs)),
-    ...babbling,
-    ...(bestEffortLoad ? [noise("load", "es", "02:00:00:00:00:01", 0, LOAD_PERIOD_NS)] : []),
-  ];
-  const switchOver = from
-    ? [
-        ...diff.devices
-          .map(({ id }) => id)
-          .filter(isLoaded)
-          .map((id) => `dash 1/${id}.sh`),
-        ...second.rows.map((row) => talk(schedule, row, firstNewNs(row), endNs)),
-      ]
-    : [];
-  files["run.sh"] = [
-    ...run,
+    ...loads(0, [...new Set(senders)]),
+    ...oldTalks.flatMap(({ commands }) => commands),
+    ...(babble
+      ? babbling(
+          schedule,
+          oldRows.find(({ talker }) => talker === babble[0]),
+          durationNs,
+        )
+      : []),
+    ...(bestEffortLoad ? [noise("load", "es", "02:00:00:00:00:01", LOAD_PERIOD_NS, durationNs)] : []),
     ...[...new Set(due.flatMap(({ ports }) => ports))].map((port) => `rig listen ${port} &`),
     `rig until ${ptpTime(loadNs)}`,
-    ...switchOver,
-    ...(scenario.meanwhile ?? []),
-    // All that must have come before the switch-over, or it proves nothing.
-    `[ "$(rig now)" -lt ${ptpTime(switchNs)} ]`,
+    ...loads(1, stages[0] ?? []),
+    ...newTalks.flatMap(({ commands }) => commands),
+    ...meanwhile,
+    isBefore(switchNs),
+    ...stages
+      .slice(1)
+      .flatMap((nodes, at) => [
+        `rig until ${ptpTime(switchNs)}; sleep ${handover.waitNs / SECOND}`,
+        ...loads(at + 2, nodes),
+        isBefore(lastSwitchNs),
+      ]),
     `rig until ${ptpTime(endNs + 0.1 * SECOND)}`,
-    ...(scenario.inspect ?? []),
+    ...inspect,
     "",
   ].join("\n");
   return { files, due };
+}
+
+/** Sends a row of streams.csv in the periods that start from `fromNs` and before `toNs`. */
+function talk(schedule, row, fromNs: number, toNs: number, late) {
+  const [startNs, periodNs, frameNs] = [row.startNs, row.periodNs, row.frameNs].map(Number);
+  const [first, end] = [fromNs, toNs].map((ns) => Math.ceil(ns / periodNs));
+  const { flow, route } = resolveSchedule(schedule).timedFlows.find((timed) => timed.flow.id === row.id)!;
+  const ports = flow.destinations.map(({ id, isSwitch, ports: [{ port }] }) => (isSwitch ? `br-${id}` : port));
+  const latencyNs = route.latencyNs - (flow.frames - 1) * frameNs;
+  const { period = -1, byNs = 0 } = late?.find((fault) => fault.flow === row.id) ?? {};
+  const launchNs = row.launchNs === row.startNs ? -1 : row.launchNs - startNs;
+  const frame = `${row.destinationMac} ${row.socketPriority} ${frameNs / NS_PER_BYTE - OVERHEAD_BYTES} ${row.id}`;
+  const firstsNs = Array.from({ length: flow.frames }, (_, number) => first * periodNs + startNs + number * frameNs);
+  return {
+    commands: firstsNs.map(
+      (ns) =>
+        `rig talk ${row.port}.${row.vlan} ${frame} ${ptpTime(ns)} ${periodNs} ${end - first} ${launchNs} ${period} ${byNs} &`,
+    ),
+    due: Array.from({ length: end - first }).flatMap((_, at) =>
+      firstsNs.map((ns) => ({ flow: row.id, dueNs: ns + at * periodNs, latencyNs, ports })),
+    ),
+  };
+}
+
+function noise(name: string, device: string, mac: string, periodNs: number, durationNs: number): string {
+  return `rig talk ${device} ${mac} 0 1500 ${name} ${ptpTime(FIRST_NS)} ${periodNs} ${Math.floor(durationNs / periodNs)} -1 -1 0 &`;
+}
+
+/** A babbler is past its own gates, so it sends straight into the switch's port: a flow of its own, and a stray one. */
+function babbling(schedule, { port, vlan, priority, destinationMac }, durationNs: number): string[] {
+  const { toPort } = schedule.links.find(({ fromPort }) => fromPort === port);
+  return [
+    `ip link add link in-${toPort} name babbler up type vlan id ${vlan} egress-qos-map 0:${priority}`,
+    noise("babble", "babbler", destinationMac, BABBLE_PERIOD_NS, durationNs),
+    noise("stray", "babbler", "03:00:00:00:00:99", BABBLE_PERIOD_NS + 0.2 * MS, durationNs),
+  ];
 }
 
 /** Starting a program is the dearest thing in this machine. */

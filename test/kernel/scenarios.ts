@@ -24,21 +24,25 @@ const wrapRemoval = (options) => ({
 });
 
 /** Two switches with two cables between them. */
-const ring = (flows) =>
+const ring = (...flows) =>
   plant(
-    flows.map(({ over, ...flow }) => ({
+    flows.map(({ over, destinations = ["b"], ...flow }) => ({
       ...flow,
-      route: [
-        ["a", "s"],
-        ["s", "t", over],
-        ["t", "b"],
-      ],
+      destinations,
+      route: [["a", "s"], ["s", "t", over], ...destinations.map((id) => ["t", id])],
     })),
     {
-      nodes: [host("a"), host("b"), bridge("s"), bridge("t")],
-      links: [cable("a", "s"), ...["x", "y"].map((id) => ({ ...cable("s", "t", id), id })), cable("b", "t")],
+      nodes: [host("a"), host("b"), host("c"), bridge("s"), bridge("t")],
+      links: [
+        cable("a", "s"),
+        ...["x", "y"].map((id) => ({ ...cable("s", "t", id), id })),
+        cable("b", "t"),
+        cable("c", "t"),
+      ],
     },
   );
+const x = { id: "x", over: "x", startNs: 2 * MS };
+const y = { id: "y", over: "y", startNs: 9 * MS };
 
 /** Its window at the switch is from 4 to 10.7 ms. */
 const burst = { id: "f", startNs: 3 * MS, frames: 5 };
@@ -76,10 +80,7 @@ export const SCENARIOS = {
     spanningTree: true,
   },
   ring: {
-    schedule: ring([
-      { id: "x", over: "x", startNs: 2 * MS },
-      { id: "y", over: "y", startNs: 9 * MS },
-    ]),
+    schedule: ring(x, y),
     spanningTree: true,
     inspect: ["bridge link show"],
   },
@@ -123,6 +124,11 @@ export const SCENARIOS = {
   },
   loadedSwitchOver: { ...loadedReload, edit: loadingInWindow },
   loadedCycleEnd,
+  makeBeforeBreak: {
+    schedule: ring({ ...x, over: "y" }, { ...y, destinations: ["b", "c"] }),
+    options: { from: ring(x, y), durationNs: 2400 * MS },
+    inspect: ["tc filter show dev tsx ingress"],
+  },
   // The failing script has reloaded the list of f's port by then, with a time for it that passes during the run.
   repeatsAndFailure: {
     schedule: plant([f, g]),
