@@ -25,7 +25,7 @@ export function workspace(files = {}) {
     text,
     json: (name) => JSON.parse(text(name)),
     list: () => readdirSync(folder).sort(),
-    /** As `tsnplan`, but in this process, which is far quicker. The time limit counts from this process's start. */
+    /** As `tsnplan`, but in this process, which is far quicker. */
     run: (line, ...verbatim) => runInProcess(folder, [...line.split(" ").filter(Boolean), ...verbatim]),
     /** Runs `line`, split at spaces, followed by the `verbatim` arguments. */
     tsnplan: (line, ...verbatim) => {
@@ -42,6 +42,10 @@ async function runInProcess(folder, args) {
   const spies = Object.keys(printed).map((name) =>
     vi.spyOn(process[name], "write").mockImplementation((text) => Boolean((printed[name] += text))),
   );
+  // The command counts its time limit from the start of its process.
+  const clock = await import("../../cli/supervise.ts");
+  const beganMs = performance.now();
+  const spent = vi.spyOn(clock, "spentSeconds").mockImplementation(() => (performance.now() - beganMs) / 1000);
   const listeners = ["SIGINT", "SIGTERM"].map((signal) => [signal, process.listeners(signal)]);
   const home = process.cwd();
   process.chdir(folder);
@@ -51,7 +55,7 @@ async function runInProcess(folder, args) {
   } finally {
     process.chdir(home);
     process.exitCode = undefined;
-    for (const spy of spies) spy.mockRestore();
+    for (const spy of [...spies, spent]) spy.mockRestore();
     for (const [signal, earlier] of listeners) {
       for (const listener of process.listeners(signal)) if (!earlier.includes(listener)) process.off(signal, listener);
     }
