@@ -57,6 +57,7 @@ export interface Warning {
     | "export"
     | "report-missing"
     | "sync"
+    | "past-limit"
     | "rollback"
     | "newer-release";
   readonly message: string;

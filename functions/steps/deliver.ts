@@ -1,3 +1,5 @@
+import { pastLimitOf } from "../../shared/model/compare/shifts.ts";
+import { listIds } from "../../shared/support/text.ts";
 import {
   draftKey,
   isLaterSequencer,
@@ -104,6 +106,13 @@ async function locateProducts(
   const warnings = draft.exports.flatMap(({ format, warnings: messages }) =>
     messages.map((message): Warning => ({ code: "export", message: `${format}: ${message}` })),
   );
+  const shifts = draft.request?.kind === "rollback" ? [] : pastLimitOf(draft.schedule);
+  if (shifts.length > 0) {
+    warnings.push({
+      code: "past-limit",
+      message: `Moved past the shift limit: ${listIds(shifts.map(({ id }) => id))}.`,
+    });
+  }
   if (revision === null) return { scheduleKey: draftKey(run, replans, "schedule"), warnings };
   const folder = revisionFolder(run.network, revision);
   const scheduleKey = revisionKey(run.network, revision);

@@ -255,6 +255,13 @@ describe("sync", () => {
     expect([(await sync(raised(-1))).code, (await sync(raised(0))).code]).toEqual([4, 0]);
   });
 
+  it("names each flow that new timing moves past its limit, also one that the sync updates", async () => {
+    const free = { ...train, flows: train.flows.map(({ required: _required, maxShiftNs: _limit, ...flow }) => flow) };
+    const { sync } = await plant(free);
+    const { stdout } = await sync(withFlow(refined(free, { "a-s": { propagationNs: 30 } }), "cc", { importance: 2 }));
+    expect(stdout).toContain('past the shift limit:\n  "bb" by 30 ns; its limit is 0 ns\n  "cc" by 30 ns;');
+  });
+
   it("names the flag that confirms an empty plant, which a dry run shows without it", async () => {
     const { sync, run, json, list } = await plant(train);
     const { code, stderr } = await sync({ ...train, flows: [] });

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { unzipSync } from "fflate";
 import { expect, test } from "vitest";
 import { workspace } from "../cli/run.ts";
+import { along, problemOf } from "../support/problems.ts";
 import { commandsIn, holdFirst, idsOf, startsOf, useCloud } from "./cloud.ts";
 
 const service = useCloud();
@@ -214,6 +215,17 @@ test("the commands take a plant from its workbook through a cut cable, an approv
   expect(Object.keys(unzipSync(readFileSync(files.path(`out/${workbook.path}`))))).toContain("xl/workbook.xml");
   expect(idsOf((await service.revisions(network))[2])).toEqual(["clock", "setpoint", "trigger"]);
   await expectRun("pull --all -o out", 0, /warning: out also holds "xlsx\//);
+});
+
+test("a result names the flows that new timing moved past their limit", async () => {
+  const network = service.newName();
+  const flows = [along("x", "a-s-c", { startNs: 0 }), along("y", "b-s-c", { startNs: 1000 })];
+  await service.send(network, "first", { problem: problemOf("a-s-c b-s", flows) });
+  const change = { version: 1, updateLinks: [{ from: "a", to: "s", propagationNs: 10 }] };
+  expect(await service.send(network, "longer", { change, iterations: 1, threads: 1 })).toMatchObject({
+    moved: [{ id: "y", toNs: 1010 }],
+    warnings: [{ code: "past-limit", message: 'Moved past the shift limit: "y".' }],
+  });
 });
 
 test("a sync is reviewed, and one that looks like an accident is refused until it is confirmed", async () => {

@@ -52,6 +52,8 @@ export function changeToPlant(
 
   for (const item of equipment.stillDown)
     onWarning?.(`${item} stays down, since the plant does not say "down": false.`);
+  for (const item of equipment.goneWhileDown)
+    onWarning?.(`${item} is down, and is removed. If a new link is the same cable, give that "down": true.`);
   if (flows.elsewhere.length > 0) {
     onWarning?.(`the starts given for ${listIds(flows.elsewhere)} are passed over: the schedule says where they run.`);
   }

@@ -1,3 +1,4 @@
+import { groupBy } from "../../support/group-by.ts";
 import { linkName, quote } from "../../support/text.ts";
 import { isSameCable, referenceTo } from "../cables.ts";
 import type { Change, LinkUpdate, NodeUpdate } from "../change-schema.ts";
@@ -15,6 +16,8 @@ export interface EquipmentDifference {
   readonly isSpellingOnly: boolean;
   /** What is down, and of which the master does not say whether it is. */
   readonly stillDown: readonly string[];
+  /** The links that are down and go while others come, one of which may be the same cable. */
+  readonly goneWhileDown: readonly string[];
 }
 
 export const UNSTATED_SETTINGS = { marginNs: 0, gridNs: 1, wrap: false, waitQueues: 0 };
@@ -43,23 +46,23 @@ export function compareEquipment(running: Equipment, master: Equipment, defaults
 
   const predecessors = matchLinks(running.links, master.links);
   const kept = new Set<ProblemLink>();
-  const matched = new Set(predecessors.values());
-  const unmatchedDown = running.links.filter((old) => old.down && !matched.has(old));
+  const downBefore = downFinder(running.links, master.links, predecessors);
+  const carried = new Set<ProblemLink | undefined>();
   for (const given of master.links) {
     const old = predecessors.get(given);
     // An id that was made from a node's name is no reason to replace the link when that name changes.
     const link = old?.id !== undefined && given.id === idFromPorts(given) ? { ...given, id: old.id } : given;
-    const wasDown = old ? old.down === true : unmatchedDown.some((other) => isSameCable(other, link));
-    const staysDown = wasDown && link.down === undefined;
-    const { from, to, id } = old ?? link;
-    if (staysDown) stillDown.push(`link ${linkName(quote(from), quote(to), id && quote(id))}`);
+    const wasDown = downBefore(link, old);
+    const staysDown = wasDown !== undefined && link.down === undefined;
+    carried.add(wasDown);
+    if (staysDown) stillDown.push(describeLink(old === wasDown ? old : link));
     // An update cannot give a link another id. Routes over the only link between two nodes do not notice the swap.
     if (!old || (old.id ?? link.id) !== (link.id ?? old.id)) {
       lists.links.push(stated({ ...link, ...(staysDown && { down: true }) }));
       continue;
     }
     kept.add(old);
-    lists.updateLinks.push(...linkUpdate(old, turnedLike(old, link), defaults));
+    lists.updateLinks.push(...linkUpdate(old, turnedLike(old, staysDown ? { ...link, down: true } : link), defaults));
   }
   lists.removeLinks = running.links.filter((link) => !kept.has(link)).map(referenceTo);
 
@@ -67,7 +70,30 @@ export function compareEquipment(running: Equipment, master: Equipment, defaults
   const isSpellingOnly =
     Object.values(others).every((list) => list.length === 0) &&
     updateLinks.every((update) => Object.keys(update).every((field) => ["id", "from", "to"].includes(field)));
-  return { lists, isSpellingOnly, stillDown };
+  const untraced = lists.links.length > 0 ? running.links.filter((old) => old.down && !carried.has(old)) : [];
+  return { lists, isSpellingOnly, stillDown, goneWhileDown: untraced.map(describeLink) };
+}
+
+function describeLink({ from, to, id }: ProblemLink): string {
+  return `link ${linkName(quote(from), quote(to), id && quote(id))}`;
+}
+
+/** Finds the running link that is down and is the same cable as one of the master. An id counts for more than the ends. */
+function downFinder(
+  running: readonly ProblemLink[],
+  master: readonly ProblemLink[],
+  predecessors: ReadonlyMap<ProblemLink, ProblemLink>,
+): (link: ProblemLink, old: ProblemLink | undefined) => ProblemLink | undefined {
+  const [olds, news] = [running, master].map((links) => groupBy(links, ({ id }) => id));
+  const isOnceInEach = (id: string | undefined): boolean =>
+    id !== undefined && olds.get(id)?.length === 1 && news.get(id)?.length === 1;
+  const matched = new Set(predecessors.values());
+  const unmatched = running.filter((old) => old.down && !matched.has(old) && !isOnceInEach(old.id));
+  return (link, old) => {
+    if (isOnceInEach(link.id)) return olds.get(link.id)?.find(({ down }) => down);
+    if (!old) return unmatched.find((other) => isSameCable(other, link));
+    return old.down && (link.id === undefined || !isOnceInEach(old.id)) ? old : undefined;
+  };
 }
 
 /** What a node means by the fields that it leaves out. */
@@ -130,11 +156,7 @@ function matchLinks(running: readonly ProblemLink[], master: readonly ProblemLin
 }
 
 function byEnds(links: readonly ProblemLink[]): Map<string, ProblemLink[]> {
-  const groups = new Map<string, ProblemLink[]>();
-  for (const link of links) {
-    const { from, to, oneWay = false } = link;
-    const ends = JSON.stringify([oneWay, ...(oneWay || from < to ? [from, to] : [to, from])]);
-    groups.set(ends, [...(groups.get(ends) ?? []), link]);
-  }
-  return groups;
+  return groupBy(links, ({ from, to, oneWay = false }) =>
+    JSON.stringify([oneWay, ...(oneWay || from < to ? [from, to] : [to, from])]),
+  );
 }

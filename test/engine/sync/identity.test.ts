@@ -73,6 +73,20 @@ it.each(["cable ids", "ports"])("a cable that is down and plugged in elsewhere i
   expect(downIn(await sync(before, refined(plant, { "s1-s2": { to: "b" } }), QUICK))).toEqual(["s1-b"]);
 });
 
+it("a cable that is down is known by its id when two switches swap their names", async () => {
+  const plant = { ...PLANTS["cable ids"], flows: [] };
+  const before = await change(await plan(plant, QUICK), CUT);
+  const swapped = JSON.parse(JSON.stringify(plant).replace(/"s[23]"/g, (id) => (id === '"s2"' ? '"s3"' : '"s2"')));
+  expect((await sync(before, swapped, QUICK)).links.filter(({ down }) => down)).toMatchObject([{ id: "W1", to: "s3" }]);
+});
+
+it("a cable that is down and cannot be traced is named", async () => {
+  const before = await change(await plan(problemOf("s1-s2-s3-s1", []), QUICK), CUT);
+  const notes = [];
+  syncChange(before, problemOf("s4-s1-s3-s5", []), { onWarning: (note) => notes.push(note) });
+  expect(notes).toEqual([expect.stringMatching(/^link "s1"→"s2" is down, and is removed/)]);
+});
+
 it("parallel cables that are named after a switch's ports outlive its name", async () => {
   const links = ["p1", "p2"].map((port) => ({ from: "s1", to: "s2", fromPort: port, toPort: port }));
   const plant = problemOf("s1-s2", [between("x", "s1", "s2")], { links });
