@@ -10,6 +10,8 @@ import { Device, type LoadTimes, stopOf } from "./device.ts";
 import { outputsOf, priorityOf } from "./forwarding.ts";
 import type { Copy, Frame, Port } from "./port.ts";
 
+const CONTROL = { wireBytes: 84, priority: 7 };
+
 export type DropReason = "launch-time" | "stream-gate" | "no-forwarding" | "sequence-number" | "cut" | "lost" | "stuck";
 
 export interface Conditions {
@@ -25,7 +27,9 @@ export interface Conditions {
   readonly onSend?: ((frame: Frame, link: Link, startNs: number) => void) | undefined;
 }
 
-export function wireNs({ size }: Flow, { rateMbps = Infinity }: Link): number {
+/** Without a flow, of a control frame. */
+export function wireNs(flow: Flow | undefined, { rateMbps = Infinity }: Link): number {
+  const size = flow?.size ?? { wireBytes: CONTROL.wireBytes };
   return "wireBytes" in size ? Math.ceil((size.wireBytes * 8000) / rateMbps) : size.transmissionNs;
 }
 
@@ -52,6 +56,18 @@ export class SimulatedNetwork {
     return device;
   }
 
+  /** From each switch port on which it shares a scheduled class. On the others it is part of the best-effort load. */
+  sendControlFrames(atNs: number): void {
+    const { priority } = CONTROL;
+    for (const device of this.devices.values()) {
+      const { config, egress: ports } = device.loadedAt(atNs);
+      if (!config.isSwitch || !(config.classes.scheduledGates & (1 << config.classes.classOf[priority]))) continue;
+      for (const egress of ports.values()) {
+        this.at(atNs, () => this.enqueue({ frame: undefined, egress, priority, vlan: 0, isNumbered: false }, atNs));
+      }
+    }
+  }
+
   at(atNs: number, action: (nowNs: number) => void): void {
     this.events.push(atNs, { atNs, action });
   }
@@ -62,7 +78,7 @@ export class SimulatedNetwork {
       event.action(event.atNs);
     for (const [id, { ports }] of this.devices) {
       for (const { frame } of [...ports.values()].flatMap((port) => port.queued())) {
-        this.conditions.onDrop(frame, id, "stuck");
+        if (frame) this.conditions.onDrop(frame, id, "stuck");
       }
     }
   }
@@ -72,7 +88,7 @@ export class SimulatedNetwork {
       frame,
       egress: { port },
     } = copy;
-    if (isOnlyOnce) {
+    if (frame && isOnlyOnce) {
       if (frame.passed.includes(port)) return;
       frame.passed.push(port);
     }
@@ -84,8 +100,9 @@ export class SimulatedNetwork {
   /** Puts a frame on the wire, whatever the gates say. */
   transmit({ frame, egress: { link, port, farPort }, vlan, isNumbered }: Copy, startNs: number): void {
     const { onDrop, onSend, isCut, delay } = this.conditions;
-    const lengthNs = wireNs(frame.flow, link);
+    const lengthNs = wireNs(frame?.flow, link);
     port.idleNs = startNs + lengthNs;
+    if (!frame) return;
     onSend?.(frame, link, startNs);
     const node = link.to;
     const firstBitNs = startNs + link.propagationNs;
@@ -140,7 +157,7 @@ export class SimulatedNetwork {
     for (let trafficClass = 7; trafficClass >= 0; trafficClass--) {
       const head = port.queues[trafficClass].at(port.heads[trafficClass]);
       const mayNs = head
-        ? port.gates.firstStartNs(trafficClass, localNs, wireNs(head.frame.flow, head.egress.link))
+        ? port.gates.firstStartNs(trafficClass, localNs, wireNs(head.frame?.flow, head.egress.link))
         : Infinity;
       if (mayNs < startNs) [chosen, startNs] = [trafficClass, mayNs];
     }

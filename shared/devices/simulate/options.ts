@@ -49,6 +49,8 @@ export interface SimulateOptions extends DiffOptions {
   lose?: LostFrame[] | undefined;
   /** Ids of talkers that for a while send their flows' frames without pause, whatever their own gates say. */
   babble?: string[] | undefined;
+  /** Every switch port sends one frame of spanning tree, at priority 7, as the run starts. */
+  spanningTree?: boolean | undefined;
   /** Cables that are cut throughout. */
   cut?: CutCable[] | undefined;
   /** The schedule that runs first. The network switches over half way, in the steps that `diffSchedules` gives. */
@@ -68,6 +70,7 @@ export const simulateOptionsSchema = z.extend(diffOptionsSchema, {
   late: z.optional(z.array(z.strictObject({ flow: idSchema, byNs: positiveNsSchema, period }))),
   lose: z.optional(z.array(z.strictObject({ flow: idSchema, at: id, period }))),
   babble: z.optional(z.array(idSchema)),
+  spanningTree: z.optional(z.boolean()),
   cut: z.optional(z.array(z.strictObject({ from: id, to: id, id }))),
   from: z.optional(z.custom<Schedule>()),
   abrupt: z.optional(z.boolean()),

@@ -20,7 +20,8 @@ export interface Frame {
 
 /** A copy of a frame on its way out of a port. */
 export interface Copy {
-  readonly frame: Frame;
+  /** Undefined for a control frame, which ends at the next node. */
+  readonly frame: Frame | undefined;
   readonly egress: Egress;
   readonly vlan: number;
   /** What picks its queue. */

@@ -39,6 +39,7 @@ export function runConfigurations(
   network.load(first);
   if (switching) startSwitching(bench, switching);
   else startTalkers(bench, first, { toNs, periodsOf: () => [0, Infinity] });
+  if (options.spanningTree) network.sendControlFrames(fromNs);
   startBabbling(bench, second ?? first);
   network.run(toNs + graceNs(configurations));
   const marginNs = Math.max(...revisions.map(({ network }) => network.marginNs));

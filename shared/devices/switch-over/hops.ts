@@ -4,7 +4,7 @@ import type { TimedFlow } from "../../model/resolve.ts";
 import { parentOf } from "../../model/timing.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { type Configuration, portKey } from "../config/index.ts";
-import type { Output, Rule, Sending } from "../config/node-config.ts";
+import type { NodeConfig, Output, Rule, Sending } from "../config/node-config.ts";
 import { unshared } from "../config/shared-addresses.ts";
 import { isNumberedOn } from "../config/streams.ts";
 import { addressKey } from "../gates/addresses.ts";
@@ -33,6 +33,7 @@ export function hopKey(node: string, port: string, vlan: number): string {
 export class FlowIndex {
   readonly cables: ReadonlyMap<string, Cable>;
   readonly configuration: Configuration;
+  readonly nodes: ReadonlyMap<string, NodeConfig>;
   readonly timed: ReadonlyMap<string, TimedFlow>;
   private readonly rules: ReadonlyMap<string, { node: string; rule: Rule }[]>;
   private readonly byAddress: ReadonlyMap<string, { rule: Rule }[]>;
@@ -40,6 +41,7 @@ export class FlowIndex {
   constructor(configuration: Configuration) {
     const rules = configuration.nodes.flatMap((node) => unshared(node.rules).map((rule) => ({ node: node.id, rule })));
     this.configuration = configuration;
+    this.nodes = new Map(configuration.nodes.map((node) => [node.id, node]));
     this.cables = cablesOf(configuration);
     this.timed = new Map(configuration.deployed.timedFlows.map((timed) => [timed.flow.id, timed]));
     this.rules = groupBy(rules, ({ rule }) => rule.flow);
@@ -89,6 +91,7 @@ export class FlowIndex {
 
 /** A copy of a frame on the link between two hops. */
 export interface Passage {
+  readonly previous: Passage | undefined;
   readonly from: string;
   readonly to: string | undefined;
   /** The `portKey` of the port that it leaves by. */
@@ -103,7 +106,8 @@ export interface Passage {
 
 /** Every way that a frame can take, as if no copy were eliminated. One that comes round in a loop leads nowhere. */
 export function passagesOf(hops: Hops, network: FlowIndex): Passage[] {
-  const follow = (path: readonly string[], arrivalNs: number, isNumbered: boolean): Passage[] => {
+  const follow = (path: readonly string[], previous?: Passage): Passage[] => {
+    const { offsetNs: arrivalNs = 0, hasNumber: isNumbered = false } = previous ?? {};
     const from = path[path.length - 1];
     const hop = hops.get(from);
     if (!hop) return [];
@@ -112,9 +116,18 @@ export function passagesOf(hops: Hops, network: FlowIndex): Passage[] {
       const to = next !== undefined && !path.includes(next) ? next : undefined;
       const offsetNs = arrivalNs + (hop.delaysNs.get(output.port) ?? Number.NaN);
       const [hadNumber, hasNumber] = [isNumbered || hop.rule.numbers, isNumberedOn(hop.rule, output, isNumbered)];
-      const passage = { from, to, port: portKey(hop.node, output.port), output, offsetNs, hadNumber, hasNumber };
-      return [passage, ...(to === undefined ? [] : follow([...path, to], offsetNs, hasNumber))];
+      const passage = {
+        previous,
+        from,
+        to,
+        port: portKey(hop.node, output.port),
+        output,
+        offsetNs,
+        hadNumber,
+        hasNumber,
+      };
+      return [passage, ...(to === undefined ? [] : follow([...path, to], passage))];
     });
   };
-  return follow([TALKER], 0, false);
+  return follow([TALKER]);
 }

@@ -1,9 +1,10 @@
 import { InputError } from "../../model/errors.ts";
+import type { Node } from "../../model/network.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { diffDevices } from "../config/compare.ts";
 import { type Configuration, configurationOf } from "../config/index.ts";
 import { attempt } from "../gates/limits.ts";
-import { nodeLists } from "../gates/lists.ts";
+import { type GateList, nodeLists } from "../gates/lists.ts";
 import { commonMultiple } from "../gates/timebase.ts";
 import { transmissionsByLink } from "../gates/transmissions.ts";
 import { type Handover, planHandover } from "./handover.ts";
@@ -69,10 +70,16 @@ function inStages(
   after: Configuration,
   handovers: readonly Handover[],
 ): Transition | Handover[] {
-  const withoutSlots = handovers.filter(({ slots }) => slots.length === 0);
-  const fewer = withoutSlots.length < handovers.length ? withoutSlots : [];
-  const interim = attempt(() => interimConfigurations(after, handovers));
-  if (interim instanceof InputError) return fewer;
+  const lists = widenedLists(after, handovers);
+  const fitting = handovers.filter(({ slots }) =>
+    slots.every(({ link }) => !(lists.get(link.from) instanceof InputError)),
+  );
+  if (fitting.length < handovers.length) return fitting;
+  const interim = interimConfigurations(
+    after,
+    handovers,
+    [...lists.values()].flatMap((own) => (own instanceof InputError ? [] : own)),
+  );
   const stages = [...interim, after].filter(
     (one, at, all) => one === after || nodesToLoad(one, all[at + 1]).length > 0,
   );
@@ -81,7 +88,11 @@ function inStages(
   if (running.length < handovers.length) return running;
   const untimed = new Map(handovers.map(({ id }) => [id, false]));
   const later = stages.slice(1).map((stage, at) => planSteps(stages[at], stage, untimed));
-  if (later.some(({ steps }) => steps.stopFirst.length + steps.skip.length + steps.restart.length > 0)) return fewer;
+  if (later.some(({ steps }) => steps.stopFirst.length + steps.skip.length + steps.restart.length > 0)) {
+    // Only the old routes' windows make a later stage load lists again.
+    const withoutSlots = handovers.filter(({ slots }) => slots.length === 0);
+    return withoutSlots.length < handovers.length ? withoutSlots : [];
+  }
 
   const all = [first, ...later];
   // The stream gates of a new route start with the flow's first period after the switch-over.
@@ -105,16 +116,29 @@ function inStages(
   return { switchOver: { ...first.steps, ...bestEffort, makeBeforeBreak }, stages, handovers, warnings };
 }
 
-/** The new configuration, with the old routes' windows and with the handovers' rules of each stage. */
-function interimConfigurations(after: Configuration, handovers: readonly Handover[]): Configuration[] {
-  const { deployed, nodes } = after;
+/** Each node's new lists with the windows of the old routes, or why it cannot have those. */
+function widenedLists(
+  { deployed, lists }: Configuration,
+  handovers: readonly Handover[],
+): Map<Node, GateList[] | InputError> {
   const slots = handovers.flatMap((handover) => handover.slots);
   const byLink = transmissionsByLink(deployed);
   for (const { link, transmission } of slots) byLink[link.index].push(transmission);
-  const widened = new Set(slots.map(({ link }) => link.from));
-  const lists = [...groupBy(after.lists, ({ link }) => link.from)].flatMap(([node, own]) =>
-    widened.has(node) ? nodeLists(deployed, node, byLink) : own,
-  );
+  const byNode = new Map<Node, GateList[] | InputError>(groupBy(lists, ({ link }) => link.from));
+  for (const node of new Set(slots.map(({ link }) => link.from)))
+    byNode.set(
+      node,
+      attempt(() => nodeLists(deployed, node, byLink)),
+    );
+  return byNode;
+}
+
+/** The new configuration, with the handovers' rules of each stage. */
+function interimConfigurations(
+  { deployed, nodes }: Configuration,
+  handovers: readonly Handover[],
+  lists: readonly GateList[],
+): Configuration[] {
   const ids = new Set(handovers.map(({ id }) => id));
   const isOther = ({ flow }: { flow: string }): boolean => !ids.has(flow);
   const count = handovers.reduce((most, { stages }) => Math.max(most, stages.length), 0);

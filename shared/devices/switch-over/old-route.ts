@@ -2,6 +2,7 @@
 
 import type { Link } from "../../model/network.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
+import type { Tree } from "../../model/timing.ts";
 import { gcd, mod } from "../../support/arithmetic.ts";
 import { portKey } from "../config/index.ts";
 import type { Output } from "../config/node-config.ts";
@@ -20,18 +21,23 @@ export interface OldRoute {
   readonly slots: readonly Slot[];
 }
 
-/** `hops` are the old ones, at the new start. `taken` has all that is on each link, by the link's index. */
+/** `hops` are the old ones, at the new start. `taken` has all that is on each link, by the link's index. With a `tree`, only that route counts. */
 export function workingPart(
   hops: Hops,
   old: TimedFlow,
   fresh: TimedFlow,
   [before, after]: readonly FlowIndex[],
   taken: readonly (readonly Transmission[])[],
+  tree?: Tree,
 ): OldRoute {
   const listeners = new Set(fresh.flow.destinations.map(({ id }) => id));
-  const blocked = new Set<string>();
-  const works = (port: string): boolean =>
-    !blocked.has(port) && before.cables.get(port)?.equipment === after.cables.get(port)?.equipment;
+  const ports = new Set((tree ?? old.route).links.map(({ from, port }) => portKey(from.id, port)));
+  const blocked = new Set<Output>();
+  const works = (node: string, output: Output): boolean => {
+    const port = portKey(node, output.port);
+    const isAsItWas = before.cables.get(port)?.equipment === after.cables.get(port)?.equipment;
+    return isAsItWas && ports.has(port) && !blocked.has(output);
+  };
   /** Undefined if the port has no room for it. */
   const slotsOf = ({ port, offsetNs }: Passage): Slot[] | undefined => {
     const list = after.cables.get(port)?.list;
@@ -48,12 +54,17 @@ export function workingPart(
     return [{ link: list.link, transmission }];
   };
   for (;;) {
-    const working = prune(hops, before, listeners, (node, { port }) => works(portKey(node, port)));
+    const working = prune(hops, before, listeners, works);
     const passages = passagesOf(working, before);
     const slots = passages.map(slotsOf);
     const full = passages.filter((_, index) => !slots[index]);
     if (full.length === 0) return { hops: working, slots: slots.flatMap((some) => some ?? []) };
-    for (const { port } of full) blocked.add(port);
+    // After two copies have met, the one that has no room can only be stopped before that.
+    const ownOutput = (passage: Passage): Output =>
+      passage.previous && passages.some((other) => other !== passage && other.output === passage.output)
+        ? ownOutput(passage.previous)
+        : passage.output;
+    for (const passage of full) blocked.add(ownOutput(passage));
   }
 }
 

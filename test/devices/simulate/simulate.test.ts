@@ -94,6 +94,15 @@ describe("simulate", () => {
     expect((await simulate(tagged, { policing: "none" })).warnings).toEqual([expect.not.stringContaining("`streams`")]);
   });
 
+  it("shows one frame of spanning tree delay a flow for good in class 7, and not in class 5", async () => {
+    const run = async (scheduledClass) =>
+      (await simulate(plant([f]), { ...TEN_PERIODS, spanningTree: true, scheduledClass })).flows[0];
+    expect([await run(7), await run(5)]).toMatchObject([
+      { late: 10, endsOnTime: false },
+      { late: 0, endsOnTime: true },
+    ]);
+  });
+
   it("floods IP multicast where Linux forwards by the bridge's entries", async () => {
     const disturbed = async (destinationMac, offload) => {
       const schedule = scheduleOf([{ ...g, path: ["c", "s", "d"], startNs: 10_000, destinationMac }, f], {
