@@ -125,10 +125,10 @@ function stageName(index: number): string {
 }
 
 function laterStageLines({ stages, waitNs, stepNs }: MakeBeforeBreak): string[] {
+  const anew = `a new --switch-at${stepNs === "1" ? "" : `, at a multiple of ${stepNs} ns`}`;
   return stages.slice(1).map((nodes, before) => {
     const since = before === 0 ? "the switch-over" : "that";
-    const when =
-      before === stages.length - 2 ? `a new --switch-at, at a multiple of ${stepNs} ns` : "the same --switch-at";
+    const when = before === stages.length - 2 ? anew : "the same --switch-at";
     return `From ${formatNs(waitNs)} after ${since}, load ${stageName(before + 1)} into ${nodes.join(", ")}, with ${when}.`;
   });
 }

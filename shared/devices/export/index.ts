@@ -60,7 +60,7 @@ export async function exportSchedule(
   const [configuration, old] =
     stage === undefined
       ? [configure(next, exporter, settings, warn), previous && configure(previous, exporter, settings, () => {})]
-      : await configureStage(stage, next, previous, exporter, settings);
+      : await configureStage(stage, next, previous, exporter, settings, warn);
   const { deployed, lists } = configuration;
   warnings.push(
     ...leftOutWarnings(deployed.schedule),
@@ -105,6 +105,7 @@ async function configureStage(
   running: Schedule | undefined,
   exporter: Exporter,
   settings: Deployment,
+  warn: (text: string) => void,
 ): Promise<[Configuration, Configuration]> {
   if (running === undefined) {
     throw new InputError({ fault: "`stage` needs the schedule that is running", fix: "Give that too." });
@@ -116,6 +117,8 @@ async function configureStage(
     const fault = `there is no stage ${stage}: the last of this switch-over is ${all.length - 1}`;
     throw new InputError({ fault, fix: "Compare the schedules with the same format and settings to see its stages." });
   }
+  if (stage < all.length - 1)
+    warn(`This is stage ${stage} of ${all.length - 1}. The change is complete after the last.`);
   const lists = all[stage].lists.filter(({ link }) => exporter.covers?.(link.from) ?? true);
   return [{ ...all[stage], lists }, all[stage - 1]];
 }

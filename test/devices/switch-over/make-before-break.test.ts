@@ -65,6 +65,15 @@ describe("a flow loses no frame", () => {
     expect(flows).toMatchObject([{ frames: 12, leftOut: 0, lost: 0, late: 0 }]);
   });
 
+  it("nor floods a switch without policing, over a cable that is only planned to be down", async () => {
+    const other = flow(["cutb"], { id: "g", startNs: 60_000 });
+    const [from, to] = [ring([twice("asutb", "astb"), other]), ring([twice("astb"), other], "su")];
+    const { files } = await exportSchedule(to, "csv", { stage: 1, policing: "none" }, from);
+    expect(rowsOf(files, "forwarding.csv")).toContainEqual(
+      expect.objectContaining({ node: "u", id: "f", inPort: "s" }),
+    );
+  });
+
   it("at the listener that a cut leaves it, while the other waits for the new route", async () => {
     const next = ring([flow(["astb", "tuc"])], "su");
     expect((await stepsOf(both, next)).makeBeforeBreak.interrupted).toEqual([{ id: "f", listeners: ["c"] }]);
@@ -124,6 +133,9 @@ describe("the export of a stage", () => {
 
   it("needs the running schedule, and a stage that there is", async () => {
     await expect(exportSchedule(around, "csv", { stage: 1 })).rejects.toThrow("needs the schedule that is running");
+    expect((await exportSchedule(around, "csv", { stage: 2 }, direct)).warnings).toEqual([
+      expect.stringContaining("stage 2 of 3"),
+    ]);
     await expect(forwarding(4)).rejects.toThrow("the last of this switch-over is 3");
   });
 });
