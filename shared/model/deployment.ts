@@ -119,7 +119,6 @@ export const DEPLOYMENT_FIELDS = {
 
 export const deploymentSchema = z.strictObject(shapeOf(DEPLOYMENT_FIELDS)) satisfies z.ZodMiniType<Deployment>;
 
-/** The planner only carries them along. */
 export const streamFields = {
   destinationMac: optional(macSchema, "Default: a multicast address made from the flow's id."),
   sourceMac: optional(macSchema, "The talker's address. It tells apart flows with one destination and VLAN."),

@@ -2,6 +2,7 @@ import { linkName, quote } from "../support/text.ts";
 import { InputError, type Where } from "./errors.ts";
 import { parallelLinks } from "./link-ids.ts";
 import type { Hop, Problem, ProblemLink, ProblemNode } from "./problem.ts";
+import { prioritiesOf } from "./queues.ts";
 
 export interface Node {
   readonly index: number;
@@ -64,6 +65,8 @@ export interface Network {
   readonly gridNs: number;
   readonly wrap: boolean;
   readonly waitQueues: number;
+  /** By queue. */
+  readonly priorities: readonly number[];
 }
 
 export function linkOf(resource: Resource): Link {
@@ -130,7 +133,8 @@ export function resolveNetwork(problem: Omit<Problem, "flows">, hasBursts = fals
   }
   const { marginNs = 0, gridNs = 1, wrap = false, waitQueues = 0 } = problem;
   const resourceCount = addQueues(links, waitQueues, hasBursts, hasRedundancy);
-  return { nodes, links, nodeById, resourceCount, marginNs, gridNs, wrap, waitQueues };
+  const priorities = prioritiesOf(problem.deployment ?? {}, waitQueues);
+  return { nodes, links, nodeById, resourceCount, marginNs, gridNs, wrap, waitQueues, priorities };
 }
 
 /** Queue 0 is held beyond a slot by a burst that catches up on a faster link, and by a redundant copy that can come off its slot. */

@@ -1,6 +1,7 @@
 import { copiesOf } from "./copies.ts";
 import type { Flow } from "./flow.ts";
 import type { Link, Network, Queue, Resource } from "./network.ts";
+import { fixedQueueOf } from "./queues.ts";
 import { type StartWindow, startWindow, type Tree, timeTree } from "./timing.ts";
 
 /** What a flow takes for itself alone, and when, counted from its start and without the margin: its slots, then its holds. */
@@ -37,7 +38,8 @@ export interface Course<Hop = Link> {
 /** A route as plain JSON, with link indexes. */
 export type StoredRoute = Course<number>;
 
-export function timeCourse(network: Network, flow: Flow, { trees: linkLists, queue = 0, waitsNs }: Course): Route {
+export function timeCourse(network: Network, flow: Flow, course: Course): Route {
+  const { trees: linkLists, queue = defaultQueue(network, flow), waitsNs } = course;
   const trees = linkLists.map((links) => timeTree(flow, links, waitsNs));
   const slots = trees.length === 1 ? trees[0] : unite(trees, network.marginNs);
   const { links, offsetsNs, lengthsNs, queuedNs } = slots;
@@ -45,6 +47,11 @@ export function timeCourse(network: Network, flow: Flow, { trees: linkLists, que
   const { earliestNs, latestNs } = startWindow(network, flow, latencyNs);
   const claims = claimsOf(network, slots, queue, trees);
   return { links, offsetsNs, lengthsNs, queuedNs, latencyNs, earliestNs, latestNs, queue, trees, claims };
+}
+
+/** A running flow stays in the queue that it was given, whatever its priority. */
+function defaultQueue({ priorities }: Network, { definition }: Flow): number {
+  return definition.startNs === undefined ? (fixedQueueOf(definition, priorities) ?? 0) : 0;
 }
 
 /** The route over one tree, without waiting. */

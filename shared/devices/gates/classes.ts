@@ -1,9 +1,10 @@
-import { DEPLOYMENT_FIELDS, type Deployment } from "../../model/deployment.ts";
+import type { Deployment } from "../../model/deployment.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Node } from "../../model/network.ts";
+import { PRIORITIES, prioritiesOf } from "../../model/queues.ts";
 import { quote } from "../../support/text.ts";
 
-export const PRIORITIES = [0, 1, 2, 3, 4, 5, 6, 7];
+export { PRIORITIES };
 
 /** How a node sorts frames into its queues. It follows from settings alone: Linux cannot change it on a running port. */
 export interface Classes {
@@ -17,11 +18,7 @@ export interface Classes {
 
 /** The priority of each queue of the schedule, from queue 0. */
 export function queuePriorities(settings: Deployment, waitQueues: number): number[] {
-  const { scheduledClass = DEPLOYMENT_FIELDS.scheduledClass.unstated, waitClasses } = settings;
-  // Untagged traffic has priority 0, and control traffic 7, so that one is the last to be taken.
-  const below = PRIORITIES.slice(1, scheduledClass).reverse();
-  const priorities = [scheduledClass, ...(waitClasses ?? [...below, ...PRIORITIES.slice(scheduledClass + 1)])];
-  const used = priorities.slice(0, waitQueues + 1);
+  const used = prioritiesOf(settings, waitQueues);
   if (new Set(used).size > waitQueues) return used;
   throw new InputError({
     fault: `the ${waitQueues + 1} scheduled queues have the classes ${used.join(", ")}`,

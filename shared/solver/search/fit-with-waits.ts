@@ -4,6 +4,7 @@ import { isUsable } from "../routing/obstruction.ts";
 import { WAIT_NS_PER_USABLE_NS } from "../tuning.ts";
 import { addSlotCosts, type BestFit, type Fit, type SlotView } from "./best-fit.ts";
 import { findGaps } from "./gaps.ts";
+import { queuesOf } from "./task.ts";
 import type { Workspace } from "./workspace.ts";
 
 /**
@@ -75,8 +76,9 @@ class Sweep {
     // No queue does better than one that is never held.
     const leastCost = this.inQueue(undefined, slotCosts)?.cost;
     let best: Fit | undefined;
-    for (let queue = 1; leastCost !== undefined && queue <= network.waitQueues && best?.cost !== leastCost; queue++) {
-      const found = this.inQueue(queue, slotCosts);
+    for (const queue of queuesOf(bestFit.task, this.flow)) {
+      if (best?.cost === leastCost) break;
+      const found = queue > 0 && this.inQueue(queue, slotCosts);
       if (!found || found.cost >= (best?.cost ?? Infinity)) continue;
       const route = timeCourse(network, flows[this.flow], { trees: [this.route.links], queue, waitsNs: found.waitsNs });
       if (isUsable(network, flows[this.flow], route)) best = { route, startNs: found.startNs, cost: found.cost };

@@ -1,4 +1,5 @@
 import type { Strategy, Weights } from "../../model/options.ts";
+import { fixedQueueOf } from "../../model/queues.ts";
 import type { ResolvedProblem } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { gcd, roundDown, roundUp } from "../../support/arithmetic.ts";
@@ -71,10 +72,16 @@ export function isFallback({ twins }: Pick<Task, "twins">, flow: number): boolea
   return twins[flow] >= 0 && twins[flow] < flow;
 }
 
-/** Admission may choose waits for it. A priority of its own would not select the queue. */
+/** The queues that admission may put it in. */
+export function queuesOf({ network, flows }: Task, flow: number): number[] {
+  const fixed = fixedQueueOf(flows[flow].definition, network.priorities);
+  return fixed === undefined ? [...Array(network.waitQueues + 1).keys()] : [fixed];
+}
+
+/** Admission may choose waits for it. */
 export function mayWait(task: Task, flow: number): boolean {
-  const { redundancy, definition } = task.flows[flow];
-  return task.network.waitQueues > 0 && redundancy === 1 && definition.priority === undefined && !hasHome(task, flow);
+  const { waitQueues, priorities } = task.network;
+  return waitQueues > 0 && fixedQueueOf(task.flows[flow].definition, priorities) !== 0 && !hasHome(task, flow);
 }
 
 /** No answer may leave it out, unless it is a fallback whose update runs. */

@@ -3,6 +3,7 @@ import { type Flow, givenHops, resolveFlow, resolveFlows } from "../../model/flo
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { type RoundProblem, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
+import { fixedQueueOf } from "../../model/queues.ts";
 import { isBurst, isRedundant, type ResolvedProblem } from "../../model/resolve.ts";
 import { hasSameLinks, type Route, timeCourse } from "../../model/route.ts";
 import { withoutDeadEnds } from "../routing/fastest.ts";
@@ -275,7 +276,8 @@ class CarryOverBuilder {
     const isSameWay =
       former.length === 1 && flow.redundancy === 1 && hasSameLinks({ links: former[0] }, { links: trees[0] });
     const waitsNs = trees[0].map((link) => ran.waitsNs?.[former[0]?.indexOf(link)] ?? 0);
-    const keepsQueue = isSameWay && ran.queue && ran.queue <= network.waitQueues;
+    const isAllowed = (fixedQueueOf(flow.definition, network.priorities) ?? ran.queue) === ran.queue;
+    const keepsQueue = isSameWay && ran.queue && ran.queue <= network.waitQueues && isAllowed;
     return { startNs, route: timeCourse(network, flow, keepsQueue ? { trees, queue: ran.queue, waitsNs } : { trees }) };
   }
 }

@@ -1,5 +1,6 @@
 import type { Flow } from "../../model/flow.ts";
 import { hopOf, nameOf } from "../../model/network.ts";
+import { fixedQueueOf } from "../../model/queues.ts";
 import type { Route } from "../../model/route.ts";
 import type { Rejection } from "../../model/schedule.ts";
 import { Random } from "../../support/random.ts";
@@ -93,6 +94,13 @@ class Examiner {
     return finding;
   }
 
+  private whyNoWaiting({ redundancy, definition }: Flow): string {
+    const { priorities } = this.task.network;
+    if (priorities.length === 1 || redundancy > 1 || fixedQueueOf(definition, priorities) !== 0) return "";
+    const fix = `leave the priority out, or give it ${priorities[1]}`;
+    return `; its priority ${definition.priority} selects no waiting queue, so it may not wait: ${fix}`;
+  }
+
   private blockers(flow: Flow, routes: readonly Route[]): Finding {
     const [spot] = routes
       .flatMap((route) => this.ejection.findSpot(flow.index, route) ?? [])
@@ -101,7 +109,7 @@ class Examiner {
     if (blockers.length === 0) return { reason: "not-placed", message: NO_PROOF };
     const { link } = this.workspace.obstacles.firstCollision(flow.index, route, startNs);
     const ids = listIds(blockers.map((blocker) => this.task.flows[blocker].id));
-    const inTheWay = `at ${formatNs(startNs)}, where the fewest flows are in its way, it meets ${ids}, first on link ${nameOf(link)}`;
+    const inTheWay = `at ${formatNs(startNs)}, where the fewest flows are in its way, it meets ${ids}, first on link ${nameOf(link)}${this.whyNoWaiting(flow)}`;
     if (this.fixed.shutOut(flow)) {
       return { reason: "blocked", message: `blocked by running flows that may not move: ${inTheWay}`, link, blockers };
     }

@@ -36,15 +36,37 @@ describe.each(SOLVERS)("with the %s solver, a flow", (solver) => {
     expect(rejected).toMatchObject([{ reason: "blocked" }]);
   });
 
-  it("does not wait if it has a priority of its own", async () => {
+  it("does not wait if its priority selects no waiting queue, and is told which would", async () => {
     const { rejected } = await plan(misaligned([asked("x", { priority: 5 })], { waitQueues: 1 }), options);
-    expect(rejected).toMatchObject([{ reason: "blocked" }]);
+    const message = expect.stringMatching(/priority 5 selects no waiting queue.*give it 6$/);
+    expect(rejected).toMatchObject([{ reason: "blocked", message }]);
+  });
+
+  it("waits in the queue that its priority selects", async () => {
+    const schedule = await plan(misaligned([asked("x", { priority: 4 })], { waitQueues: 3 }), options);
+    expect(flowOf(schedule, "x")).toMatchObject({ queue: 3, waitsNs: [0, 3000] });
+  });
+
+  it("follows its priority from queue to queue, although it need not wait", async () => {
+    const settings = { waitQueues: 2, deployment: { scheduledClass: 3, waitClasses: [6, 1] } };
+    let schedule = await plan(problemOf("a-s1-b", [asked("x", { priority: 1 })], settings), options);
+    const queues = [flowOf(schedule, "x").queue];
+    for (const priority of [6, 3]) {
+      schedule = await add(schedule, { version: 1, update: [asked("x", { priority })] }, options);
+      queues.push(flowOf(schedule, "x").queue);
+    }
+    expect(queues).toEqual([2, 1, undefined]);
   });
 
   it.each([1, 2])("shares no queue with another that waits at the same time: %i of 2 fit", async (waitQueues) => {
     const { added, stages } = await plan(misaligned([asked("x"), asked("y")], { waitQueues }), options);
     expect([added.length, stages[0].status]).toEqual([waitQueues, "optimal"]);
   });
+});
+
+it("leaves a running flow in its queue, whatever its priority", async () => {
+  const problem = problemOf("a-s1-b", [asked("x", { priority: 6, startNs: 0 })], { waitQueues: 1 });
+  expect(flowOf(await plan(problem, REPEATABLE), "x")).not.toHaveProperty("queue");
 });
 
 it("keeps a flow's waits when a strategy moves it", async () => {

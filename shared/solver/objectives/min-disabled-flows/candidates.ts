@@ -2,7 +2,7 @@ import type { Flow } from "../../../model/flow.ts";
 import { courseOf, hasSameTrees, type Route, timeCourse } from "../../../model/route.ts";
 import type { Candidates } from "../../ilp/build.ts";
 import type { Candidate } from "../../ilp/schedule-model.ts";
-import { hasHome, isFallback, mayWait, mustStay, type Task } from "../../search/task.ts";
+import { hasHome, isFallback, mayWait, mustStay, queuesOf, type Task } from "../../search/task.ts";
 import { ILP_CHOICE } from "../../tuning.ts";
 import { balancedRoutes } from "./construct.ts";
 
@@ -28,9 +28,9 @@ export function candidates(task: Task): Candidates {
   const all = routed.flatMap(({ flow, route }): Candidate[] => {
     const isOptional = !mustStay(task, flow.index) || isFallback(task, flow.index);
     if (!mayWait(task, flow.index)) return [{ flow: flow.index, route, isOptional }];
-    const queues = choosesQueues
-      ? [...Array(network.waitQueues + 1).keys()]
-      : [0, route.queue || 1 + (flow.index % network.waitQueues)];
+    const allowed = queuesOf(task, flow.index);
+    const queues =
+      choosesQueues || allowed.length === 1 ? allowed : [0, route.queue || 1 + (flow.index % network.waitQueues)];
     return queues.map((queue) => ({
       flow: flow.index,
       route: inQueue(task, flow, route, queue),
