@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { quote } from "../support/text.ts";
 import { type ChangedNetwork, changeNetwork, renamedBy } from "./change-network.ts";
 import type { Change } from "./change-schema.ts";
+import { namesDevices } from "./deployment.ts";
 import { InputError, type InputErrorCode, itemAt } from "./errors.ts";
 import { givenHops, resolveFlow } from "./flow.ts";
 import { parallelLinks } from "./link-ids.ts";
@@ -47,6 +48,7 @@ export function applyChange(given: Schedule, change: Change): RoundProblem {
   const readded = (change.add ?? []).map(({ id }) => id).filter((id) => running.has(id));
   const past: Past = {
     ...(!isSameNetwork && { network: before }),
+    ...(namesDevices(network) && { before: { ...networkOf(schedule), flows: schedule.flows } }),
     ...(replaced.length > 0 && { replaced }),
     ...(readded.length > 0 && { readded }),
     ...(pending.size > 0 && { pending: [...pending.values()] }),

@@ -11,6 +11,8 @@ export interface Deployment extends DeviceSettings {
   waitClasses?: number[] | undefined;
   /** The largest best-effort frame, from preamble through inter-frame gap. Default: 1542. */
   bestEffortBytes?: number | undefined;
+  /** The least share of its time, in percent, in which every port passes whole best-effort frames. Default: 0. */
+  minBestEffortPercent?: number | undefined;
   /** Link time before each window in which all gates are closed. Default: `bestEffortBytes`. */
   guardBandBytes?: number | undefined;
   /** Keep best-effort frames off the wire at the cycle's end, for switch-overs. */
@@ -66,6 +68,13 @@ export const DEPLOYMENT_FIELDS = {
     flag: "--best-effort-frame <bytes>",
     unstated: 1542,
     wording: "The largest best-effort frame on the wire.",
+  },
+  minBestEffortPercent: {
+    schema: z.number().check(z.gte(0), z.lte(100)),
+    role: "gates",
+    flag: "--min-best-effort <percent>",
+    unstated: 0,
+    wording: "The least share of its time, in percent, in which every port passes whole best-effort frames.",
   },
   guardBandBytes: {
     schema: bytesSchema,

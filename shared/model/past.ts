@@ -6,6 +6,8 @@ import type { ScheduledFlow } from "./schedule.ts";
 export interface Past {
   /** The network as it was, if equipment or settings have changed. */
   readonly network?: Omit<Problem, "flows">;
+  /** The network and its running flows before the change. Only with devices, to tell what these could not run then. */
+  readonly before?: Omit<Problem, "flows"> & { readonly flows: ScheduledFlow[] };
   /** The running flows, as they ran, for which the problem holds a new definition. */
   readonly replaced?: readonly ScheduledFlow[];
   /** Of those, the ones that the change removes and adds. They count as added too. */

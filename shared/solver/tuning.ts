@@ -6,6 +6,8 @@
 /** Kept back from the time limit to explain, verify and write the schedule. */
 export const FINISH_SECONDS = 0.08;
 export const FINISH_SECONDS_PER_FLOW = 40e-6;
+/** And to build the gate lists, where the problem names devices. */
+export const EXPORT_SECONDS_PER_FLOW = 100e-6;
 /** Of a stage's time, where it ends with tidying. */
 export const TIDYING_SHARE = 0.1;
 /** Setting a stage up cannot be paused, so a large strategy stage does not begin unless it has the time. */
@@ -48,6 +50,8 @@ export const RESTACKING_SWEEPS = 3;
 export const ROOM_SHARE = 0.2;
 /** Most searches for a free start end sooner, and are spared the cost of a `RepeatDetector`. */
 export const LEAPS_BEFORE_REPEAT_CHECK = 256;
+/** The starts tried on one route: those that the ports refuse, each of which builds gate lists, and those that close a gap. */
+export const PORT_TRIES = { checks: 3, gaps: 24 };
 
 // Searching
 
@@ -61,6 +65,8 @@ export const EXACT = { mostFlows: 14, mostWork: 200_000 };
 export const PACE = { headStart: 0.15, share: 0.45 };
 /** A link's time is priced by its load to this power: at 80% of the busiest one's load it is worth 40% as much. */
 export const SCARCITY_POWER = 4;
+/** Where a port refuses a flow, so many others may be ejected from it. More would cost more than the flow gains. */
+export const PORT_EJECTIONS = 2;
 /** One flow's gain can open the way for another's. */
 export const TIDYING_ROUNDS = 3;
 /** Each further route and queue multiplies the pairs, so only small problems leave all of the choice to HiGHS. */

@@ -72,7 +72,7 @@ function survey(deployed: DeployedSchedule): { link: Link; flows: number; list: 
   const byLink = transmissionsByLink(deployed);
   return deployed.network.nodes.flatMap((node) => {
     if (node.outgoing.every(({ index }) => byLink[index].length === 0)) return [];
-    const lists = attempt(() => nodeLists(deployed, node, byLink));
+    const lists = attempt(() => nodeLists(deployed, node.outgoing, byLink));
     return node.outgoing.flatMap((link, index) => {
       const flows = new Set(byLink[link.index].map(({ flow }) => flow)).size;
       return flows > 0 ? { link, flows, list: lists instanceof InputError ? lists : lists[index] } : [];

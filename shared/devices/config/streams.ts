@@ -1,14 +1,14 @@
 // What each node does with each flow's frames: send, police, forward, replicate, eliminate and receive them.
 
 import { type Copy, copiesOf } from "../../model/copies.ts";
-import { type Flow, flowError } from "../../model/flow.ts";
+import type { Flow } from "../../model/flow.ts";
 import type { Link, Node } from "../../model/network.ts";
 import { frameNs } from "../../model/timing.ts";
 import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
-import { quote } from "../../support/text.ts";
 import { checkAddresses, type Stream, streamOf } from "../gates/addresses.ts";
 import { earlyDepartures, type GateList } from "../gates/check.ts";
 import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
+import { priorityFault } from "../gates/port.ts";
 import type { Output, Recovery, Rule, Sending, StreamAtPort, StreamGate } from "./node-config.ts";
 import { identifyStreams } from "./shared-addresses.ts";
 
@@ -66,7 +66,9 @@ export function buildStreams(deployed: DeployedSchedule, lists: readonly GateLis
         outputs,
         isListener: flow.destinations.includes(copy.link.to),
       };
-      if (settings.streams) checkPriority(deployed, copy.link.to, rule);
+      const fault =
+        settings.streams && outputs.length > 0 && priorityFault(deployed.hardwareOf(copy.link.to), flow, priority);
+      if (fault) throw fault;
       byNode[copy.link.to.index].rules.push(rule);
     }
   }
@@ -130,17 +132,4 @@ function gateOf(
   const rateMbps = link.rateMbps ?? settings.rateMbps;
   const wireBytes = "wireBytes" in size ? size.wireBytes : rateMbps && Math.floor((oneNs * rateMbps) / 8000);
   return { judges: policing, periodNs, opensNs, openNs: Math.min(closesNs - opensNs, periodNs), frames, wireBytes };
-}
-
-/** A tag that does not select the flow's queue needs a switch that knows the flow. */
-function checkPriority({ hardwareOf }: DeployedSchedule, node: Node, rule: Rule): void {
-  const { flow, tagPriority, priority, gate, outputs } = rule;
-  const { classes, runsIn } = hardwareOf(node);
-  if (gate || outputs.length === 0 || runsIn === "kernel") return;
-  if (classes.classOf[tagPriority] === classes.classOf[priority]) return;
-  throw flowError(
-    flow,
-    `its priority ${tagPriority} does not select its queue on ${quote(node.id)}, which has no stream gates to correct that`,
-    `Give it priority ${priority}, or none.`,
-  );
 }

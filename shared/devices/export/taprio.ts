@@ -1,7 +1,7 @@
-import { bytesToNs } from "../../model/timing.ts";
 import { listIds } from "../../support/text.ts";
 import type { GateControlList, NodeConfig, PortConfig } from "../config/node-config.ts";
 import { PRIORITIES } from "../gates/classes.ts";
+import { LINUX } from "../gates/deployed.ts";
 import { PROFILES } from "../gates/profiles.ts";
 import { listBaseTimeNs, type Timebase } from "../gates/timebase.ts";
 import type { Exporter } from "./exporter.ts";
@@ -12,18 +12,8 @@ import { linuxStreams, linuxStreamWarnings } from "./linux-streams.ts";
 import { filePerNode } from "./node-files.ts";
 import { continued, isInterfaceName, lines, type ScriptPart, word } from "./shell.ts";
 
-/** tc builds a request of at most 1,024 bytes, and sends it even when entries did not fit. */
-const MAX_ENTRIES = 30;
-/** The kernel refuses an interval that cannot hold the shortest Ethernet frame. */
-const MIN_INTERVAL_BYTES = 60;
-
 export const taprioExporter: Exporter = {
-  isLinux: true,
-  limits: (rateMbps) => ({
-    maxEntries: MAX_ENTRIES,
-    minIntervalNs: bytesToNs(MIN_INTERVAL_BYTES, rateMbps()),
-    maxCycleNs: 2 ** 31 - 1,
-  }),
+  ...LINUX,
   write: (input) => {
     const { nodes, timebase, warn } = input;
     const misnamed = new Set(nodes.flatMap(gatedPorts).filter((port) => !isInterfaceName(port)));

@@ -4,15 +4,13 @@ import { nameOf } from "../../model/network.ts";
 import { listIds } from "../../support/text.ts";
 import { bestWorth } from "./cycles.ts";
 import { type DeployedSchedule, withSettings } from "./deployed.ts";
-import { attempt, FULL_FRAME_BYTES } from "./limits.ts";
+import { attempt, FULL_FRAME_BYTES, PTP_BYTES } from "./limits.ts";
 import { type GateList, nodeLists } from "./lists.ts";
 import { bestEffortShare } from "./summary.ts";
 import { type Transmission, transmissionsByLink } from "./transmissions.ts";
 
 /** The strategy that leaves the fewest windows. */
 const GATHERING = "min-windows";
-/** The longest PTP message in common use, on the wire. */
-const PTP_BYTES = 130;
 const OVERHEAD_BYTES = 42;
 const SMALLER_FRAMES_BYTES = [1066, 554, 298, PTP_BYTES];
 /** The least share of the cycle that limits must cost for a warning, and a remedy must gain to be named. */
@@ -96,7 +94,7 @@ function leastShare(
 ): number {
   const links = new Set(lists.map(({ link }) => link));
   const nodes = [...new Set(lists.map(({ link }) => link.from))];
-  const again = attempt(() => nodes.flatMap((node) => nodeLists(deployed, node, byLink)));
+  const again = attempt(() => nodes.flatMap((node) => nodeLists(deployed, node.outgoing, byLink)));
   if (again instanceof InputError) return 0;
   return Math.min(...again.filter(({ link }) => links.has(link)).map((list) => bestEffortShare(list)));
 }

@@ -5,8 +5,8 @@ import { gcd } from "../../support/arithmetic.ts";
 import { formatNs } from "../../support/text.ts";
 import { findHoldFault } from "./check.ts";
 import { countEntries, entriesOf } from "./entries.ts";
-import { findGaps, longestUncutGap, worthOf } from "./gaps.ts";
-import { portError } from "./limits.ts";
+import { findGaps, type Gap, longestUncutGap, worthOf } from "./gaps.ts";
+import { LimitError, portError } from "./limits.ts";
 import { fewestEntries, keepGaps, type PortGaps } from "./merge.ts";
 import type { Cycle, Port } from "./port.ts";
 import { countSlots } from "./transmissions.ts";
@@ -30,12 +30,17 @@ interface Trial {
 }
 
 interface Choice extends PortGaps {
+  /** Those of its gaps that the limit leaves. */
+  readonly kept: readonly Gap[];
   readonly worth: number;
   readonly entries: number;
 }
 
-/** The cycle that serves best effort best within `maxEntries`, and its gaps. Throws an `InputError` if none will do. */
-export function chooseCycle(port: Port, maxEntries: number): PortGaps {
+/**
+ * The cycle that serves best effort best within `maxEntries`, and its gaps. Throws an `InputError` if none will do.
+ * The `first` that will do only shows that there is a best.
+ */
+export function chooseCycle(port: Port, maxEntries: number, wanted: "best" | "first" = "best"): Choice {
   const { gateCycleNs } = port.hardware;
   const longest = gateCycleNs === undefined ? longestCycle(port) : { cycleNs: gateCycleNs, primes: [] };
   const score = ({ worth, entries }: Choice): number => worth - ENTRY_COST * entries;
@@ -50,6 +55,7 @@ export function chooseCycle(port: Port, maxEntries: number): PortGaps {
     if (outcome instanceof InputError) {
       if (!refusal || (bound < Infinity && refusal.code === "gate-cycle")) refusal = outcome;
     } else {
+      if (wanted === "first") return outcome;
       if (!best || score(outcome) > score(best)) best = outcome;
       if (outcome.worth === bound && outcome.entries <= SHORT_LIST_ENTRIES) continue;
     }
@@ -105,13 +111,13 @@ function tryCycle(cycle: Cycle, maxEntries: number): Trial {
     const fault = `it needs ${fewest} gate list entries to serve both scheduled and best-effort traffic, and the limit is ${maxEntries}`;
     const fewerWaits = cycle.hasHolds ? " Frames that wait take up to two each: plan with fewer waitQueues." : "";
     const fix = `Allow at least ${fewest} entries, or use a device that has them.${fewerWaits}`;
-    return { bound, outcome: portError(link, fault, fix) };
+    return { bound, outcome: new LimitError(portError(link, fault, fix), fewest - maxEntries) };
   }
-  return { bound, outcome: { gaps, cycle, worth: worthOf(kept, cycle), entries } };
+  return { bound, outcome: { gaps, cycle, kept, worth: worthOf(kept, cycle), entries } };
 }
 
 /** The least common multiple of the tick and the port's periods, or a divisor of it where that has too many slots. */
-function longestCycle({ transmissions, tickNs, hasHolds }: Port): { cycleNs: number; primes: number[] } {
+export function longestCycle({ transmissions, tickNs, hasHolds }: Port): { cycleNs: number; primes: number[] } {
   const flowsByPeriod = new Map<number, number>();
   for (const { flow } of transmissions) flowsByPeriod.set(flow.periodNs, (flowsByPeriod.get(flow.periodNs) ?? 0) + 1);
   const periods = [...flowsByPeriod].sort(([a], [b]) => a - b);

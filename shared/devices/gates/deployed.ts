@@ -1,8 +1,9 @@
 import type { Deployment } from "../../model/deployment.ts";
 import { DEVICE_FIELDS, type DeviceSettings, type Policing } from "../../model/device.ts";
-import type { Node } from "../../model/network.ts";
+import type { Network, Node } from "../../model/network.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
 import type { Schedule } from "../../model/schedule.ts";
+import { bytesToNs } from "../../model/timing.ts";
 import { type Classes, classesOf, queuePriorities } from "./classes.ts";
 import { PROFILES, type Profile } from "./profiles.ts";
 
@@ -36,15 +37,35 @@ export interface Hardware {
   readonly device: DeviceSettings;
 }
 
-/** A schedule, and all that decides how it is exported. */
-export interface DeployedSchedule extends ResolvedSchedule {
-  readonly schedule: Schedule;
+/** A network's devices, with all that decides their gate lists. */
+export interface Devices {
+  readonly network: Network;
+  readonly schedule: Pick<Schedule, "cycleNs">;
   readonly settings: Deployment;
   readonly target: Target;
   /** By queue. */
   readonly priorities: readonly number[];
   readonly hardwareOf: (node: Node) => Hardware;
 }
+
+/** A schedule, and all that decides how it is exported. */
+export interface DeployedSchedule extends ResolvedSchedule, Devices {
+  readonly schedule: Schedule;
+}
+
+/** tc builds a request of at most 1,024 bytes, and sends it even when entries did not fit. */
+export const TC_MAX_ENTRIES = 30;
+/** The kernel refuses an interval that cannot hold the shortest Ethernet frame. */
+const KERNEL_MIN_INTERVAL_BYTES = 60;
+
+export const LINUX: Target = {
+  isLinux: true,
+  limits: (rateMbps) => ({
+    maxEntries: TC_MAX_ENTRIES,
+    minIntervalNs: bytesToNs(KERNEL_MIN_INTERVAL_BYTES, rateMbps()),
+    maxCycleNs: 2 ** 31 - 1,
+  }),
+};
 
 /** With less, the kernel's timers would drop frames that are on time. */
 export const KERNEL_MARGIN_NS = 100_000;
@@ -55,10 +76,10 @@ export function resolveDeployed(schedule: Schedule, options: Deployment = {}, ta
   return withSettings({ ...resolveSchedule(schedule), schedule, target }, settings);
 }
 
-export function withSettings(
-  base: ResolvedSchedule & Pick<DeployedSchedule, "schedule" | "target">,
+export function withSettings<Base extends Pick<Devices, "network" | "schedule" | "target">>(
+  base: Base,
   settings: Deployment,
-): DeployedSchedule {
+): Base & Devices {
   const known = new Map<Node, Hardware>();
   const hardwareOf = (node: Node): Hardware => {
     const hardware = known.get(node) ?? resolveHardware(node, deployed);
@@ -86,7 +107,7 @@ function profileOf(node: Node, settings: Deployment): Profile | undefined {
   return name && PROFILES[name];
 }
 
-function resolveHardware(node: Node, { settings, target, priorities, network }: DeployedSchedule): Hardware {
+function resolveHardware(node: Node, { settings, target, priorities, network }: Devices): Hardware {
   const [own, common] = deviceLayers(node, settings);
   const device = { ...common, ...definedFields(own) };
   const profile = profileOf(node, settings);

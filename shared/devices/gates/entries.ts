@@ -45,14 +45,14 @@ function spansOf(gaps: readonly Gap[], cycle: Cycle): GateEntry[] {
 
 function changesAround(gaps: readonly Gap[], { cycleNs, hardware, windowGates }: Cycle): GateChange[] {
   const changes: GateChange[] = [];
-  const window = { states: windowGates, isWindow: true };
   for (const { startNs, guardNs, endNs } of gaps) {
     changes.push({ atNs: mod(startNs, cycleNs), states: hardware.classes.bestEffortGates, isWindow: false });
     if (endNs > guardNs) changes.push({ atNs: mod(guardNs, cycleNs), states: 0, isWindow: false });
-    changes.push({ atNs: mod(endNs, cycleNs), ...window });
+    changes.push({ atNs: mod(endNs, cycleNs), states: windowGates, isWindow: true });
   }
   changes.sort((a, b) => a.atNs - b.atNs);
-  if (changes.at(0)?.atNs !== 0) changes.unshift({ ...(changes.at(-1) ?? window), atNs: 0 });
+  const { states = windowGates, isWindow = true } = changes.at(-1) ?? {};
+  if (changes.at(0)?.atNs !== 0) changes.unshift({ atNs: 0, states, isWindow });
   return changes;
 }
 

@@ -21,6 +21,9 @@ interface Slot {
   readonly leastEndNs: number;
 }
 
+/** Choosing the gaps of a cycle counts its entries many times. */
+const knownSlots = new WeakMap<Cycle, Slot[]>();
+
 /** Whether a frame waits from one cycle into the next. */
 export function holdsAtCycleEnd({ transmissions, cycleNs, hasHolds }: Cycle): boolean {
   const waitsAcross = ({ flow, startNs, queuedNs }: Transmission): boolean =>
@@ -33,7 +36,8 @@ export function holdsAtCycleEnd({ transmissions, cycleNs, hasHolds }: Cycle): bo
  * and the tick allow, and `findHoldFault` judges whether that is enough.
  */
 export function heldGateChanges(outline: readonly GateChange[], cycle: Cycle): GateChange[] {
-  const slots = slotsOf(cycle);
+  const slots = knownSlots.get(cycle) ?? slotsOf(cycle);
+  knownSlots.set(cycle, slots);
   const cuts = new Cuts(outline, cycle);
   const held = slots.filter(({ transmission }) => transmission.queuedNs > 0);
   const openings = new Map(held.map((slot) => [slot, cuts.addAtOrBefore(roundDown(slot.startNs, cycle.tickNs))]));
@@ -63,7 +67,7 @@ export function heldGateChanges(outline: readonly GateChange[], cycle: Cycle): G
   let around = 0;
   return cuts.timesNs.map((atNs, index) => {
     if (outline.at(around + 1)?.atNs === atNs) around++;
-    return { ...outline[around], atNs, states: outline[around].states | states[index] };
+    return { atNs, states: outline[around].states | states[index], isWindow: outline[around].isWindow };
   });
 }
 

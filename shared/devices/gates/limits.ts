@@ -1,10 +1,10 @@
 import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
-import { InputError, type InputErrorCode } from "../../model/errors.ts";
+import { InputError, type InputErrorCode, type InputFault } from "../../model/errors.ts";
 import type { Link } from "../../model/network.ts";
 import { bytesToNs } from "../../model/timing.ts";
 import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
 import { formatNs, quote } from "../../support/text.ts";
-import { type DeployedSchedule, deviceLayers } from "./deployed.ts";
+import { type DeployedSchedule, type Devices, deviceLayers } from "./deployed.ts";
 
 /** All that one port's list must respect. Intervals, the guard band and the lookahead are whole ticks. */
 export interface PortLimits {
@@ -24,13 +24,28 @@ export interface PortLimits {
 
 /** A full VLAN-tagged frame, from preamble through inter-frame gap. */
 export const FULL_FRAME_BYTES = DEPLOYMENT_FIELDS.bestEffortBytes.unstated;
+/** The longest PTP message in common use, on the wire. */
+export const PTP_BYTES = 130;
 /** A port without scheduled frames has one long entry, which suits any rate that is left unsaid. */
 const IDLE_RATE_MBPS = 1000;
+
+/** The planner asks for them again and again. */
+const knownLimits = new WeakMap<Devices, PortLimits[]>();
 
 type NumericLimit = Extract<keyof PortLimits, keyof DeployedSchedule["settings"]> | "lookaheadBytes";
 
 export function portError(link: Link, fault: string, fix: string, code: InputErrorCode = "device-limit"): InputError {
   return new InputError({ code, place: `node ${quote(link.from.id)}, port ${quote(link.port)}`, fault, fix });
+}
+
+/** A limit is passed by `excess`, in its own unit. */
+export class LimitError extends InputError {
+  readonly excess: number;
+
+  constructor(fault: InputFault, excess: number) {
+    super(fault);
+    this.excess = excess;
+  }
 }
 
 /** The action's result, or its refusal. */
@@ -49,8 +64,21 @@ export function lacksRate({ timedFlows, settings }: DeployedSchedule): boolean {
   return timedFlows.some(({ route }) => route.links.some((link) => link.rateMbps === undefined));
 }
 
+/** Whether a port's list depends on a rate that only the export will be given, and no floor needs it sooner. */
+export function isLeftToExport(devices: Devices, link: Link): boolean {
+  const { rateMbps = link.rateMbps, minBestEffortPercent } = devices.settings;
+  if (rateMbps !== undefined || minBestEffortPercent) return false;
+  return attempt(() => portLimits(devices, link, false)) instanceof InputError;
+}
+
 /** The strictest of the node's, the deployment's and the format's limits. */
-export function portLimits(deployed: DeployedSchedule, link: Link, isIdle: boolean): PortLimits {
+export function portLimits(devices: Devices, link: Link, isIdle: boolean): PortLimits {
+  const known = knownLimits.get(devices) ?? [];
+  knownLimits.set(devices, known);
+  return (known[2 * link.index + Number(isIdle)] ??= strictestLimits(devices, link, isIdle));
+}
+
+function strictestLimits(deployed: Devices, link: Link, isIdle: boolean): PortLimits {
   const { settings, target } = deployed;
   const knownRate = link.rateMbps ?? settings.rateMbps ?? (isIdle ? IDLE_RATE_MBPS : undefined);
   const rateMbps = (): number => {

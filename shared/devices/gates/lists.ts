@@ -1,21 +1,29 @@
 import { InputError } from "../../model/errors.ts";
-import type { Node } from "../../model/network.ts";
+import type { Link, Node } from "../../model/network.ts";
 import { roundDown } from "../../support/arithmetic.ts";
 import { quote } from "../../support/text.ts";
 import { findHoldFault, type GateList, kernelRefusesLaunch, verifyGateLists } from "./check.ts";
 import { chooseCycle, MAX_EXPORTED_ENTRIES } from "./cycles.ts";
-import type { DeployedSchedule } from "./deployed.ts";
+import { type DeployedSchedule, type Devices, deviceLayers } from "./deployed.ts";
 import { countEntries, entriesOf } from "./entries.ts";
 import { worthOf } from "./gaps.ts";
-import { attempt } from "./limits.ts";
+import { attempt, LimitError, portError } from "./limits.ts";
 import { fewestEntries, keepGaps, type PortGaps, shareEntries } from "./merge.ts";
 import { type Port, portOf } from "./port.ts";
+import { bestEffortShare } from "./summary.ts";
 import { type Transmission, transmissionsByLink } from "./transmissions.ts";
 
 export type { GateList };
 
 /** Of a port without scheduled frames, where the schedule has no `cycleNs`. */
 const IDLE_CYCLE_NS = 100_000;
+/** A share that meets its floor exactly can miss it in the last digit. */
+const PERCENT_TOLERANCE = 1e-9;
+
+/** The entries that an export may still have. */
+interface Budget {
+  entries: number;
+}
 
 /**
  * The checked gate lists of the ports of `nodes`. A port that is down has none, as some drivers take none then.
@@ -27,37 +35,66 @@ export function buildGateLists(
 ): GateList[] {
   const byLink = transmissionsByLink(deployed);
   const budget = { entries: MAX_EXPORTED_ENTRIES };
-  return nodes.flatMap((node) => nodeLists(deployed, node, byLink, budget));
+  return nodes.flatMap((node) => nodeLists(deployed, node.outgoing, byLink, budget));
 }
 
+/** Those of `links`, which must have all that share a table with one of them. */
 export function nodeLists(
-  deployed: DeployedSchedule,
-  node: Node,
+  devices: Devices,
+  links: readonly Link[],
   byLink: readonly (readonly Transmission[])[],
-  budget = { entries: MAX_EXPORTED_ENTRIES },
+  budget?: Budget,
 ): GateList[] {
-  const build = (mayLaunch: (index: number) => boolean): GateList[] => {
-    const ports = node.outgoing.map((link, index) => portOf(deployed, link, byLink[link.index], mayLaunch(index)));
-    const idle = ports
-      .filter(({ transmissions }) => transmissions.length === 0)
-      .map((port) => idleList(deployed, port));
-    const busy = ports.filter(({ transmissions }) => transmissions.length > 0);
-    return [...idle, ...busyLists(busy, idle, budget)].sort((a, b) => a.link.index - b.link.index);
-  };
+  const build = (mayLaunch: (index: number) => boolean): GateList[] =>
+    listsOf(
+      devices,
+      links.map((link, index) => portOf(devices, link, byLink[link.index], mayLaunch(index))),
+      budget,
+    );
   const first = build(() => true);
   const refused = first.map(
     (list) => list.hasLaunchTime && list.hardware.runsIn === "kernel" && kernelRefusesLaunch(list),
   );
   const lists = refused.includes(true) ? build((index) => !refused[index]) : first;
   verifyGateLists(lists);
+  for (const list of lists) {
+    const fault = bestEffortFault(devices, list);
+    if (fault) throw fault;
+  }
   return lists;
 }
 
-function busyLists(ports: readonly Port[], idle: readonly GateList[], budget: { entries: number }): GateList[] {
+/** The lists of ports of one node, not yet checked. */
+export function listsOf(
+  devices: Devices,
+  ports: readonly Port[],
+  budget: Budget = { entries: MAX_EXPORTED_ENTRIES },
+): GateList[] {
+  const idle = ports.filter(({ transmissions }) => transmissions.length === 0).map((port) => idleList(devices, port));
+  const busy = ports.filter(({ transmissions }) => transmissions.length > 0);
+  return [...idle, ...busyLists(busy, idle, budget)].sort((a, b) => a.link.index - b.link.index);
+}
+
+/** The ports whose lists share a table with this one's, itself included. */
+export function portsOfTable({ settings }: Devices, link: Link): readonly Link[] {
+  const isShared = deviceLayers(link.from, settings).some(({ maxTotalEntries }) => maxTotalEntries !== undefined);
+  return isShared ? link.from.outgoing : [link];
+}
+
+export function bestEffortFault({ settings }: Devices, list: GateList): LimitError | undefined {
+  const { minBestEffortPercent = 0 } = settings;
+  const percent = minBestEffortPercent > 0 ? 100 * bestEffortShare(list) : 0;
+  if (percent + PERCENT_TOLERANCE >= minBestEffortPercent) return undefined;
+  const fault = `it leaves best effort ${Math.floor(10 * percent) / 10}% of its time, and the limit is at least ${minBestEffortPercent}% (minBestEffortPercent)`;
+  const fix = "Lower `minBestEffortPercent`, allow more entries, or take flows off the link.";
+  return new LimitError(portError(list.link, fault, fix), minBestEffortPercent - percent);
+}
+
+function busyLists(ports: readonly Port[], idle: readonly GateList[], budget: Budget): GateList[] {
   const total = ports.reduce((least, { maxTotalEntries }) => Math.min(least, maxTotalEntries), Infinity);
   const kept =
     total === Infinity
-      ? ports.map((port) => chooseCycle(port, port.maxEntries)).map((port) => within(port, port.cycle.maxEntries))
+      ? ports.map((port) => chooseCycle(port, port.maxEntries)).map(({ kept: gaps, cycle }) => ({ gaps, cycle }))
       : shareTable(ports, idle, total);
   return kept.map(({ gaps, cycle }) => {
     budget.entries -= countEntries(gaps, cycle);
@@ -93,15 +130,14 @@ function shareTable(ports: readonly Port[], idle: readonly GateList[], total: nu
   const worth = (choice: PortGaps[]): number => choice.reduce((sum, { gaps, cycle }) => sum + worthOf(gaps, cycle), 0);
   if (shared.length > 0) return shared.reduce((best, choice) => (worth(choice) > worth(best) ? choice : best));
   const needed = total - left + Math.min(...choices.map(neededBy));
-  throw new InputError({
-    place: `node ${quote(ports[0].link.from.id)}`,
-    fault: `its ${ports.length + idle.length} ports need ${needed} gate list entries together, and the limit is ${total}`,
-    fix: `Allow at least ${needed} entries, or use a device that has them.`,
-  });
+  const place = `node ${quote(ports[0].link.from.id)}`;
+  const fault = `its ${ports.length + idle.length} ports need ${needed} gate list entries together, and the limit is ${total}`;
+  const fix = `Allow at least ${needed} entries, or use a device that has them.`;
+  throw new LimitError({ code: "device-limit", place, fault, fix }, needed - total);
 }
 
 /** It does not depend on the flows, so an idle port's list stays the same from round to round. */
-function idleList({ schedule }: DeployedSchedule, port: Port): GateList {
+function idleList({ schedule }: Devices, port: Port): GateList {
   const { gateCycleNs, classes } = port.hardware;
   const wantedNs = Math.min(gateCycleNs ?? schedule.cycleNs ?? IDLE_CYCLE_NS, port.maxCycleNs);
   // A given cycle is kept even if that takes several entries, since some devices cannot change theirs.

@@ -1,5 +1,8 @@
+import type { InputError } from "../../model/errors.ts";
+import { type Flow, flowError } from "../../model/flow.ts";
 import type { Link } from "../../model/network.ts";
-import type { DeployedSchedule, Hardware } from "./deployed.ts";
+import { quote } from "../../support/text.ts";
+import type { Devices, Hardware } from "./deployed.ts";
 import { type PortLimits, portLimits } from "./limits.ts";
 import type { Transmission } from "./transmissions.ts";
 
@@ -12,6 +15,7 @@ export interface Port extends PortLimits {
   readonly guardCycleEnd: boolean;
   /** Time after each window in which a backlog drains. */
   readonly spareNs: number;
+  readonly spareFrames: number;
   /** Launch times place its frames, and drop late ones. */
   readonly hasLaunchTime: boolean;
   /** Gates that never close, because launch times or the device leave no choice. */
@@ -26,12 +30,7 @@ export interface Cycle extends Port {
   readonly cycleNs: number;
 }
 
-export function portOf(
-  deployed: DeployedSchedule,
-  link: Link,
-  transmissions: readonly Transmission[],
-  mayLaunch = true,
-): Port {
+export function portOf(deployed: Devices, link: Link, transmissions: readonly Transmission[], mayLaunch = true): Port {
   const hardware = deployed.hardwareOf(link.from);
   const { scheduledGates } = hardware.classes;
   const hasLaunchTime = hardware.hasLaunchTime && mayLaunch;
@@ -49,11 +48,28 @@ export function portOf(
     guardCycleEnd,
     // Any frame may be the one at the head of the queue, and blocks it until a window has room.
     spareNs: spareFrames * transmissions.reduce((most, { frameNs }) => Math.max(most, frameNs), 0),
+    spareFrames,
     hasLaunchTime,
     standingGates: hasLaunchTime || hardware.profile?.opensOnce ? scheduledGates : 0,
     windowGates: gatesOf(transmissions) & ~heldGates,
     hasHolds: heldGates !== 0,
   };
+}
+
+/** A tag that does not select the flow's queue needs a switch that knows the flow. It matters only with `streams`. */
+export function priorityFault(
+  { node, classes, policing, runsIn }: Hardware,
+  { id, definition }: Flow,
+  priority: number,
+): InputError | undefined {
+  const { priority: tag = priority } = definition;
+  if (policing !== "none" || runsIn === "kernel" || classes.classOf[tag] === classes.classOf[priority])
+    return undefined;
+  return flowError(
+    id,
+    `its priority ${tag} does not select its queue on ${quote(node.id)}, which has no stream gates to correct that`,
+    `Give it priority ${priority}, or none.`,
+  );
 }
 
 export function gateOf({ priority }: Transmission, { classes }: Hardware): number {

@@ -1,4 +1,4 @@
-import type { GateList } from "./lists.ts";
+import type { GateList } from "./check.ts";
 import { Openings } from "./openings.ts";
 import { neededNs } from "./port.ts";
 

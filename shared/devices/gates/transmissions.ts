@@ -2,14 +2,16 @@ import { type Copy, copiesOf } from "../../model/copies.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import type { Link } from "../../model/network.ts";
+import type { TimedFlow } from "../../model/resolve.ts";
 import { frameNs } from "../../model/timing.ts";
 import { gcd, mod } from "../../support/arithmetic.ts";
-import type { DeployedSchedule } from "./deployed.ts";
+import type { DeployedSchedule, Devices } from "./deployed.ts";
 import { attempt, portLimits } from "./limits.ts";
 
 /** A flow's frames on one link, once per period. */
 export interface Transmission {
   readonly flow: Flow;
+  readonly link: Link;
   readonly priority: number;
   /** From the start of the flow's period. With `wrap` it may lie in a later one. */
   readonly startNs: number;
@@ -26,45 +28,59 @@ export interface Transmission {
 
 /** The transmissions on each link, by the link's index. */
 export function transmissionsByLink(deployed: DeployedSchedule): Transmission[][] {
-  const { network, timedFlows, priorities, target } = deployed;
+  const { network, timedFlows } = deployed;
+  const shortestNs = network.links.map(() => Infinity);
+  for (const { flow, route } of timedFlows) {
+    for (const link of route.links) shortestNs[link.index] = Math.min(shortestNs[link.index], frameNs(flow, link));
+  }
   const byLink = network.links.map((): Transmission[] => []);
-  const held: [Transmission, Copy][] = [];
   for (const timed of timedFlows) {
-    const { flow, route } = timed;
-    for (const copy of copiesOf(route.trees, network.marginNs)) {
-      // An earlier time of the same copy keeps the gate open, whether or not a frame takes it.
-      let openUntilNs = -Infinity;
-      for (const { offsetNs, lengthNs, queuedNs, isBooked } of copy.timings) {
-        const transmission = {
-          flow,
-          priority: priorities[route.queue],
-          startNs: timed.startNs + offsetNs,
-          lengthNs,
-          frameNs: frameNs(flow, copy.link),
-          queuedNs: target.ignoresHolds ? 0 : Math.max(0, Math.min(queuedNs, offsetNs - openUntilNs)),
-          earlyNs: 0,
-          aheadNs: 0,
-          isBooked,
-        };
-        openUntilNs = Math.max(openUntilNs, offsetNs + lengthNs + network.marginNs);
-        byLink[copy.link.index].push(transmission);
-        if (transmission.queuedNs > 0) held.push([transmission, copy]);
-      }
+    for (const one of transmissionsOf(deployed, timed, ({ index }) => shortestNs[index]))
+      byLink[one.link.index].push(one);
+  }
+  return byLink;
+}
+
+/** Those of one flow. `shortestNs` gives the shortest frame of any flow on a link. */
+export function transmissionsOf(
+  devices: Devices,
+  { flow, route, startNs }: TimedFlow,
+  shortestNs: (link: Link) => number,
+): Transmission[] {
+  const { network, priorities, target } = devices;
+  const transmissions: Transmission[] = [];
+  const held: [Copy, Transmission][] = [];
+  for (const copy of copiesOf(route.trees, network.marginNs)) {
+    // An earlier time of the same copy keeps the gate open, whether or not a frame takes it.
+    let openUntilNs = -Infinity;
+    for (const { offsetNs, lengthNs, queuedNs, isBooked } of copy.timings) {
+      const transmission = {
+        flow,
+        link: copy.link,
+        priority: priorities[route.queue],
+        startNs: startNs + offsetNs,
+        lengthNs,
+        frameNs: frameNs(flow, copy.link),
+        queuedNs: target.ignoresHolds ? 0 : Math.max(0, Math.min(queuedNs, offsetNs - openUntilNs)),
+        earlyNs: 0,
+        aheadNs: 0,
+        isBooked,
+      };
+      openUntilNs = Math.max(openUntilNs, offsetNs + lengthNs + network.marginNs);
+      transmissions.push(transmission);
+      if (transmission.queuedNs > 0) held.push([copy, transmission]);
     }
   }
-  const shortestNs = byLink.map((all) => all.reduce((least, one) => Math.min(least, one.frameNs), Infinity));
-  const heldByCopy = new Map(held.map(([transmission, copy]) => [copy, transmission]));
-  const coarsenessNs: number[] = [];
-  for (const [transmission, copy] of held) {
+  for (const [copy, transmission] of held) {
+    const coarsenessNs = coarsenessOf(devices, copy.link);
+    if (coarsenessNs === 0) continue;
     const [, ...later] = copiesFrom(copy);
-    const roomNs = Math.min(...[copy, ...later].map(({ link }) => shortestNs[link.index])) - 1;
-    coarsenessNs[copy.link.index] ??= coarsenessOf(deployed, copy.link);
-    transmission.earlyNs = Math.min(roomNs, coarsenessNs[copy.link.index]);
-    for (const next of later.flatMap((one) => heldByCopy.get(one) ?? [])) {
+    transmission.earlyNs = Math.min(coarsenessNs, ...[copy, ...later].map(({ link }) => shortestNs(link) - 1));
+    for (const next of later.flatMap((one) => held.findLast(([own]) => own === one)?.[1] ?? [])) {
       next.aheadNs = Math.max(next.aheadNs, transmission.earlyNs);
     }
   }
-  return byLink;
+  return transmissions;
 }
 
 function copiesFrom(first: Copy): Set<Copy> {
@@ -74,7 +90,7 @@ function copiesFrom(first: Copy): Set<Copy> {
 }
 
 /** How far from a given time the nearest earlier one can be at which the port's gates may change. */
-function coarsenessOf(deployed: DeployedSchedule, link: Link): number {
+function coarsenessOf(deployed: Devices, link: Link): number {
   const limits = attempt(() => portLimits(deployed, link, false));
   // Whoever builds this port's list reports a refusal.
   return limits instanceof InputError ? 0 : 2 * (limits.minIntervalNs - 1);

@@ -128,7 +128,7 @@ function widenedLists(
   for (const node of new Set(slots.map(({ link }) => link.from)))
     byNode.set(
       node,
-      attempt(() => nodeLists(deployed, node, byLink)),
+      attempt(() => nodeLists(deployed, node.outgoing, byLink)),
     );
   return byNode;
 }

@@ -1,4 +1,5 @@
 import { applyChange, type Change } from "../../model/change.ts";
+import { namesDevices } from "../../model/deployment.ts";
 import { VerificationError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import { LIMITS } from "../../model/limits.ts";
@@ -45,11 +46,13 @@ export class QuickRounds {
   /** Makes the first rounds as quick as the later ones. */
   prepare(): void {
     this.audit.prepare();
-    if (this.flows.size > 0) this.timetableFor([]).loadAll();
+    if (this.flows.size > 0 && !namesDevices(this.plant)) this.timetableFor([]).loadAll();
   }
 
   /** For a change that `mayBeQuick`. Undefined if it needs a full round after all. Then nothing has changed, nor has it if this throws. */
   try(change: Change, options: PlanOptions): Applied | undefined {
+    // Whether a port has room depends on all its flows, and only a full round checks that the schedule exports.
+    if (namesDevices(this.plant)) return undefined;
     const beganMs = nowMs();
     const ids = new Set([
       ...(change.remove ?? []),

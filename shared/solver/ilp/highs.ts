@@ -1,6 +1,7 @@
 import type { CallbackData, Highs, Model } from "highs";
 import { isUsable } from "../routing/obstruction.ts";
-import { type Placement, placedFlows, routeOf } from "../search/placement.ts";
+import { forEachPlaced, type Placement, placedFlows, routeOf } from "../search/placement.ts";
+import { watchPorts } from "../search/port-check.ts";
 import { earliestNs, hasHome, latestNs, type Task } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
 import { buildModel, type Candidates } from "./build.ts";
@@ -109,5 +110,19 @@ function isValid({ kept }: Goal, task: Task, placement: Placement): boolean {
     const isOnTime = earliestNs(task, flow, route) <= startNs && startNs <= latestNs(task, flow, route);
     return isOnTime && isUsable(task.network, task.flows[flow], route) && timetable.tryPlace(flow, route, startNs);
   });
-  return fits && (!kept || kept.sign * kept.value(task, placement) <= kept.sign * kept.value(task, task.start));
+  return (
+    fits &&
+    fitsPorts(task, placement) &&
+    (!kept || kept.sign * kept.value(task, placement) <= kept.sign * kept.value(task, task.start))
+  );
+}
+
+/** The model knows nothing of gate lists, so its bounds hold, and its answers may not. */
+function fitsPorts(task: Task, placement: Placement): boolean {
+  if (!task.portRules) return true;
+  const timetable = new Timetable(task, task.start);
+  const ports = watchPorts(task, timetable);
+  for (const flow of placedFlows(task.start)) timetable.remove(flow);
+  forEachPlaced(placement, (flow, route, startNs) => timetable.place(flow, route, startNs));
+  return ports?.fits() ?? true;
 }

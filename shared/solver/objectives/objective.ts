@@ -44,7 +44,7 @@ export interface Objective extends Measure {
   bounds(task: Task): Bounds;
   /** Builds a first answer, before any time goes into bounds. */
   construct?(workspace: Workspace): Steps;
-  /** For a few flows: looks at all answers, within a fixed amount of work. True if the workspace's best is then proven optimal. */
+  /** For a few flows: looks at all answers, within a fixed amount of work. True if none is then cheaper than both the workspace's best and what its ports have refused. */
   solveExactly?(workspace: Workspace): boolean;
   /** Improves the workspace until its `progress` reaches 1. */
   search(workspace: Workspace): Steps;

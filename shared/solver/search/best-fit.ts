@@ -60,11 +60,12 @@ export class BestFit {
     this.periodsNs = [...new Set(timetable.periodsNs)].sort((a, b) => a - b);
   }
 
-  /** Whether there are periods to keep room for, and few enough frames on the route to look at them all. */
+  /** Whether there are periods or devices to keep room for, and few enough frames on the route to look at them all. */
   suits({ links }: Route): boolean {
     const framesOn = ({ index }: Link): number =>
       this.timetable.lanes[index].reduce((sum, { count }) => sum + count, 0);
-    return this.periodsNs.length > 1 && links.reduce((sum, link) => sum + framesOn(link), 0) <= FIT.mostFrames;
+    const isWanted = this.periodsNs.length > 1 || this.task.portRules !== undefined;
+    return isWanted && links.reduce((sum, link) => sum + framesOn(link), 0) <= FIT.mostFrames;
   }
 
   /** The shorter periods that a flow of this one can shut out, each as the two meet: by their common divisor. */
@@ -80,9 +81,15 @@ export class BestFit {
 
   /** The best free start of an unplaced flow in `[fromNs, toNs]`, on a route that stays as it is. */
   find(flow: number, route: Route, fromNs: number, toNs: number): Fit | undefined {
+    const [best] = this.ranked(flow, route, fromNs, toNs);
+    return best;
+  }
+
+  /** The free starts that are worth a try, the best first. The timetable must be the same whenever the next is asked for. */
+  *ranked(flow: number, route: Route, fromNs: number, toNs: number): Generator<Fit, void> {
     const { timetable } = this;
     const firstNs = timetable.firstFreeNs(flow, route, fromNs, toNs);
-    if (firstNs < 0) return undefined;
+    if (firstNs < 0) return;
     const lastNs = Math.min(
       toNs,
       firstNs + roundDown(FIT.mostFrames / timetable.density(flow, route), timetable.gridNs),
@@ -98,13 +105,16 @@ export class BestFit {
       for (let at = 0; at < costs.length; at++) costs[at] += leaning * (startsNs[at] % this.periodsNs[0]);
     }
     const hasHolds = route.claims.resources.length > route.links.length;
-    let best: Fit = { route, startNs: firstNs, cost: Infinity };
-    startsNs.forEach((startNs, at) => {
-      if (costs[at] >= best.cost || startNs % timetable.gridNs !== 0) return;
-      if (!hasHolds || timetable.firstFreeNs(flow, route, startNs, startNs) >= 0)
-        best = { route, startNs, cost: costs[at] };
-    });
-    return best;
+    const isFree = (startNs: number): boolean =>
+      startNs % timetable.gridNs === 0 && (!hasHolds || timetable.firstFreeNs(flow, route, startNs, startNs) >= 0);
+    for (;;) {
+      let [best, cost] = [-1, Infinity];
+      for (let at = 0; at < costs.length; at++)
+        if (costs[at] < cost && isFree(startsNs[at])) [best, cost] = [at, costs[at]];
+      if (best < 0) return;
+      costs[best] = Infinity;
+      yield { route, startNs: startsNs[best], cost };
+    }
   }
 
   /** The route's slots, as the unplaced flow meets them at the starts `[firstNs, lastNs]`. */

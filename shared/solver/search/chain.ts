@@ -67,12 +67,11 @@ export class Chain {
     const { score } = this.rules;
     const isWhole = this.pool.length === 0;
     const cost = isWhole ? score.rescore() : Infinity;
-    const isKept = cost <= mostCost && cost < Infinity;
     for (const flow of workspace.changed) this.turns[flow] = 0;
     this.pool.length = 0;
+    const isKept = cost <= mostCost && cost < Infinity && workspace.commit(cost);
     if (isKept) {
       this.cost = cost;
-      workspace.commit(cost);
     } else {
       if (isWhole) score.undo();
       workspace.rollBack();

@@ -1,5 +1,6 @@
 import type { Route } from "../../model/route.ts";
 import { roundDown } from "../../support/arithmetic.ts";
+import { PORT_EJECTIONS } from "../tuning.ts";
 import { FORBIDDEN } from "./cost-curve.ts";
 import { routeOf } from "./placement.ts";
 import { earliestNs, hasHome, isPinned, latestNs } from "./task.ts";
@@ -75,6 +76,34 @@ export class Ejection {
       blockers,
       cost: blockers.reduce((sum, other) => sum + penalties[other], 0),
     };
+  }
+
+  /** The spot, with further blockers from a port that has no room for the flow. Undefined if a few do not make room. */
+  withinPorts(flow: number, spot: Spot, mostEjected = PORT_EJECTIONS): Spot | undefined {
+    const { workspace, penalties } = this;
+    const { ports, timetable, random } = workspace;
+    if (!ports) return spot;
+    const out: [flow: number, route: Route][] = [];
+    const takeOut = (other: number): void => {
+      out.push([other, routeOf(timetable, other)]);
+      workspace.remove(other);
+    };
+    spot.blockers.forEach(takeOut);
+    workspace.place(flow, spot.route, spot.startNs);
+    let refusal = ports.refusal();
+    for (let ejected = 0; refusal && ejected < mostEjected; ejected++) {
+      const [cheapest] = ports
+        .flowsOn(refusal.link)
+        .map(({ flow: { index } }) => ({ index, cost: penalties[index] + EJECTION.noise * random.next() }))
+        .filter(({ index, cost }) => index !== flow && cost < FORBIDDEN)
+        .sort((a, b) => a.cost - b.cost);
+      if (!cheapest) break;
+      takeOut(cheapest.index);
+      refusal = ports.refusal();
+    }
+    workspace.remove(flow);
+    for (const [other, route] of out) workspace.place(other, route, timetable.startsNs[other]);
+    return refusal ? undefined : { ...spot, blockers: out.map(([other]) => other) };
   }
 
   /** Gives a drawn flow its turn: it takes the spot, or returns to the pool if there is none. */

@@ -1,3 +1,4 @@
+import type { Link } from "../../model/network.ts";
 import { type Route, timeCourse } from "../../model/route.ts";
 import { parentOf } from "../../model/timing.ts";
 import { isUsable } from "../routing/obstruction.ts";
@@ -12,7 +13,13 @@ import type { Workspace } from "./workspace.ts";
  * over hops and times, found in one sweep per hop from the listeners back to the talker. The times tried are those at
  * which some hop touches another frame, so it may miss a place that there is.
  */
-export function findFitWithWaits(workspace: Workspace, bestFit: BestFit, flow: number, route: Route): Fit | undefined {
+export function findFitWithWaits(
+  workspace: Workspace,
+  bestFit: BestFit,
+  flow: number,
+  route: Route,
+  mayWaitOn = (link: Link): boolean => workspace.ports?.mayHold(link, flow) ?? true,
+): Fit | undefined {
   const { network, flows } = workspace.task;
   const { periodNs, definition } = flows[flow];
   const lastArrivalNs = Math.min(definition.deadlineNs ?? Infinity, network.wrap ? Infinity : periodNs);
@@ -31,7 +38,9 @@ export function findFitWithWaits(workspace: Workspace, bestFit: BestFit, flow: n
   if (!slots.every(isOpen)) return undefined;
   const ownNs = [route.latestNs, ...limitsNs].filter((ns) => firstNs < ns && ns < lastNs);
   const timesNs = Float64Array.from([...bestFit.anchorsNs(slots, firstNs, lastNs, false), ...ownNs]).sort();
-  const sweep = new Sweep(bestFit, flow, route, slots, timesNs, limitsNs);
+  const mayHold = route.links.map((link) => link.from !== flows[flow].source && mayWaitOn(link));
+  if (workspace.ports && !mayHold.includes(true)) return undefined;
+  const sweep = new Sweep(bestFit, flow, route, slots, timesNs, limitsNs, mayHold);
   // The best fit may wait longer than the flow's latency allows, where the shortest wait does not.
   if (!bestFit.suits(route)) return sweep.best(0);
   return sweep.best(WAIT_NS_PER_USABLE_NS) ?? (definition.maxLatencyNs === undefined ? undefined : sweep.best(0));
@@ -45,6 +54,8 @@ class Sweep {
   /** Times on every hop are given as the start that would bring the flow there without a wait. */
   private readonly timesNs: Float64Array;
   private readonly limitsNs: readonly number[];
+  /** By hop. */
+  private readonly mayHold: readonly boolean[];
   private readonly parents: readonly number[];
 
   constructor(
@@ -54,6 +65,7 @@ class Sweep {
     slots: readonly SlotView[],
     timesNs: Float64Array,
     limitsNs: readonly number[],
+    mayHold: readonly boolean[],
   ) {
     this.bestFit = bestFit;
     this.flow = flow;
@@ -61,6 +73,7 @@ class Sweep {
     this.slots = slots;
     this.timesNs = timesNs;
     this.limitsNs = limitsNs;
+    this.mayHold = mayHold;
     this.parents = route.links.map((_, hop) => parentOf(route.links, hop));
   }
 
@@ -132,7 +145,7 @@ class Sweep {
     const { fromsNs, tosNs } = resource
       ? findGaps(timetable, resource.index, periodNs, timesNs[0] + offsetNs - leadNs, untilNs, leadNs + lengthNs)
       : { fromsNs: [-Infinity], tosNs: [Infinity] };
-    const mostWaitNs = this.parents[hop] < 0 ? 0 : periodNs - leadNs - lengthNs;
+    const mostWaitNs = this.mayHold[hop] ? periodNs - leadNs - lengthNs : 0;
     const costFrom = (ready: number, at: number): number => totals[at] + timesNs[at] - timesNs[ready];
     const departures = new Int32Array(timesNs.length);
     // The departures in reach that no later one beats, so the first is the cheapest.

@@ -1,13 +1,15 @@
 import { courseOf, type Route, timeCourse } from "../../model/route.ts";
 import { isUsable } from "../routing/obstruction.ts";
 import { compareProtection } from "../routing/router.ts";
+import { PORT_TRIES } from "../tuning.ts";
 import { BestFit, type Fit } from "./best-fit.ts";
 import { FirstFit } from "./first-fit.ts";
 import { findFitWithWaits } from "./fit-with-waits.ts";
+import type { PortCheck } from "./port-check.ts";
 import { earliestNs, hasHome, latestNs, mayWait } from "./task.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** Puts unplaced flows into free time. It moves no other flow, and commits nothing. */
+/** Puts unplaced flows into free time that the ports have room for. It moves no other flow, and commits nothing. */
 export class Placer {
   readonly bestFit: BestFit;
   /** Set it while time is short: first fit is many times quicker. */
@@ -26,9 +28,8 @@ export class Placer {
     const { workspace } = this;
     const { task, timetable } = workspace;
     const isOnTime = earliestNs(task, flow, route) <= startNs && startNs <= latestNs(task, flow, route);
-    const fits = isOnTime && timetable.firstFreeNs(flow, route, startNs, startNs) === startNs;
-    if (fits) workspace.place(flow, route, startNs);
-    return fits;
+    const isFree = isOnTime && timetable.firstFreeNs(flow, route, startNs, startNs) === startNs;
+    return isFree && this.take(flow, route, startNs);
   }
 
   /** The route that the flow had, if it can still use it. */
@@ -56,18 +57,23 @@ export class Placer {
   placeRigidly(flow: number, route: Route): boolean {
     const { workspace } = this;
     const { task } = workspace;
-    if (!this.isHurried && this.bestFit.suits(route)) return this.take(flow, this.fitOn(flow, route));
-    const startNs = this.firstFit.startNs(flow, route, earliestNs(task, flow, route), latestNs(task, flow, route));
-    if (startNs >= 0) workspace.place(flow, route, startNs);
-    return startNs >= 0;
+    const [fromNs, toNs] = [earliestNs(task, flow, route), latestNs(task, flow, route)];
+    const startNs =
+      !this.isHurried && this.bestFit.suits(route)
+        ? (this.bestFit.find(flow, route, fromNs, toNs)?.startNs ?? -1)
+        : this.firstFit.startNs(flow, route, fromNs, toNs);
+    if (startNs < 0) return false;
+    return workspace.ports
+      ? this.placeWithinPorts(workspace.ports, flow, route, startNs)
+      : this.take(flow, route, startNs);
   }
 
   /** On any of its routes, and with waits only where none has room without. */
-  placeAnywhere(flow: number): boolean {
+  placeAnywhere(flow: number, triesWaits = true): boolean {
     const { task } = this.workspace;
     const { routes } = task.router.choices(task.flows[flow]);
     if (routes.some((route) => this.placeOn(flow, route))) return true;
-    return mayWait(task, flow) && this.take(flow, this.fitWithWaits(flow, routes));
+    return triesWaits && mayWait(task, flow) && routes.some((route) => this.placeWithWaits(flow, route));
   }
 
   /** On a route that protects it better than `route`, at `startNs` if it can. */
@@ -79,23 +85,43 @@ export class Placer {
     return better.some((other) => this.placeAt(flow, other, startNs) || this.placeOn(flow, other));
   }
 
-  fitOn(flow: number, route: Route): Fit | undefined {
-    const { task } = this.workspace;
-    return this.bestFit.find(flow, route, earliestNs(task, flow, route), latestNs(task, flow, route));
+  /** `route` has none. */
+  fitWithWaits(flow: number, route: Route): Fit | undefined {
+    return findFitWithWaits(this.workspace, this.bestFit, flow, route);
   }
 
-  /** On the first of `routes` that has room with waits. */
-  fitWithWaits(flow: number, routes: readonly Route[]): Fit | undefined {
-    for (const route of routes) {
-      const fit = findFitWithWaits(this.workspace, this.bestFit, flow, route);
-      if (fit) return fit;
+  private placeWithWaits(flow: number, route: Route): boolean {
+    const fit = this.fitWithWaits(flow, route);
+    return fit !== undefined && this.take(flow, fit.route, fit.startNs);
+  }
+
+  /** Tries further starts after `firstNs`. One that takes a port's last gap for best effort comes last. */
+  private placeWithinPorts(ports: PortCheck, flow: number, route: Route, firstNs: number): boolean {
+    const { workspace, bestFit } = this;
+    const { task } = workspace;
+    const gapsNs = route.links.map((link) => ports.gapNs(link));
+    const others = bestFit.ranked(flow, route, earliestNs(task, flow, route), latestNs(task, flow, route));
+    const closingNs: number[] = [];
+    let checks = PORT_TRIES.checks;
+    for (let startNs = firstNs; startNs >= 0; ) {
+      workspace.place(flow, route, startNs);
+      const keepsGaps = route.links.every((link, slot) => ports.hasGap(link, gapsNs[slot]));
+      if (keepsGaps && ports.fits()) return true;
+      workspace.remove(flow);
+      if (keepsGaps ? --checks === 0 : closingNs.push(startNs) === PORT_TRIES.gaps) break;
+      do startNs = others.next().value?.startNs ?? -1;
+      while (startNs === firstNs);
     }
-    return undefined;
+    return closingNs.slice(0, checks).some((startNs) => this.take(flow, route, startNs));
   }
 
-  take(flow: number, fit: Fit | undefined): boolean {
-    if (fit) this.workspace.place(flow, fit.route, fit.startNs);
-    return fit !== undefined;
+  /** At a free start, if the ports have room. */
+  private take(flow: number, route: Route, startNs: number): boolean {
+    const { workspace } = this;
+    workspace.place(flow, route, startNs);
+    const fits = workspace.ports?.fits() ?? true;
+    if (!fits) workspace.remove(flow);
+    return fits;
   }
 
   /** A burst that has to catch up does so in a waiting queue if it can, where it keeps no other frame off the link. */

@@ -1,4 +1,4 @@
-// Keeps room for short periods once a stage has ended. `BestFit` does the same while flows are placed.
+// Keeps room for short periods, and for best effort, once a stage has ended. `BestFit` does the same while flows are placed.
 
 import type { Route } from "../../model/route.ts";
 import { mod, roundUp } from "../../support/arithmetic.ts";
@@ -10,10 +10,11 @@ import type { Score } from "./score.ts";
 import { earliestNs, isNew, latestNs, type Task } from "./task.ts";
 import type { Steps, Workspace } from "./workspace.ts";
 
-/** There are mixed periods, and new flows to move. */
+/** There are mixed periods or devices, and new flows to move. */
 export function canKeepRoom(task: Task): boolean {
   const { flows } = task;
-  return flows.some(({ periodNs }) => periodNs !== flows[0].periodNs) && flows.some(({ index }) => isNew(task, index));
+  const isWanted = task.portRules !== undefined || flows.some(({ periodNs }) => periodNs !== flows[0].periodNs);
+  return isWanted && flows.some(({ index }) => isNew(task, index));
 }
 
 /** Moves each new flow to its best fit, wherever that leaves `score` no worse. */
@@ -24,9 +25,9 @@ export function* restack(workspace: Workspace, score?: Score): Steps {
   score?.rescore();
   const isNoWorse = (): boolean => {
     const cost = score?.rescore() ?? workspace.committedCost;
-    if (cost > workspace.committedCost) score?.undo();
-    else workspace.commit(cost, true);
-    return cost <= workspace.committedCost;
+    const isKept = cost <= workspace.committedCost && workspace.commit(cost, true);
+    if (!isKept) score?.undo();
+    return isKept;
   };
   for (let sweep = 0, hasMoved = true; hasMoved && sweep < RESTACKING_SWEEPS; sweep++) {
     hasMoved = false;

@@ -1,3 +1,4 @@
+import type { PortRules } from "../../devices/gates/port-rules.ts";
 import type { Strategy, Weights } from "../../model/options.ts";
 import { fixedQueueOf } from "../../model/queues.ts";
 import type { ResolvedProblem } from "../../model/resolve.ts";
@@ -28,6 +29,10 @@ export interface Task extends ResolvedProblem {
   /** Where the objectives take all periods to end together. */
   readonly horizonNs: number;
   readonly router: Router;
+  /** Undefined where the problem names no devices. */
+  readonly portRules: PortRules | undefined;
+  /** No port may lose the gap for best effort that it has at `start`. */
+  readonly keepsGaps: boolean;
   readonly weights: Weights;
   /** The start that each flow's shift is measured from; -1 for one that is free, such as a new flow. */
   readonly homesNs: Float64Array;

@@ -18,6 +18,8 @@ export class Timetable implements Placement {
   readonly resourceLanes: Lane[][];
   readonly marginNs: number;
   readonly gridNs: number;
+  /** Called after a flow is placed, with 1, and after it is removed, with -1. */
+  onChange: ((flow: number, route: Route, count: 1 | -1) => void) | undefined;
   /** The lane that denied the last start. */
   private blockingLane = new Lane(1);
 
@@ -43,6 +45,7 @@ export class Timetable implements Placement {
     }
     this.startsNs[flow] = startNs;
     this.routes[flow] = route;
+    this.onChange?.(flow, route, 1);
   }
 
   /** Places an unplaced flow if the start is free. */
@@ -60,6 +63,7 @@ export class Timetable implements Placement {
       this.lane(resources[at].index, flow).delete(this.startsNs[flow] + offsetsNs[at], flow);
     }
     this.routes[flow] = undefined;
+    this.onChange?.(flow, route, -1);
   }
 
   /** The first free start of an unplaced flow in `[fromNs, toNs]`, or -1. Each hop in turn pushes it later, until none does. */

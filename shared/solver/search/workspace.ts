@@ -6,6 +6,7 @@ import { CostCurve } from "./cost-curve.ts";
 import { Frames } from "./lane.ts";
 import { Obstacles } from "./obstacles.ts";
 import { copyPlacement, type Placement } from "./placement.ts";
+import { type PortCheck, watchPorts } from "./port-check.ts";
 import type { Task } from "./task.ts";
 import { Timetable } from "./timetable.ts";
 
@@ -19,6 +20,8 @@ export class Workspace {
   readonly timetable: Timetable;
   readonly obstacles: Obstacles;
   readonly curve: CostCurve;
+  /** Only where the problem names devices. */
+  readonly ports: PortCheck | undefined;
   /** Scratch space. */
   readonly frames = new Frames();
   readonly best: Placement;
@@ -26,6 +29,8 @@ export class Workspace {
   bestCost: number;
   /** The best placement was replaced by one of the same cost. */
   hasWonTie = false;
+  /** The least cost of a placement that the ports have refused. */
+  leastRefusedCost = Infinity;
   /** No cost can be lower. */
   leastCost = -Infinity;
   /** The share of the budget that is spent. */
@@ -41,6 +46,7 @@ export class Workspace {
     this.task = task;
     this.random = random;
     this.timetable = new Timetable(task, task.start);
+    this.ports = watchPorts(task, this.timetable);
     this.obstacles = new Obstacles(this.timetable);
     this.curve = new CostCurve(task.network.gridNs);
     this.best = copyPlacement(task.start);
@@ -82,19 +88,25 @@ export class Workspace {
     this.curve.reset(firstNs, lastNs);
   }
 
-  /** Accepts the changes, which must leave a valid schedule of this cost. */
-  commit(cost: number, winsTie = false): void {
+  /** Accepts the changes, which must leave a valid schedule of this cost. If a port refuses them, it rolls back and returns false. */
+  commit(cost: number, winsTie = false): boolean {
+    if (this.ports?.fits() === false) {
+      this.leastRefusedCost = Math.min(this.leastRefusedCost, cost);
+      this.rollBack();
+      return false;
+    }
     for (const flow of this.changed) {
       this.copyTo(this.committed, flow);
       this.differsFromBest.add(flow);
     }
     this.forgetChanges();
     this.committedCost = cost;
-    if (cost > this.bestCost || (cost === this.bestCost && !winsTie)) return;
+    if (cost > this.bestCost || (cost === this.bestCost && !winsTie)) return true;
     this.hasWonTie ||= cost === this.bestCost;
     this.bestCost = cost;
     for (const flow of this.differsFromBest) this.copyTo(this.best, flow);
     this.differsFromBest.clear();
+    return true;
   }
 
   rollBack(): void {
@@ -116,6 +128,7 @@ export class Workspace {
       const route = routes[flow];
       if (route) this.timetable.place(flow, route, startsNs[flow]);
     }
+    this.ports?.trust();
   }
 
   private touch(flow: number): void {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { type PortRules, portRulesOf } from "../../devices/gates/port-rules.ts";
 import { type Flow, givenHops, resolveFlow, resolveFlows } from "../../model/flow.ts";
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { type RoundProblem, withoutRoutes } from "../../model/past.ts";
@@ -12,6 +13,7 @@ import { Router } from "../routing/router.ts";
 import { nearestStartNs } from "../search/nearest-start.ts";
 import { Nudger } from "../search/nudge.ts";
 import type { Placement } from "../search/placement.ts";
+import { PortCheck } from "../search/port-check.ts";
 import type { FormerPlace } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
 import { Breakage, type UsableDefinition } from "./breakage.ts";
@@ -35,6 +37,7 @@ export interface CarryOver extends ResolvedProblem {
   /** The problem's flows, and then the fallbacks: the old definitions of updates that do not fit where these ran. */
   readonly flows: readonly Flow[];
   readonly router: Router;
+  readonly portRules: PortRules | undefined;
   /** The flows that run on, at their starts or as near as new timing lets them. */
   readonly running: Placement;
   /** By flow index, as are the next two. */
@@ -65,6 +68,7 @@ class CarryOverBuilder {
   readonly router: Router;
   readonly flows: Flow[];
   private readonly problem: RoundProblem;
+  private readonly portRules: PortRules | undefined;
   private readonly origins = new Map<number, Origin>();
   /** From an update's index to its fallback's. */
   private readonly fallbacks = new Map<number, number>();
@@ -80,6 +84,7 @@ class CarryOverBuilder {
     const definitions = problem.flows.concat(replaced);
     this.network = resolveNetwork(problem, definitions.some(isBurst), definitions.some(isRedundant));
     this.router = new Router(this.network);
+    this.portRules = portRulesOf(problem, this.network);
     const breakage = new Breakage(this.network, this.router.redundant.rule, before !== undefined);
     const replacedById = new Map<string, ProblemFlow>(replaced.map((flow) => [flow.id, flow]));
     const ranOf = (flow: ProblemFlow): ProblemFlow | undefined =>
@@ -160,13 +165,15 @@ class CarryOverBuilder {
   /** An update that fits at the flow's start and route replaces it there. That can make room for another update. */
   settleUpdates(): void {
     const { network, timetable, flows } = this;
+    const ports = this.portRules && this.fallbacks.size > 0 && new PortCheck(this.portRules, flows, timetable);
     const settles = (index: number, fallback: number): boolean => {
       const oldRoute = timetable.routes[fallback];
       const { route } = this.formerPlace(index, this.originOf(flows[index]));
       const startNs = timetable.startsNs[fallback];
       if (!oldRoute || !route || faultAt(network, flows[index], route, startNs)) return false;
       timetable.remove(fallback);
-      if (!timetable.tryPlace(index, route, startNs)) {
+      if (!timetable.tryPlace(index, route, startNs) || (ports && !ports.fits())) {
+        timetable.remove(index);
         timetable.place(fallback, oldRoute, startNs);
         return false;
       }
@@ -201,7 +208,7 @@ class CarryOverBuilder {
       twins[update] = askedCount + at;
       twins[askedCount + at] = update;
     });
-    return { network, flows, router, running, origins, formerPlaces, twins };
+    return { network, flows, router, portRules: this.portRules, running, origins, formerPlaces, twins };
   }
 
   private addUpdate(index: number, ran: ProblemFlow, old: UsableDefinition): void {

@@ -7,6 +7,7 @@ import { formatNs } from "../../support/text.ts";
 import { requireValid } from "../../verify/verified.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
 import type { Placement } from "../search/placement.ts";
+import { requireExportable } from "./export-guard.ts";
 import { type Incumbent, reportOf, taskOf } from "./incumbent.ts";
 import { openingReport, reported } from "./optimise.ts";
 import { leewaysOf, type Round, requirementOf } from "./round.ts";
@@ -15,7 +16,8 @@ import { plannedObjectives } from "./table.ts";
 
 /**
  * Turns the incumbent into a schedule that the verifier has passed. Throws a `RequiredFlowsError` if it leaves out a
- * required flow or moves one past its own limit, and a `VerificationError` if it is wrong.
+ * required flow or moves one past its own limit, a `VerificationError` if it is wrong, and an `InputError` if its
+ * devices cannot run it.
  */
 export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
   const stages = plannedObjectives(round).map((objective) => finalReport(round, incumbent, objective));
@@ -33,7 +35,9 @@ export function finishSchedule(round: Round, incumbent: Incumbent): Schedule {
     ...(incumbent.selection && { selection: incumbent.selection.report }),
     stages,
   };
-  return requireValid(withStreamNumbers(schedule, round.problem), round.problem);
+  const valid = requireValid(withStreamNumbers(schedule, round.problem), round.problem);
+  requireExportable(valid, round);
+  return valid;
 }
 
 /** A schedule but for its stages. Of the options, it keeps those that the verifier needs. */

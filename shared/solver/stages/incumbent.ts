@@ -6,6 +6,7 @@ import { courseOf, hasSameLinks, restoreRoute, type StoredRoute, storeRoute, tim
 import type { SelectionReport, StageReport } from "../../model/schedule.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
 import { emptyPlacement, forEachPlaced, isPlaced, type Placement } from "../search/placement.ts";
+import { PortCheck } from "../search/port-check.ts";
 import { hasHome, isFallback, type Task } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
 import { asLimitNs, type Round } from "./round.ts";
@@ -63,6 +64,7 @@ export function initialIncumbent(round: Round): Incumbent {
 export function rebaseIncumbent(oldRound: Round, oldIncumbent: Incumbent, round: Round): Incumbent {
   const { network, router } = round;
   const timetable = new Timetable(round, round.running);
+  const ports = round.portRules && new PortCheck(round.portRules, round.flows, timetable);
   const flowById = new Map(round.flows.map((flow) => [flow.id, flow]));
   forEachPlaced(restorePlacement(oldRound, oldIncumbent), (oldIndex, oldRoute, startNs) => {
     const oldFlow = oldRound.flows[oldIndex];
@@ -77,6 +79,7 @@ export function rebaseIncumbent(oldRound: Round, oldIncumbent: Incumbent, round:
     if (!flow.givenTrees.every((given) => trees.some((links) => hasSameLinks({ links }, { links: given })))) return;
     const route = timeCourse(network, flow, { ...course, trees });
     if (!faultAt(network, flow, route, startNs)) timetable.tryPlace(flow.index, route, startNs);
+    if (ports?.refusal()) timetable.remove(flow.index);
   });
   return { ...storePlacement(round, { startsNs: timetable.startsNs, routes: timetable.routes }), stages: [] };
 }
@@ -93,6 +96,7 @@ export function taskOf(round: Round, incumbent: Incumbent, objective: ObjectiveN
     horizonNs: horizonOf(round.flows.filter(({ index }) => !isFallback(round, index) || isPlaced(start, index))),
     shiftLimitsNs: selectedNs ? new Float64Array(selectedNs.map(asLimitNs)) : round.shiftLimitsNs,
     start,
+    keepsGaps: !OBJECTIVES[objective].isEssential,
     keptStrategy: objective === "min-rescheduling" ? round.strategy : undefined,
   };
   const keepsHomes = OBJECTIVES[objective].isEssential || (round.origins.size === 0 && !round.options.mayDrop);

@@ -28,9 +28,10 @@ export async function construct(
 /** Small problems are done before a thread for HiGHS would have started. */
 export function solveExactly({ objective, best }: StageRun, workspace: Workspace): void {
   if (best.isOver || !objective.solveExactly) return;
+  workspace.leastRefusedCost = Infinity;
   const isProven = objective.solveExactly(workspace);
   best.offer(workspace.bestCost, () => copyPlacement(workspace.best));
-  if (isProven) best.raiseBound(best.cost);
+  if (isProven) best.raiseBound(Math.min(best.cost, workspace.leastRefusedCost));
 }
 
 /** A workspace that goes on from the best placement. Making one takes long, so the last one serves if it is as good. */

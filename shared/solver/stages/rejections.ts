@@ -4,10 +4,13 @@ import { fixedQueueOf } from "../../model/queues.ts";
 import type { Route } from "../../model/route.ts";
 import type { Rejection } from "../../model/schedule.ts";
 import { Random } from "../../support/random.ts";
-import { formatNs, listIds } from "../../support/text.ts";
+import { formatNs, listIds, quote } from "../../support/text.ts";
 import { FixedFlows } from "../objectives/min-disabled-flows/fixed-flows.ts";
+import { BestFit, type Fit } from "../search/best-fit.ts";
 import { Ejection } from "../search/ejection.ts";
-import type { Task } from "../search/task.ts";
+import { findFitWithWaits } from "../search/fit-with-waits.ts";
+import { loadsOf } from "../search/placement.ts";
+import { mayWait, type Task } from "../search/task.ts";
 import { Workspace } from "../search/workspace.ts";
 import { EXAMINATIONS_TIMES_FLOWS, MOST_FLOWS_TO_EXAMINE } from "../tuning.ts";
 import { Closures, type Finding } from "./closures.ts";
@@ -54,6 +57,7 @@ export function explainAbsences(task: Task, absent: readonly Flow[], isProven: b
 
 /** The task with only those flows placed that one of `flows` can meet. To lay out all of a large network takes long. */
 function around(task: Task, flows: readonly Flow[]): Task {
+  if (task.portRules) return task;
   const links = new Set(flows.flatMap((flow) => task.router.choices(flow).routes.flatMap((route) => route.links)));
   const routes = task.start.routes.map((route) => (route?.links.some((link) => links.has(link)) ? route : undefined));
   return { ...task, start: { startsNs: task.start.startsNs, routes } };
@@ -64,6 +68,7 @@ class Examiner {
   private readonly isProven: boolean;
   private readonly workspace: Workspace;
   private readonly ejection: Ejection;
+  private readonly bestFit: BestFit;
   private readonly fixed: FixedFlows;
   private readonly closures: Closures;
 
@@ -73,6 +78,7 @@ class Examiner {
     this.workspace = new Workspace(task, 0, new Random(0));
     this.ejection = new Ejection(this.workspace);
     this.ejection.penalties.fill(1);
+    this.bestFit = new BestFit(task, this.workspace.timetable, loadsOf(task, task.start));
     this.fixed = new FixedFlows(task);
     this.closures = closures;
   }
@@ -89,9 +95,38 @@ class Examiner {
     // An update would have the room of its fallback.
     const fallback = this.task.twins[flow.index];
     if (fallback >= 0) this.workspace.remove(fallback);
-    const finding = this.blockers(flow, routes);
+    const finding = this.fullPort(flow, routes) ?? this.blockers(flow, routes);
     this.workspace.rollBack();
     return finding;
+  }
+
+  /** On the first route with free time, the port whose device has no room for it there. */
+  private fullPort({ index }: Flow, routes: readonly Route[]): Finding | undefined {
+    const { workspace, task, bestFit } = this;
+    if (!workspace.ports) return undefined;
+    const plain = (route: Route): Omit<Fit, "cost"> | undefined => {
+      const startNs = workspace.timetable.firstFreeNs(index, route, route.earliestNs, route.latestNs);
+      return startNs < 0 ? undefined : { route, startNs };
+    };
+    const waiting = (route: Route): Fit | undefined => findFitWithWaits(workspace, bestFit, index, route, () => true);
+    for (const find of mayWait(task, index) ? [plain, waiting] : [plain]) {
+      for (const route of routes) {
+        const fit = find(route);
+        if (!fit) continue;
+        workspace.place(index, fit.route, fit.startNs);
+        const refusal = workspace.ports.refusal();
+        workspace.remove(index);
+        if (!refusal) return undefined;
+        const { link, error } = refusal;
+        const port = `port ${quote(link.port)} of node ${quote(link.from.id)}`;
+        return {
+          reason: "link-full",
+          link,
+          message: `${port} has no room for it, although the link has: ${error.fault}`,
+        };
+      }
+    }
+    return undefined;
   }
 
   private whyNoWaiting({ redundancy, definition }: Flow): string {

@@ -1,7 +1,8 @@
+import { namesDevices } from "../../model/deployment.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../../model/options.ts";
 import type { RoundProblem } from "../../model/past.ts";
 import type { Schedule } from "../../model/schedule.ts";
-import { FINISH_SECONDS, FINISH_SECONDS_PER_FLOW } from "../tuning.ts";
+import { EXPORT_SECONDS_PER_FLOW, FINISH_SECONDS, FINISH_SECONDS_PER_FLOW } from "../tuning.ts";
 import { type Budget, nowMs } from "./budget.ts";
 import { finishSchedule } from "./finish.ts";
 import { initialIncumbent } from "./incumbent.ts";
@@ -17,7 +18,8 @@ export interface RoundHooks extends Pick<Budget, "signal" | "onProgress"> {
 export async function runRound(problem: RoundProblem, options: PlanOptions, hooks: RoundHooks = {}): Promise<Schedule> {
   const { signal, onProgress, spentSeconds = 0 } = hooks;
   const seconds = (options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS) - spentSeconds;
-  const reservedSeconds = Math.min(seconds / 2, FINISH_SECONDS + FINISH_SECONDS_PER_FLOW * problem.flows.length);
+  const secondsPerFlow = FINISH_SECONDS_PER_FLOW + (namesDevices(problem) ? EXPORT_SECONDS_PER_FLOW : 0);
+  const reservedSeconds = Math.min(seconds / 2, FINISH_SECONDS + secondsPerFlow * problem.flows.length);
   const deadlineMs = nowMs() + 1000 * (seconds - reservedSeconds);
   const round = prepareRound(problem, options);
   let incumbent = initialIncumbent(round);

@@ -85,10 +85,14 @@ describe("diff names every device whose export differs", () => {
     return expectSeen(plant(deployment), plant(deployment, { [field]: value }));
   });
 
-  it.each(Object.keys(DEPLOYMENT_FIELDS))("when only the deployment's %s changes", (field) => {
-    const [value, deployment] = SAMPLES[field];
-    return expectSeen(plant(deployment), plant({ ...deployment, [field]: value }));
-  });
+  // The floor refuses lists, and changes none.
+  it.each(Object.keys(DEPLOYMENT_FIELDS).filter((field) => field !== "minBestEffortPercent"))(
+    "when only the deployment's %s changes",
+    (field) => {
+      const [value, deployment] = SAMPLES[field];
+      return expectSeen(plant(deployment), plant({ ...deployment, [field]: value }));
+    },
+  );
 
   it("and says which part of it", async () => {
     const numbered = (a, b) => plant({}, { portNumbers: { a, b } });

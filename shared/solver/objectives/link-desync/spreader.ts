@@ -121,6 +121,9 @@ export class Spreader {
       if (curve.draw(random, temperature) && curve.drawnCost < drawnCost) startNs = oldNs;
     }
     workspace.place(flow, route, startNs);
+    if (startNs === oldNs || workspace.ports?.fits() !== false) return;
+    workspace.remove(flow);
+    workspace.place(flow, route, oldNs);
   }
 
   private sample(flow: number, route: Route, fromNs: number, toNs: number, stepNs: number, overlapCost: number): void {

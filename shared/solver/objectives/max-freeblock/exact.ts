@@ -41,7 +41,7 @@ export function solveExactly(workspace: Workspace): boolean {
 
   const orders = new OrderSearch(task);
   orders.search(members, {
-    prunes: (startsNs) => boundNs(startsNs) >= workspace.bestCost,
+    prunes: (startsNs) => boundNs(startsNs) >= Math.min(workspace.bestCost, workspace.leastRefusedCost),
     accepts: (startsNs) => {
       for (const { flow } of members) workspace.remove(flow);
       members.forEach(({ flow, route }, at) => workspace.place(flow, route, startsNs[at]));

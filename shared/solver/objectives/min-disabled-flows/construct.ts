@@ -90,6 +90,17 @@ class Pass {
     for (const fallback of fallbacks) workspace.remove(fallback);
     entries.sort((a, b) => b.rank - a.rank || a.periodNs - b.periodNs || a.slackNs - b.slackNs);
     const isValidThroughout = workspace.changed.length === 0;
+    // Where waits take scarce entries, they get only the room that no other flow wants. Slow flows take the fewest.
+    const waitsLast = task.network.waitQueues > 0 && task.portRules?.limitsEntries === true;
+    const deservesMore = (flow: number): boolean =>
+      task.formerPlaces.has(flow) || (workspace.progress < 1 && (!task.flows[flow].isRouted || mayWait(task, flow)));
+    function* placeRest(some: readonly Entry[], triesWaits: boolean): Steps {
+      for (const { flow } of some) {
+        if (isPlaced(timetable, flow) || !deservesMore(flow)) continue;
+        if (placer.placeAnywhere(flow, triesWaits) && isValidThroughout) workspace.commit(currentCost(workspace));
+        yield;
+      }
+    }
     let done = 0;
     for (const rank of runsOf(entries, ({ rank: own }) => own)) {
       for (const { flow, route } of rank) placer.placeAsBefore(flow, route);
@@ -101,12 +112,9 @@ class Pass {
           if (isValidThroughout) workspace.commit(currentCost(workspace));
           yield;
         }
-        for (const { flow } of group) {
-          if (isPlaced(timetable, flow) || !this.deservesMore(flow)) continue;
-          if (placer.placeAnywhere(flow) && isValidThroughout) workspace.commit(currentCost(workspace));
-          yield;
-        }
+        yield* placeRest(group, !waitsLast);
       }
+      if (waitsLast) yield* placeRest(rank.toReversed(), true);
     }
     this.restore(fallbacks);
     const cost = currentCost(workspace);
@@ -114,27 +122,30 @@ class Pass {
     else workspace.rollBack();
   }
 
-  private deservesMore(flow: number): boolean {
-    const { task, progress } = this.workspace;
-    return task.formerPlaces.has(flow) || (progress < 1 && (!task.flows[flow].isRouted || mayWait(task, flow)));
-  }
-
   /** Puts back the old definition of each update that is out, in place of whatever has taken its room. */
   private restore(fallbacks: readonly number[]): void {
     const { workspace, placer } = this;
-    const { task, timetable, obstacles } = workspace;
+    const { task, timetable, obstacles, ports } = workspace;
     const isMissed = (fallback: number): boolean =>
       !isPlaced(timetable, fallback) && !isPlaced(timetable, task.twins[fallback]);
     const running = fallbacks.filter((fallback) => isPlaced(task.start, fallback));
     const evicted: number[] = [];
+    const evict = (flow: number): void => {
+      workspace.remove(flow);
+      evicted.push(flow);
+    };
     for (let missed = running.filter(isMissed); missed.length > 0; missed = running.filter(isMissed)) {
       for (const fallback of missed) {
         const [route, startNs] = [routeOf(task.start, fallback), task.start.startsNs[fallback]];
         for (const blocker of obstacles.collect(fallback, route, startNs, startNs).blockersAt(startNs)) {
-          workspace.remove(blocker);
-          evicted.push(blocker);
+          evict(blocker);
         }
         workspace.place(fallback, route, startNs);
+        for (let refusal = ports?.refusal(); refusal; refusal = ports?.refusal()) {
+          const newcomer = ports?.flowsOn(refusal.link).findLast(({ flow }) => !isPlaced(task.start, flow.index));
+          if (!newcomer) break;
+          evict(newcomer.flow.index);
+        }
       }
     }
     for (const flow of evicted) readmit(workspace, placer, flow);

@@ -44,13 +44,14 @@ export function solveExactly(workspace: Workspace): boolean {
   };
   const decide = (depth: number, startsNs: readonly number[], cost: number): void => {
     orders.work++;
-    const isHopeful = (): boolean => !orders.isSpent && leastCost < workspace.bestCost;
+    const isHopeful = (): boolean =>
+      !orders.isSpent && leastCost < Math.min(workspace.bestCost, workspace.leastRefusedCost);
     const leastCost = cost + shedCost(task, needsByLink, leftOut, chosen);
     if (!isHopeful()) return;
     if (depth === order.length) {
       for (const flow of free) workspace.remove(flow);
       chosen.forEach(({ flow, route }, at) => workspace.place(flow, route, startsNs[at]));
-      return workspace.commit(cost);
+      return void workspace.commit(cost);
     }
     const flow = order[depth];
     for (const route of routesOf(flow)) {

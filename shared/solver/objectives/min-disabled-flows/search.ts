@@ -117,7 +117,7 @@ class Admission {
       if (!pool.some((other) => mustStay(task, other))) {
         const cost = currentCost(workspace);
         if (cost < workspace.bestCost) stale = 0;
-        workspace.commit(cost);
+        if (!workspace.commit(cost)) this.deferAll();
         infeasible = 0;
       } else if (++infeasible > ADMISSION.mostInfeasibleMoves) {
         workspace.rollBack();
@@ -218,9 +218,14 @@ class Admission {
       const cost = spot ? spot.cost + detourCost : Infinity;
       if (cost < leastCost) [best, leastCost] = [spot, cost];
     }
-    if (best?.blockers.length === 0 || !mayWait(task, flow)) return best;
-    const fit = this.placer.fitWithWaits(flow, [this.routes.withoutWaits(flow, best?.route ?? random.pick(routes))]);
-    return fit ? { ...fit, blockers: [], cost: 0 } : best;
+    const { ejection, placer } = this;
+    const isFree = best?.blockers.length === 0;
+    const fit =
+      !isFree &&
+      mayWait(task, flow) &&
+      placer.fitWithWaits(flow, this.routes.withoutWaits(flow, best?.route ?? random.pick(routes)));
+    const waiting = fit ? ejection.withinPorts(flow, { ...fit, blockers: [], cost: 0 }, 0) : undefined;
+    return waiting ?? (best && ejection.withinPorts(flow, best));
   }
 
   /** The scarce time that the flow takes, for what it is worth. */

@@ -32,9 +32,9 @@ export function* tidy(workspace: Workspace): Steps {
   for (let round = 0, hasGained = true; hasGained && round < TIDYING_ROUNDS; round++) {
     hasGained = false;
     const keepIf = (isBetter: boolean): void => {
-      if (isBetter) workspace.commit(currentCost(workspace), true);
-      else workspace.rollBack();
-      hasGained ||= isBetter;
+      const isKept = isBetter && workspace.commit(currentCost(workspace), true);
+      if (!isKept) workspace.rollBack();
+      hasGained ||= isKept;
     };
     for (const flow of byCost) {
       if (!isPlaced(timetable, flow)) keepIf(readmit(workspace, placer, flow));
@@ -52,6 +52,7 @@ export function* tidy(workspace: Workspace): Steps {
       yield;
     }
   }
+  workspace.ports?.keepGaps();
   // Only ejection scatters flows, and it has run only if some were left out.
   if (workspace.committedCost > 0 && canKeepRoom(task)) yield* restack(workspace);
 }

@@ -48,7 +48,7 @@ export function* oscillate(workspace: Workspace): Steps {
     price *= OSCILLATION.fall
   ) {
     if (ejection.pool.length === 0) {
-      workspace.commit(score.rescore());
+      if (!workspace.commit(score.rescore())) score.undo();
       if (score.moved.length <= OSCILLATION.fewMoved) break;
       price = Math.min(OSCILLATION.highestPrice, price * OSCILLATION.rise);
       const [one, other] = [random.pick(score.moved), random.pick(score.moved)];

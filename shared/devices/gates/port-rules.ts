@@ -1,0 +1,227 @@
+// The one check of a port that the planner consults. It builds the port's list with the code that the export uses.
+import { namesDevices } from "../../model/deployment.ts";
+import { InputError } from "../../model/errors.ts";
+import type { Flow } from "../../model/flow.ts";
+import type { Link, Network, Node } from "../../model/network.ts";
+import type { Problem } from "../../model/problem.ts";
+import type { TimedFlow } from "../../model/resolve.ts";
+import type { Route } from "../../model/route.ts";
+import { frameNs } from "../../model/timing.ts";
+import { gcd, lcm } from "../../support/arithmetic.ts";
+import { quote } from "../../support/text.ts";
+import { chooseCycle } from "./cycles.ts";
+import { type Devices, deviceLayers, LINUX, TC_MAX_ENTRIES, withSettings } from "./deployed.ts";
+import { attempt, FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "./limits.ts";
+import { bestEffortFault, type GateList, listsOf, portsOfTable } from "./lists.ts";
+import { type Port, portOf, priorityFault } from "./port.ts";
+import { fitsInAnyOrder, isSureOfList, reservedEntries, reserveFaults } from "./reserve.ts";
+import { handleCount } from "./stream-numbers.ts";
+import { type Transmission, transmissionsOf } from "./transmissions.ts";
+
+/** A gate list folds flows into a shorter cycle at about this many of its shortest periods. */
+const MOST_UNFOLDED_PERIODS = 64;
+
+/** A hold that needs a folded cycle shuts out the flows that would fill it, so it is only sought on a port this empty. */
+const LEAST_FOLDED_SHARE = 0.7;
+
+/** A rule that a port breaks. */
+export interface PortFault {
+  /** Faults of the same rule are compared by `excess`, so that a port that fails already can be kept from getting worse. */
+  readonly rule: string;
+  readonly excess: number;
+  readonly error: InputError;
+}
+
+/** The flows that leave through a port. */
+export type FlowsOn = (link: Link) => readonly TimedFlow[];
+
+/** Undefined if it names no devices. Classes that contradict each other leave no rules either: the export refuses them. */
+export function portRulesOf(plant: Omit<Problem, "flows">, network: Network): PortRules | undefined {
+  const rules = namesDevices(plant) ? attempt(() => new PortRules(plant, network)) : undefined;
+  return rules instanceof InputError ? undefined : rules;
+}
+
+/** What a problem's devices allow on each port. */
+export class PortRules {
+  readonly devices: Devices;
+  /** No frame that is longer changes how early a held frame may leave. */
+  readonly mostEarlyNs: number;
+  /** Some port has only so many entries. */
+  readonly limitsEntries: boolean;
+  private readonly linux: Devices;
+  /** By link index, without frames. Undefined where its settings cannot work. */
+  private readonly emptyPorts: (Port | undefined)[];
+  /** By node index: the streams that it has handles for. */
+  private readonly mostStreams: number[];
+  private readonly tables: (readonly Link[])[] = [];
+  private readonly knownTransmissions = new WeakMap<TimedFlow, Transmission[]>();
+
+  constructor(plant: Omit<Problem, "flows">, network: Network) {
+    this.devices = withSettings({ network, schedule: plant, target: {} }, plant.deployment ?? {});
+    this.linux = withSettings({ ...this.devices, target: LINUX }, this.devices.settings);
+    const emptyPort = (devices: Devices, link: Link): Port | undefined => {
+      const port = attempt(() => portOf(devices, link, []));
+      return port instanceof InputError ? undefined : port;
+    };
+    this.emptyPorts = network.links.map((link) => emptyPort(this.devices, link));
+    this.limitsEntries = this.emptyPorts.some(
+      (port) => port && Math.min(port.maxEntries, port.maxTotalEntries) < Infinity,
+    );
+    const { settings } = this.devices;
+    this.mostStreams = network.nodes.map((node) =>
+      settings.streams && node.isSwitch ? Math.min(...deviceLayers(node, settings).map(handleCount)) : Infinity,
+    );
+    this.mostEarlyNs = network.links.reduce(
+      (most, link) => Math.max(most, 2 * (emptyPort(this.linux, link)?.minIntervalNs ?? 0)),
+      0,
+    );
+  }
+
+  /** The ports that are checked together with this one, because their lists share a table. */
+  tableOf(link: Link): readonly Link[] {
+    return (this.tables[link.index] ??= portsOfTable(this.devices, link));
+  }
+
+  /** Whether a flow's frames need more of this port than a window. */
+  isDemanding(flow: Flow, route: Route, slot: number): boolean {
+    const priority = this.devices.priorities[route.queue];
+    return (route.queuedNs?.[slot] ?? 0) > 0 || (flow.definition.priority ?? priority) !== priority;
+  }
+
+  /** Whether the port can have a list for any frames of these periods, none of them demanding. Most ports need no more checking. */
+  takesAnyFrames(link: Link, periodsNs: readonly number[]): boolean {
+    const port = this.emptyPorts[link.index];
+    if (!port || this.devices.settings.minBestEffortPercent || this.mostStreams[link.to.index] < Infinity) return false;
+    const { gateCycleNs } = port.hardware;
+    const { tickNs, minIntervalNs } = port;
+    // The export's longest cycle lies between these two. A port without frames needs less than the shortest list.
+    const leastNs = lcm(tickNs, periodsNs.reduce(gcd, 0) || 3 * minIntervalNs);
+    const cyclesNs = gateCycleNs ? [gateCycleNs] : [leastNs, periodsNs.reduce(lcm, leastNs)];
+    return cyclesNs.every((cycleNs) => fitsInAnyOrder(port, cycleNs, this.tableOf(link).length));
+  }
+
+  /** What the table of this port breaks, the quickest checks first. `hasSameQueued`: no flow that can wait has changed there since it passed. */
+  *faults(link: Link, flowsOn: FlowsOn, hasSameQueued = false): Generator<PortFault> {
+    const { devices } = this;
+    const links = this.tableOf(link);
+    for (const port of devices.settings.streams ? links : []) yield* this.priorityFaults(port, flowsOn(port));
+    for (const port of links) yield* this.streamFaults(port.to, flowsOn);
+    if (links.some((port) => isLeftToExport(this.devices, port))) return;
+    const isHeld = ({ route }: TimedFlow): boolean =>
+      route.queuedNs?.some((ns, slot) => ns > 0 && links.includes(route.links[slot])) === true;
+    // The problem does not name its format, so Linux is asked only whether it can hold the frames that wait.
+    if (this.mayRunLinux(link) && links.some((port) => flowsOn(port).some(isHeld))) {
+      for (const fault of this.listFaults(this.linux, links, flowsOn, hasSameQueued)) {
+        yield { ...fault, rule: `${fault.rule} in Linux` };
+      }
+    }
+    yield* this.listFaults(devices, links, flowsOn);
+  }
+
+  /** Whether the port has the entries to hold this flow too. It guides the choice of waits, and promises nothing. */
+  mayHold(link: Link, flow: Flow, flowsOn: FlowsOn): boolean {
+    const devices = this.mayRunLinux(link) ? this.linux : this.devices;
+    if ((this.emptyPorts[link.index]?.maxEntries ?? Infinity) === Infinity && devices !== this.linux) return true;
+    const times = { startNs: 0, lengthNs: 1, frameNs: 1, queuedNs: 1, earlyNs: 0, aheadNs: 0 };
+    const held = { ...times, flow, link, priority: devices.priorities[1], isBooked: true };
+    const port = attempt(() => portOf(devices, link, [...this.transmissionsOn(this.devices, link, flowsOn), held]));
+    return port instanceof InputError || reservedEntries(port, LEAST_FOLDED_SHARE) <= port.maxEntries;
+  }
+
+  /** The idle times that let a whole best-effort frame pass, and a PTP message, beside the margins. */
+  bestEffortGapsNs(link: Link): number[] {
+    const port = this.emptyPorts[link.index];
+    if (!port || isLeftToExport(this.devices, link)) return [];
+    const { bestEffortBytes = FULL_FRAME_BYTES } = this.devices.settings;
+    const { guardBandNs, lookaheadNs, minIntervalNs, fullFrameNs, spareFrames, tickNs } = port;
+    const lostNs = guardBandNs + lookaheadNs + spareFrames * fullFrameNs + 2 * (tickNs - 1);
+    const ptpNs = Math.ceil(fullFrameNs * Math.min(1, PTP_BYTES / bestEffortBytes));
+    return [fullFrameNs, ptpNs].map((openNs) => lostNs + Math.max(openNs, lookaheadNs, minIntervalNs));
+  }
+
+  /** The cycle in which to look for such a time, among frames of these periods. */
+  gapCycleNs(link: Link, periodsNs: readonly number[]): number {
+    const port = this.emptyPorts[link.index];
+    const shortestNs = Math.min(...periodsNs);
+    const mostNs = Math.min(port?.maxCycleNs ?? Infinity, MOST_UNFOLDED_PERIODS * shortestNs);
+    return port?.hardware.gateCycleNs ?? Math.max(shortestNs, ...periodsNs.filter((ns) => ns <= mostNs));
+  }
+
+  private mayRunLinux(link: Link): boolean {
+    const port = this.emptyPorts[link.index];
+    if (!port || port.hardware.profile?.netconf || (link.rateMbps ?? this.devices.settings.rateMbps) === undefined)
+      return false;
+    return port.maxEntries <= TC_MAX_ENTRIES || this.linux.hardwareOf(link.from).runsIn === "hardware";
+  }
+
+  private *priorityFaults(link: Link, flows: readonly TimedFlow[]): Generator<PortFault> {
+    for (const { flow, route } of flows) {
+      const hardware = this.emptyPorts[link.index]?.hardware;
+      const priority = this.devices.priorities[route.queue];
+      const error = hardware && link.from !== flow.source && priorityFault(hardware, flow, priority);
+      if (error) yield { rule: `priority of ${flow.id}`, excess: 1, error };
+    }
+  }
+
+  /** A switch needs a handle for each copy that enters it, if it polices the flow or the flow is redundant. */
+  private *streamFaults(node: Node, flowsOn: FlowsOn): Generator<PortFault> {
+    const most = this.mostStreams[node.index];
+    if (most === Infinity) return;
+    const hardware = attempt(() => this.devices.hardwareOf(node));
+    const polices = hardware instanceof InputError || hardware.policing !== "none";
+    const copies = node.incoming.flatMap((link) =>
+      flowsOn(link).flatMap(({ route: { trees } }) =>
+        polices || trees.length > 1 ? trees.filter(({ links }) => links.includes(link)) : [],
+      ),
+    );
+    if (copies.length <= most) return;
+    const fault = `${copies.length} streams enter ${quote(node.id)}, and its limit is ${most} (maxStreamHandle, maxStreamIndex)`;
+    const error = new InputError({ code: "device-limit", fault, fix: "Route fewer flows over it." });
+    yield { rule: `streams into ${node.id}`, excess: copies.length - most, error };
+  }
+
+  private *listFaults(
+    devices: Devices,
+    links: readonly Link[],
+    flowsOn: FlowsOn,
+    hasList = false,
+  ): Generator<PortFault> {
+    const ports = attempt(() =>
+      links.map((link) => portOf(devices, link, this.transmissionsOn(hasList ? this.devices : devices, link, flowsOn))),
+    );
+    if (ports instanceof InputError) return yield { rule: "settings", excess: 1, error: ports };
+    for (const error of reserveFaults(ports)) yield { rule: `reserve of ${error.place}`, excess: error.excess, error };
+    const hasFloor = Boolean(devices.settings.minBestEffortPercent);
+    if (hasList || (!hasFloor && ports.every((port) => isSureOfList(port, devices.priorities, ports.length)))) return;
+    const lists = attempt((): GateList[] => {
+      if (hasFloor || ports[0].maxTotalEntries < Infinity) return listsOf(devices, ports);
+      if (ports[0].transmissions.length > 0) chooseCycle(ports[0], ports[0].maxEntries, "first");
+      return [];
+    });
+    if (lists instanceof LimitError) return yield { rule: "entries", excess: lists.excess, error: lists };
+    if (lists instanceof InputError) {
+      const held = ports.flatMap(({ transmissions }) => transmissions.filter(({ queuedNs }) => queuedNs > 0));
+      return yield { rule: "list", excess: held.length, error: lists };
+    }
+    for (const error of lists.flatMap((list) => bestEffortFault(devices, list) ?? [])) {
+      yield { rule: `best effort of ${error.place}`, excess: error.excess, error };
+    }
+  }
+
+  private transmissionsOn(devices: Devices, link: Link, flowsOn: FlowsOn): Transmission[] {
+    const transmissions: Transmission[] = [];
+    for (const timed of flowsOn(link)) {
+      // Only those of a flow that is held can depend on the format, and on the other flows.
+      let isLasting = devices === this.devices || !timed.route.queuedNs;
+      const all =
+        (isLasting && this.knownTransmissions.get(timed)) ||
+        transmissionsOf(devices, timed, (port) => {
+          isLasting = false;
+          return flowsOn(port).reduce((least, { flow }) => Math.min(least, frameNs(flow, port)), Infinity);
+        });
+      if (isLasting) this.knownTransmissions.set(timed, all);
+      for (const one of all) if (one.link === link) transmissions.push(one);
+    }
+    return transmissions;
+  }
+}
