@@ -56,13 +56,13 @@ function gatedPorts({ ports }: NodeConfig): string[] {
 }
 
 function settings({ classes, runsIn, takesList, bridge }: NodeConfig): string[] {
-  // tc counts queues from 1.
   const queuesOf = (gates: number): string =>
     PRIORITIES.flatMap((trafficClass) => (gates & (1 << trafficClass) ? trafficClass + 1 : [])).join(" ");
   return [
     `bridge=${word(bridge?.name ?? "")}`,
     `offload=${runsIn === "hardware" ? "yes" : "no"}`,
     `changes_by_restart=${takesList === "by-restart" ? "yes" : "no"}`,
+    "# The queue of traffic class n is n + 1.",
     `scheduled_queues='${queuesOf(classes.scheduledGates)}'`,
     `best_effort_queues='${queuesOf(classes.bestEffortGates)}'`,
   ];

@@ -99,6 +99,12 @@ describe.skipIf(process.platform === "win32")("a lan966x", () => {
     ]);
   });
 
+  it("says so if a part of the way back fails, and takes the others", async () => {
+    const run = runWithStandIns(await scriptOf(plant(f), options), replies, "dcb apptrust set");
+    expect(run).toMatchObject({ status: 3, stderr: expect.stringContaining("Not all could be put back") });
+    expect(dcbOf(run).at(-1)).toBe("dcb app replace dev a pcp-prio 5nd:1");
+  });
+
   it("is not touched if dcb is too old", async () => {
     expect(runWithStandIns(await scriptOf(plant(f), options), replies, "dcb app show")).toMatchObject({
       status: 2,

@@ -57,7 +57,7 @@ filters() {
 }
 rule() { rules="$rules / ingress chain $chain protocol 802.1Q pref $*" rule_count=$((rule_count + 1)); }
 stream() {
-  ! has_word "$*" 'action gate' || has_stream_gates=yes
+  ! has_word "$*" sched-entry || has_stream_gates=yes
   rule 1 flower skip_hw "$@"
 }
 other() { rule 2 flower skip_hw "$@"; }

@@ -7,6 +7,7 @@ read_port() {
   shown=$(tc -s qdisc show dev "$1")
   shown=$(printf '%s\\n' "$shown" | awk -v best_effort=" $best_effort_queues " '
     $1 == "qdisc" {
+      # qdisc KIND HANDLE: root ..., or qdisc KIND HANDLE: parent 100:QUEUE ...
       kind = $2; handle = $3; sub(":", "", handle); queue = $5 ~ /^100:/ ? substr($5, 5) : ""
       is_best_effort = queue != "" && index(best_effort, " " queue " ")
       if (handle != "0") layout = layout " " kind " " handle
@@ -76,12 +77,13 @@ launch_times() { launch=$*; }
 gates() {
   local port="$5" queue new_etfs='' new_fifos='' noted=''
   shift 5
-  for queue in $scheduled_queues; do
-    [ "\${launch:-none}" = none ] || new_etfs="$new_etfs / parent 100:$queue $launch"
-  done
-  # Only queues that were added by name can be paused later.
-  [ "$offload" = yes ] || for queue in $best_effort_queues; do
-    new_fifos="$new_fifos / parent 100:$queue handle 20$queue pfifo"
+  for queue in $scheduled_queues $best_effort_queues; do
+    if [ "\${launch:-none}" != none ] && has_word "$scheduled_queues" "$queue"; then
+      new_etfs="$new_etfs / parent 100:$queue $launch"
+    elif [ "$offload" = no ]; then
+      # Only a queue that was added with a handle can be paused later.
+      new_fifos="$new_fifos / parent 100:$queue handle 20$queue pfifo"
+    fi
   done
   read_port "$port"
   split_list "$@"
@@ -99,6 +101,7 @@ gates() {
   [ -n "$launch" ] || [ -z "$etfs" ] || has_other_queues=yes
   [ -n "$has_other_queues" ] || restart=$is_stopped
   [ -z "$launch" ] || [ "$etfs" = "$new_etfs" ] || restart=yes
+  # The port has the same entries, or other entries, or other classes, or a list that is not a script's.
   case $list in
     "$head base-time $base $tail") [ -n "$restart$is_stopped" ] || ! keeps_time "$port" || return 0 ;;
     "$head base-time "*" \${tail##* }") ;;

@@ -41,14 +41,18 @@ step() { steps="$steps\${2:+way_back $2$newline}$1$newline"; }
 finally() { cleanup="$cleanup$1$newline"; }
 way_back() { printf '%s\\n' "$*" >>"$state/undo"; }
 run() { current="$1 $2 $3 $4 $5"; "$@"; }
-run_back() { (set -e; "$@"); [ $? = 0 ] || incomplete=yes; }
+run_back() { (set -e; "$@"); [ $? = 0 ] || incomplete="$*$newline$incomplete"; }
 
 undo() {
   trap '' HUP INT TERM PIPE
   set +e
   incomplete=''
   each run_back "$(sed '1!G;h;$!d' "$state/undo")"
-  [ -z "$incomplete" ] || { say "Not all could be put back. $state/undo lists the way back, last line first."; exit 3; }
+  if [ -n "$incomplete" ]; then
+    printf %s "$incomplete" >"$state/undo"
+    say "Not all could be put back. $state/undo lists what is left, last line first."
+    exit 3
+  fi
   rm "$state/undo"
   say 'The node is back in its old state.'
 }
