@@ -44,6 +44,30 @@ describe("tsnplan diff", () => {
       stdout: "No device needs a new configuration.\n",
     });
   });
+
+  it("lists the stages of a new listener, which export writes, and simulate counts what a stop leaves out", () => {
+    const { nodes, links, flows } = scheduleOf(
+      [..."bc"].map((to) => ({ id: "f", path: ["a", "s", to], startNs: 20_000 })),
+    );
+    const old = scheduleOf([], { nodes, links, flows: [flows[0]], deployment: { streams: true } });
+    const wider = { ...flows[0], destinations: ["b", "c"], route: [...flows[0].route, ["s", "c"]] };
+    const { tsnplan } = workspace({
+      "old.json": old,
+      "new.json": { ...old, flows: [wider] },
+      "mac.json": { ...old, flows: [{ ...flows[0], destinationMac: "03:00:00:00:00:01" }] },
+    });
+    expect(tsnplan("diff old.json new.json --format taprio").stdout).toMatch(
+      /without a stop: f\.\n.*\n {2}1\. .* best-effort traffic on s c .*\n {2}2\. .*--stage 1\) into s, c\.\n {2}3\. .*--stage 2\) into s,/,
+    );
+    expect(tsnplan("export new.json --from old.json --stage 1 --format csv -o out").stderr).toContain("stage 1 of 2");
+    expect(tsnplan("export new.json --stage 1 --format csv -o out")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("--from"),
+    });
+    expect(tsnplan("simulate mac.json --from old.json").stdout).toMatch(
+      /12 frames in .*: 2 left out for the switch-over; the others/,
+    );
+  });
 });
 
 describe("tsnplan simulate", () => {

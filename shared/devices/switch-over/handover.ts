@@ -2,11 +2,12 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { TimedFlow } from "../../model/resolve.ts";
+import type { Tree } from "../../model/timing.ts";
 import type { NodeConfig, Rule } from "../config/node-config.ts";
 import type { Transmission } from "../gates/transmissions.ts";
 import { type FlowIndex, type Hop, type Hops, TALKER } from "./hops.ts";
 import { numberingOf, stagesBetween } from "./mixes.ts";
-import { prune, type Slot, workingPart } from "./old-route.ts";
+import { isOn, prune, type Slot, workingPart } from "./old-route.ts";
 
 export interface Handover {
   readonly id: string;
@@ -44,7 +45,11 @@ export function planHandover(
   if (served.length === 0) return undefined;
   const interrupted = lasting.filter((node) => !served.includes(node));
   const serving = parts.filter(({ hops }) => served.every((node) => listenersOf(hops).includes(node)));
-  for (const way of [atOnce, afterClearing, byFirstRoute]) {
+  for (const way of [
+    atOnce,
+    afterClearing,
+    ...is.route.trees.map((tree) => (routes: Routes) => byOneRoute(routes, tree)),
+  ]) {
     for (const { hops: working, slots } of serving) {
       const running = withIdleHops(working, old, fresh, after.nodes);
       const stages = running && way({ working, running, fresh, served, network: after });
@@ -75,11 +80,10 @@ function afterClearing(routes: Routes): Hops[] | undefined {
   return stages && (routes.running.size > routes.working.size ? [routes.running, ...stages] : stages);
 }
 
-/** The first of the new routes carries the flow alone for a while, without numbers. So routes can trade their VLANs. */
-function byFirstRoute(routes: Routes): Hops[] | undefined {
+/** One of the new routes carries the flow alone for a while, without numbers. So routes can trade their VLANs. */
+function byOneRoute(routes: Routes, tree: Tree): Hops[] | undefined {
   const { fresh, served, network } = routes;
-  const firstVlan = Math.min(...[...fresh.values()].map(({ rule }) => rule.vlan));
-  const alone = unnumbered(prune(fresh, network, new Set(served), (_, { vlan }) => vlan === firstVlan));
+  const alone = unnumbered(prune(fresh, network, new Set(served), (node, output) => isOn(tree, node, output)));
   const there = atOnce({ ...routes, fresh: alone }) ?? afterClearing({ ...routes, fresh: alone });
   const onwards = there && atOnce({ ...routes, working: alone, running: alone });
   return there && onwards && [...there, alone, ...onwards];

@@ -31,12 +31,11 @@ export function workingPart(
   tree?: Tree,
 ): OldRoute {
   const listeners = new Set(fresh.flow.destinations.map(({ id }) => id));
-  const ports = new Set((tree ?? old.route).links.map(({ from, port }) => portKey(from.id, port)));
   const blocked = new Set<Output>();
   const works = (node: string, output: Output): boolean => {
     const port = portKey(node, output.port);
     const isAsItWas = before.cables.get(port)?.equipment === after.cables.get(port)?.equipment;
-    return isAsItWas && ports.has(port) && !blocked.has(output);
+    return isAsItWas && (!tree || isOn(tree, node, output)) && !blocked.has(output);
   };
   /** Undefined if the port has no room for it. */
   const slotsOf = ({ port, offsetNs }: Passage): Slot[] | undefined => {
@@ -93,6 +92,10 @@ export function prune(
   };
   leadsToListener(TALKER);
   return working;
+}
+
+export function isOn({ links }: Tree, node: string, output: Output): boolean {
+  return links.some(({ from, port }) => from.id === node && port === output.port);
 }
 
 function covers(booked: Transmission, { flow, startNs, lengthNs, queuedNs }: Transmission): boolean {
