@@ -144,5 +144,5 @@ function idleList({ schedule }: Devices, port: Port): GateList {
   const pieces = gateCycleNs === undefined ? 1 : Math.max(1, Math.ceil(wantedNs / port.maxIntervalNs));
   const cycleNs = Math.max(roundDown(Math.min(wantedNs, pieces * port.maxIntervalNs), port.tickNs), port.minIntervalNs);
   const cycle = { ...port, cycleNs, standingGates: 0, windowGates: classes.bestEffortGates };
-  return { ...cycle, entries: entriesOf([], { ...cycle, hardware: { ...port.hardware, runsIn: undefined } }) };
+  return { ...cycle, entries: entriesOf([], cycle) };
 }

@@ -63,7 +63,7 @@ it.each(["01:00:5e:00:01:01", "33:33:00:00:00:09"])(
 it("a list that the kernel runs ends in a short entry, so that best effort cannot pile up in the one it skips", async () => {
   const lastIntervals = async (options) =>
     (await scriptOf(plant(f), options)).match(/\d+(?= \\\n {2}(clockid|flags))/g);
-  expect((await lastIntervals({})).at(-1)).toBe("480");
+  expect(await lastIntervals({})).toEqual(["480", "480"]);
   expect(await lastIntervals({ offload: true })).not.toContain("480");
 });
 
