@@ -24,7 +24,6 @@ export interface Scenario {
   schedule;
   /** Those of `simulate`. Host `e` sends the best-effort load, and one frame of a flow can be late. */
   options?;
-  spanningTree?: boolean;
   /** Commands to run while the frames flow. The scripts are in `0/`, and those of `other` in `other/`. */
   meanwhile?: string[];
   /** A schedule to export with a switch-over during the run, and not to load. */
@@ -51,6 +50,7 @@ export async function prepare(scenario: Scenario) {
     babble,
     bestEffortLoad,
     clockErrorNs: _,
+    spanningTree: __,
     durationNs,
     ...settings
   } = simulateOptionsOf(scenario);
@@ -173,7 +173,7 @@ function babbling(schedule, { port, vlan, priority, destinationMac }, durationNs
 const batch = (tool, commands) => [`${tool} -batch - <<END`, ...commands, "END"];
 
 /** A port is a dummy interface. What the rig sends into its inlet, the port receives. */
-function wiring({ schedule, options: { from, queues = 8 } = {}, spanningTree }: Scenario): string[] {
+function wiring({ schedule, options: { from, queues = 8, spanningTree } = {} }: Scenario): string[] {
   const ports = schedule.links.flatMap(({ fromPort, toPort }) => [fromPort, toPort]);
   const flows = [...schedule.flows, ...(from?.flows ?? [])];
   const switches = schedule.nodes.filter(({ kind }) => kind === "switch");

@@ -131,30 +131,21 @@ describe("the exported scripts", () => {
 });
 
 describe("simulate agrees with the kernel", () => {
-  // It has no frames of spanning tree.
-  it("that class 7 is unsafe", async () => {
-    const { warnings } = await simulate(SCENARIOS.classSeven.schedule, simulateOptionsOf(SCENARIOS.classSeven));
-    expect(warnings).toContainEqual(expect.stringContaining("share class 7"));
+  it.each(chosen(SCENARIOS))("on which flows are disturbed, and which recover: %s", async (name, scenario) => {
+    const options = simulateOptionsOf(scenario);
+    const { flows, disturbed } = await simulate(scenario.schedule, options);
+    const seen = fatesIn(name);
+    const talkerOf = (id) =>
+      [...scenario.schedule.flows, ...(options.from?.flows ?? [])].find((flow) => flow.id === id).source;
+    // Neither counts the frames that a fault hits directly.
+    const judged = flows.filter(({ id }) => !options.babble?.includes(talkerOf(id)));
+    const onKernel = judged.map(({ id }) => {
+      const hit = options.late?.find(({ flow }) => flow === id)?.period;
+      const isDisturbed = [...seen[id]].some((fate, period) => fate !== "." && period !== hit);
+      return { id, isDisturbed, endsOnTime: seen[id].endsWith(".") };
+    });
+    expect(judged.map(({ id, endsOnTime }) => ({ id, isDisturbed: disturbed.includes(id), endsOnTime }))).toEqual(
+      onKernel,
+    );
   });
-
-  it.each(chosen(SCENARIOS).filter(([name]) => name !== "classSeven"))(
-    "on which flows are disturbed, and which recover: %s",
-    async (name, scenario) => {
-      const options = simulateOptionsOf(scenario);
-      const { flows, disturbed } = await simulate(scenario.schedule, options);
-      const seen = fatesIn(name);
-      const talkerOf = (id) =>
-        [...scenario.schedule.flows, ...(options.from?.flows ?? [])].find((flow) => flow.id === id).source;
-      // Neither counts the frames that a fault hits directly.
-      const judged = flows.filter(({ id }) => !options.babble?.includes(talkerOf(id)));
-      const onKernel = judged.map(({ id }) => {
-        const hit = options.late?.find(({ flow }) => flow === id)?.period;
-        const isDisturbed = [...seen[id]].some((fate, period) => fate !== "." && period !== hit);
-        return { id, isDisturbed, endsOnTime: seen[id].endsWith(".") };
-      });
-      expect(judged.map(({ id, endsOnTime }) => ({ id, isDisturbed: disturbed.includes(id), endsOnTime }))).toEqual(
-        onKernel,
-      );
-    },
-  );
 });

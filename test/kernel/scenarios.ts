@@ -70,18 +70,16 @@ const withoutLastEntry = (script) =>
 export const SCENARIOS = {
   spanningTree: {
     schedule: plant([f, g], LOADED),
-    options: { bestEffortLoad: true, durationNs: 1200 * MS },
-    spanningTree: true,
+    options: { spanningTree: true, bestEffortLoad: true, durationNs: 1200 * MS },
   },
-  safeClass: { schedule: plant([f], TIGHT), options: { ...BARE, durationNs: 2200 * MS }, spanningTree: true },
+  safeClass: { schedule: plant([f], TIGHT), options: { ...BARE, spanningTree: true, durationNs: 2200 * MS } },
   classSeven: {
     schedule: plant([f], TIGHT),
-    options: { ...BARE, scheduledClass: 7, durationNs: 2200 * MS },
-    spanningTree: true,
+    options: { ...BARE, scheduledClass: 7, spanningTree: true, durationNs: 2200 * MS },
   },
   ring: {
     schedule: ring(x, y),
-    spanningTree: true,
+    options: { spanningTree: true },
     inspect: ["bridge link show"],
   },
   lateWithLaunchTime: { schedule: plant([f, g]), options: { late } },
