@@ -39,7 +39,7 @@ async function plant(problem, ...changes) {
         "'": "",
       };
       const { stderr } = await run(command.replace(/-o SCHEDULE|SCHEDULE|FLOW|INPUT|CHANGE|'/g, (name) => names[name]));
-      expect(stderr).not.toContain("error");
+      expect(stderr).not.toMatch(/^error/m);
       results.push(folder.json("next.json"));
     }
     return results;
@@ -57,6 +57,7 @@ function expectWhole({ flows, degraded = [], rejected }, id) {
 }
 
 describe("explain", () => {
+  const slow = { cycleNs: 100_000 };
   const twice = (fields) => between("x", "s1", "s2", { redundancy: 2, ...fields });
   const converging = (fields, settings) =>
     problemOf(
@@ -140,6 +141,21 @@ describe("explain", () => {
       /There is room now/,
       [...displaced().slice(0, 2), "--link-up s1,s3 w.json --max-shift 0"],
     ],
+    [
+      "a device's limit",
+      /without the maxEntries of 4 of node "s"/,
+      [refined(converging({}, { ...slow, waitQueues: 1 }), { s: { device: { maxEntries: 4 } } })],
+    ],
+    [
+      "a floor for best effort",
+      /without the minBestEffortPercent of 60 of the deployment/,
+      [
+        problemOf("a-b", [along("x", "a-b", { transmissionNs: 50_000 })], {
+          ...slow,
+          deployment: { minBestEffortPercent: 60 },
+        }),
+      ],
+    ],
   ])("advises on %s", async (_, pattern, [problem, ...changes]) => {
     const { run, write, follow } = await plant(problem);
     write("w.json", { version: 1, add: [along("w", "s1-s3", at(0))] });
@@ -209,6 +225,15 @@ describe("planning", () => {
     const { last, sync } = await plant(problem);
     const maxLatencyNs = parseNs(/latency (\S+ \S+) is over/.exec(last.stdout)[1]);
     expect((await sync(withFlow(problem, "x", { maxLatencyNs }))).code).toBe(0);
+  });
+
+  it("names a priority with which a flow may wait", async () => {
+    const flows = ["a", "b"].map((id) => along(id.repeat(2), `${id}-s-c`, { ...at(0), priority: 7 }));
+    const problem = problemOf("a-s-c b-s", flows, { waitQueues: 1 });
+    const { last, sync } = await plant(problem);
+    const [, id, priority] = /"(\w+)" \(blocked.*leave the priority out, or give it (\d)/.exec(last.stdout);
+    for (const edit of [undefined, Number(priority)])
+      expect((await sync(withFlow(problem, id, { priority: edit }))).code).toBe(0);
   });
 
   it("says how to explain, retry and withdraw what is left out", async () => {

@@ -1,5 +1,5 @@
 import { applyChange, type Change, type RoundProblem } from "../../model/change.ts";
-import { RequiredFlowsError } from "../../model/errors.ts";
+import { InputError, RequiredFlowsError } from "../../model/errors.ts";
 import type { PlanOptions } from "../../model/options.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
@@ -22,13 +22,13 @@ export interface TrialResult {
   readonly fallback?: Schedule | undefined;
 }
 
-export async function planRepair(
-  schedule: Schedule,
-  trial: Trial,
-  options: PlanOptions,
-): Promise<Required<TrialResult>> {
+export async function planRepair(schedule: Schedule, trial: Trial, options: PlanOptions): Promise<TrialResult> {
   const beganMs = nowMs();
-  const fallback = await planWhateverIsLost(schedule, trial, options);
+  const fallback = await planWhateverIsLost(schedule, trial, options).catch((error: unknown) => {
+    if (error instanceof InputError) return error;
+    throw error;
+  });
+  if (fallback instanceof InputError) return { repair: noRepair(schedule, trial, fallback), wasCutShort: false };
   const { lost = [], lostListeners = [], degraded = [], moved, stages } = fallback;
   const lostIds = new Set(lost.map(({ id }) => id));
   const wereDegraded = new Set(schedule.degraded);
@@ -48,6 +48,27 @@ export async function planRepair(
     seconds: Math.round(nowMs() - beganMs) / 1000,
   };
   return { repair, wasCutShort: stages.some(({ status }) => status === "time-limit"), fallback };
+}
+
+/** The devices cannot run what was planned, so there is no fallback, and what the failure breaks stays broken. */
+function noRepair({ flows }: Schedule, { broken }: Trial, { fault }: InputError): Repair {
+  const ids = new Set(broken);
+  const stopped = flows.filter(({ id }) => ids.has(id));
+  return {
+    restored: [],
+    lost: stopped.map(({ id, required }) => ({
+      id,
+      reason: "not-placed",
+      message: fault,
+      ...(required && { required }),
+    })),
+    lostListeners: [],
+    importanceLost: importanceOf(stopped),
+    proven: false,
+    moved: 0,
+    degraded: [],
+    seconds: 0,
+  };
 }
 
 /** The equipment is gone either way, so a required flow that cannot be saved must not cost the others their repair. */

@@ -5,6 +5,7 @@ import { MinHeap } from "../../support/min-heap.ts";
 import { nearestFreeNs, nearestStartNs } from "./nearest-start.ts";
 import { Obstacles } from "./obstacles.ts";
 import { routeOf } from "./placement.ts";
+import type { PortCheck } from "./port-check.ts";
 import type { Timetable } from "./timetable.ts";
 
 const NUDGING = {
@@ -42,6 +43,8 @@ interface Entry {
 
 /** Fits a flow in near its home: it takes the nearest free start, or keeps its order with its neighbours and pushes them. */
 export class Nudger {
+  /** While it is set, `find` gives only starts that the ports have room for. */
+  ports: PortCheck | undefined;
   private readonly timetable: Timetable;
   private readonly obstacles: Obstacles;
   private readonly homeOf: (flow: number) => number;
@@ -210,7 +213,9 @@ export class Nudger {
   private fits(flow: number, route: Route, starts: Starts): boolean {
     const { timetable } = this;
     const moves = this.lift(flow, route, starts);
-    const fits = moves.every(({ index, route: own, toNs }) => timetable.tryPlace(index, own, toNs));
+    const fits =
+      moves.every(({ index, route: own, toNs }) => timetable.tryPlace(index, own, toNs)) &&
+      (this.ports?.fits() ?? true);
     for (const { index } of moves) timetable.remove(index);
     for (const { index, route: own, fromNs } of moves) if (index !== flow) timetable.place(index, own, fromNs);
     return fits;

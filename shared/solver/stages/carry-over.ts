@@ -11,7 +11,7 @@ import { withoutDeadEnds } from "../routing/fastest.ts";
 import { obstructionOn } from "../routing/obstruction.ts";
 import { Router } from "../routing/router.ts";
 import { nearestStartNs } from "../search/nearest-start.ts";
-import { Nudger } from "../search/nudge.ts";
+import { Nudger, type Starts } from "../search/nudge.ts";
 import type { Placement } from "../search/placement.ts";
 import { PortCheck } from "../search/port-check.ts";
 import type { FormerPlace } from "../search/task.ts";
@@ -139,11 +139,19 @@ class CarryOverBuilder {
       return askedIndex !== undefined && mayMove ? rules.leewayOf(askedIndex) : undefined;
     };
     const nudger = new Nudger(timetable, (index) => flows[index].definition.startNs ?? 0, rules.weights);
+    const ports = this.portRules && new PortCheck(this.portRules, flows, timetable);
+    // The second try is for a port that could not be exported before the change either. Any other is refused in the end.
+    const roomOf = ({ index }: Flow, route: Route): Starts | undefined => {
+      nudger.ports = ports;
+      const starts = roomFor(nudger, index, route, leewayOf);
+      nudger.ports = undefined;
+      return starts ?? (ports && roomFor(nudger, index, route, leewayOf));
+    };
     const unplaced: number[] = [];
     const contested = new Set<Link>();
     for (const { flow, route, startNs } of misfits.sort((a, b) => a.startNs - b.startNs)) {
       const isPossible = !faultAt(network, flow, route, nearestStartNs(route, startNs, network.gridNs));
-      const starts = isPossible && asked.has(flow.index) ? roomFor(nudger, flow.index, route, leewayOf) : undefined;
+      const starts = isPossible && asked.has(flow.index) ? roomOf(flow, route) : undefined;
       if (starts) nudger.place(flow.index, route, starts);
       else unplaced.push(flow.index);
       for (const index of starts?.keys() ?? [flow.index]) this.markRetimed(index);

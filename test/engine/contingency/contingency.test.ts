@@ -158,3 +158,13 @@ it("has fallbacks that follow from the schedule, whatever becomes of required fl
   }
   expect(seen.size).toBe(2);
 });
+
+it("has no fallback where the devices could not run the repair", async () => {
+  const before = await plan(problemOf("a-s-b", [along("x", "a-s-b", { periodNs: 100_000 })]), QUICK);
+  const change = { version: 1, updateNodes: [{ id: "s", device: { maxCycleNs: 1000 } }] };
+  const { repair, fallback } = await planRepair(before, { change, broken: ["x"], seconds: 1000 }, QUICK);
+  expect([repair.lost, fallback]).toMatchObject([
+    [{ id: "x", message: expect.stringContaining("could not be exported") }],
+    undefined,
+  ]);
+});

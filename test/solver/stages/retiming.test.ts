@@ -152,3 +152,19 @@ it("widens a gap elsewhere for a flow that can neither stay nor find a free star
   const fields = { x: { deadlineNs: 4500 }, y: { releaseNs: 1000, latestStartNs: 1000 } };
   expect((await retimed({ x: 0, y: 1000, z: 2995 }, fields)).shifts).toEqual({ x: 1990, z: 5 });
 });
+
+it("takes no best-effort time that a port must keep", async () => {
+  // On a→s and b→s, two frames and their guard band leave just the floor. Moving x would part it from u; y has v behind it.
+  const flows = [
+    along("x", "a-s-d", { startNs: 20_000 }),
+    along("u", "a-s", { startNs: 21_000 }),
+    along("y", "b-s-d", { startNs: 21_000 }),
+    along("v", "b-s", { startNs: 22_000 }),
+  ];
+  const movedUnder = async (minBestEffortPercent) => {
+    const settings = { cycleNs: 100_000, deployment: { minBestEffortPercent, guardBandBytes: 1542 } };
+    const before = await plan(problemOf("a-s-d b-s", flows, settings), QUIET);
+    return (await add(before, longer(10), UNPOLISHED)).moved.map(({ id }) => id);
+  };
+  expect([await movedUnder(80), await movedUnder(85.66)]).toEqual([["x"], ["y", "v"]]);
+});

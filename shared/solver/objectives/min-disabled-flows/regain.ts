@@ -17,12 +17,16 @@ export function regainRoute(workspace: Workspace, { flow, mayTake, homeNs, limit
   const isForced = beside.isComplete && beside.routes.length === task.flows[flow].redundancy - kept.length;
   if (mayTake === "former-route" && !isForced) return false;
   const placeNear = (routes: readonly Route[], nearNs: number, reachNs: number): boolean => {
-    const [nearest] = routes
+    const places = routes
       .map((wider) => ({ wider, atNs: nearestFreeNs(timetable, flow, wider, nearNs, reachNs) }))
       .filter(({ atNs }) => atNs >= 0)
       .sort((a, b) => Math.abs(a.atNs - nearNs) - Math.abs(b.atNs - nearNs));
-    if (nearest) workspace.place(flow, nearest.wider, nearest.atNs);
-    return nearest !== undefined;
+    for (const { wider, atNs } of places) {
+      workspace.place(flow, wider, atNs);
+      if (workspace.ports?.fits() ?? true) return true;
+      workspace.remove(flow);
+    }
+    return false;
   };
   if (placeNear(beside.routes, startNs, 0)) return true;
   const others = mayTake === "any-routes" ? task.router.widerRoutes(task.flows[flow], [], kept.length + 1).routes : [];
