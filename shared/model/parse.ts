@@ -97,9 +97,8 @@ export function parseSchedule(data: unknown, warn: Warn = warnProcess): Schedule
   schedule.stages = schedule.stages.filter(({ objective }) => OBJECTIVE_NAMES.includes(objective));
   // A reason or status that it kept has had its warning.
   if (!isFromNewerRelease(data) || !isValid(newerSchema, data)) {
-    warn(
-      `${warning}. That is not verified or exported, and is left out of what is made from this schedule. Check the spelling, or upgrade tsnplan.`,
-    );
+    const effect = "That is not verified or exported, and is left out of what is made from this schedule";
+    warn(`${warning}. ${effect}. Check the spelling, or upgrade tsnplan.`);
   }
   fromNewerRelease.add(schedule);
   return schedule;

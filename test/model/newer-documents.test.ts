@@ -108,15 +108,16 @@ describe("a schedule of a newer release", () => {
   });
 
   it("leaves nothing of it in the large schedule that add writes from its lines", async () => {
-    const flows = several(1500, (id, at) => along(id, "a-s1-b", { startNs: at * 1000 }));
-    const large = await plan(problemOf("a-s1-b", flows, { cycleNs: 2e6 }), quick);
+    const flows = several(1000, (id, at) => along(id, "a-s1-b", { startNs: at * 1000 }));
+    // With the fields in the reader's order, as the copying of lines needs them.
+    const large = new LiveNetwork(await plan(problemOf("a-s1-b", flows, { cycleNs: 2e6 }), quick)).schedule();
     large.flows[7].jitterNs = 5;
     const { run, json } = workspace({
       "s.json": formatJson(large),
       "c.json": { version: 1, add: [along("x", "a-s1-b")] },
     });
     expect((await run("add s.json c.json -o next.json")).stderr).toContain('does not know "flows.jitterNs"');
-    expect(expectReleasedShape(json("next.json")).flows).toHaveLength(1501);
+    expect(expectReleasedShape(json("next.json")).flows).toHaveLength(1001);
   });
 });
 

@@ -90,7 +90,7 @@ export function yangWarnings(switches: readonly YangSwitch[], deployed: Deployed
   const keptNumberOf = keptNumbers(deployed);
   const unkept = on(
     ({ yang, rules }) =>
-      rangesOf(yang).isNarrow && rules.some((rule) => rule.handle !== undefined && keptNumberOf(rule) === undefined),
+      rangesOf(yang).isNarrow && rules.some((rule) => rule.handle !== undefined && rule.handle !== keptNumberOf(rule)),
   );
   return [
     guessed &&
@@ -101,8 +101,8 @@ export function yangWarnings(switches: readonly YangSwitch[], deployed: Deployed
     unpoliced &&
       `There is no policing on ${unpoliced}, whose YANG has no stream gates. A faulty sender can delay flows there.`,
     unkept &&
-      `Stream handles on ${unkept} can change with the next revision. To keep them, state the range or the profile ` +
-        "in the plant, and plan or sync it.",
+      `Stream handles on ${unkept} can change with the next revision, as the schedule keeps none that fit. ` +
+        "State the range or the profile in the plant, and plan or sync it.",
     ...new Set(
       switches.flatMap(({ profile }) => (profile && PROFILES[profile].netconf ? PROFILES[profile].needs : [])),
     ),

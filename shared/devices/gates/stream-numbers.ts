@@ -8,6 +8,13 @@ import { PROFILES } from "./profiles.ts";
 
 type Range = Pick<DeviceSettings, "maxStreamHandle" | "maxStreamIndex">;
 
+/** The handles of one switch. */
+interface Table {
+  readonly count: number;
+  readonly taken: Set<number>;
+  lowestFree: number;
+}
+
 /** Streams' handles are below it. The highest numbers are for the filters of stray frames, one for each priority. */
 export function handleCount({ maxStreamHandle = Infinity, maxStreamIndex = Infinity }: Range): number {
   return Math.min(maxStreamHandle + 1 - PRIORITIES.length, maxStreamIndex + 1);
@@ -37,10 +44,13 @@ export function withStreamNumbers(schedule: Schedule, problem: RoundProblem): Sc
     const isTaken = (first: number): boolean =>
       entered.some(({ taken }) => rangeOf(flow, first).some((n) => taken.has(n)));
     if (wanted !== undefined && (isTaken(wanted) || entered.some(({ count }) => wanted + redundancy > count))) return;
-    let number = wanted ?? 0;
-    if (wanted === undefined)
-      while (isTaken(number) || rangeOf(flow, number).some((each) => leaving.has(each))) number++;
-    for (const { taken } of entered) for (const each of rangeOf(flow, number)) taken.add(each);
+    const isLeaving = (first: number): boolean => rangeOf(flow, first).some((each) => leaving.has(each));
+    let number = wanted ?? entered.reduce((most, { lowestFree }) => Math.max(most, lowestFree), 0);
+    if (wanted === undefined) while (isTaken(number) || isLeaving(number)) number++;
+    for (const table of entered) {
+      for (const each of rangeOf(flow, number)) table.taken.add(each);
+      while (table.taken.has(table.lowestFree)) table.lowestFree++;
+    }
     numbers.set(id, number);
   };
   const changed = new Set([schedule.added, schedule.updated, schedule.rerouted].flatMap((ids = []) => ids));
@@ -59,12 +69,12 @@ function rangeOf({ redundancy = 1 }: ProblemFlow, first: number): number[] {
 }
 
 /** By the id of each switch that has a range. */
-function tablesOf({ nodes, deployment = {} }: Schedule): Map<string, { count: number; taken: Set<number> }> {
+function tablesOf({ nodes, deployment = {} }: Schedule): Map<string, Table> {
   return new Map(
     nodes.flatMap(({ id, kind, device = {} }) => {
       const name = device.profile ?? deployment.profile;
       const count = Math.min(handleCount({ ...(name && PROFILES[name].settings), ...device }), handleCount(deployment));
-      return kind === "switch" && count < Infinity ? [[id, { count, taken: new Set<number>() }]] : [];
+      return kind === "switch" && count < Infinity ? [[id, { count, taken: new Set<number>(), lowestFree: 0 }]] : [];
     }),
   );
 }

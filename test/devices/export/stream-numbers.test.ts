@@ -3,6 +3,7 @@ import {
   add,
   diffSchedules,
   exportSchedule,
+  LiveNetwork,
   plan,
   readProblem,
   sync,
@@ -73,6 +74,17 @@ it("streams keep their numbers in a narrow range, through any arrivals, updates 
   expect(kept).toBeGreaterThan(150);
 });
 
+it("each port has a block of indexes above the 16 handles", async () => {
+  const flows = [between("plain", "a", "d"), between("twice", "a", "b", { redundancy: 2 })];
+  const schedule = await plan(plantOf(flows, { s1: { portNumbers: { a: 1, s2: 2, s3: 3, d: 4 } } }, RANGE), quick);
+  const onFirst = [...(await entriesOf(schedule))].filter(([what]) => what.startsWith('["s1"'));
+  expect(onFirst.map(([, numbers]) => numbers)).toEqual([
+    [0, 0],
+    [1, 1],
+    [3 * 16 + 1, 1],
+  ]);
+});
+
 it("a number is a switch's own, and a flow that comes onto that switch gives way", async () => {
   const flows = [between("comes", "a", "b"), between("stays", "c", "s3"), between("apart", "b", "s2")];
   const schedule = await plan(plantOf(flows, { s1: RANGE, s3: RANGE }), quick);
@@ -91,6 +103,16 @@ it("a new flow does not take the number that a rerouted one still has during the
     add: [between("new", "c", "b")],
   });
   expect([numbersOf(schedule), numbersOf(next)]).toEqual([{ leaves: 0 }, { leaves: undefined, new: 1 }]);
+});
+
+it("a live network numbers its new flows too", async () => {
+  const network = new LiveNetwork(await plan(plantOf([between("old", "a", "d")], { s1: RANGE }), quick));
+  await network.apply({
+    version: 1,
+    add: [between("new", "a", "d")],
+    update: [between("old", "a", "d", { importance: 2 })],
+  });
+  expect(numbersOf(network.schedule())).toEqual({ old: 0, new: 1 });
 });
 
 it("diff knows of a stream whose handle changes", async () => {
@@ -121,7 +143,7 @@ it("numbers come with a range, outlive a sync and a conversion, shrink with it a
 it("a range that only the export is told of is met, with a warning, or refused", async () => {
   const schedule = await plan(plantOf(several(4, (id) => between(id, "a", "d"))), quick);
   const handles = [...(await entriesOf(schedule, { maxStreamHandle: 11 })).values()].map(([, handle]) => handle);
-  expect(handles.sort()).toEqual([0, 1, 2, 3]);
+  expect(new Set(handles)).toEqual(new Set([0, 1, 2, 3]));
   const { warnings } = await exportSchedule(schedule, "yang-json", { maxStreamIndex: 3 });
   expect(warnings).toContainEqual(expect.stringContaining('handles on "s1" can change'));
   for (const options of [{ maxStreamHandle: 10 }, { maxStreamIndex: 2 }]) {

@@ -1,4 +1,7 @@
 import { describe, expect, it } from "vitest";
+import { configurationOf } from "../../../shared/devices/config/index.ts";
+import { yangJsonExporter } from "../../../shared/devices/export/yang.ts";
+import { resolveDeployed } from "../../../shared/devices/gates/deployed.ts";
 import { exportSchedule, plan } from "../../../shared/index.ts";
 import { gateTableOf, interfacesOf } from "../gates/exported.ts";
 import { ringSchedule, scheduleOf } from "../gates/schedules.ts";
@@ -179,6 +182,42 @@ describe("the whole configuration", () => {
     expect(content.match(/<stream-gate-instance-table [^>]*"remove"/g)).toHaveLength(2);
     expect(content).toMatch(/<stream-filters [^>]*"replace"><\/stream-filters>/);
     expect(content).not.toMatch(/filtering-|vlan/);
+  });
+});
+
+describe("while a flow changes over", () => {
+  /** Prints switch t of the ring with other rules. */
+  function printed(rulesOf) {
+    const configuration = configurationOf(resolveDeployed(ringSchedule(), { streams: true }));
+    const t = configuration.nodes.find(({ id }) => id === "t");
+    const timebase = { baseTimeNs: 0n, switchAtNs: 0n };
+    const nodes = [{ ...t, rules: rulesOf(t.rules) }];
+    return yangJsonExporter.write({ ...configuration, nodes, timebase, running: undefined, warn() {} })[0].content;
+  }
+  const heldIn = (rules) => rules.find(({ flow }) => flow === "held");
+
+  it("its old and new rule share one identity and one gate", () => {
+    const content = printed((rules) => [heldIn(rules), { ...heldIn(rules), port: "u" }]);
+    expect(JSON.parse(content)["ieee802-dot1cb-stream-identification:stream-identity"]).toMatchObject([
+      { "out-facing": { "input-port": ["s", "u"] } },
+    ]);
+    expect(content.match(/"gate-enable": true|"stream-handle"/g)).toHaveLength(2);
+  });
+
+  it("no other flow may have its handle", () =>
+    expect(() => printed((rules) => [...rules, { ...heldIn(rules), flow: "other" }])).toThrow(
+      '"held", "other" have one stream handle',
+    ));
+
+  it("its recovery function can take frames without a number", () => {
+    const lenient = (output) => ({
+      ...output,
+      recovery: output.recovery && { ...output.recovery, takesUnnumbered: true },
+    });
+    expect(printed((rules) => rules)).toContain('"take-no-sequence": false');
+    expect(printed((rules) => rules.map((rule) => ({ ...rule, outputs: rule.outputs.map(lenient) })))).toContain(
+      '"take-no-sequence": true',
+    );
   });
 });
 
