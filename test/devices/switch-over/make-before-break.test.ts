@@ -60,6 +60,28 @@ describe("a flow loses no frame", () => {
     }
   });
 
+  it("since each stage waits for a guard band, the clocks, a period and the longer route", async () => {
+    expect((await stepsOf(direct, around)).makeBeforeBreak.waitNs).toBe(12_336 + 2 * 100 + 100_000 + 10_000);
+  });
+
+  it("with a stage more where a branch that it gives up has the forwarding entry of its new route", async () => {
+    const from = ring([flow(["astb", "tuc"])]);
+    const stagesWith = async (policing) => (await stepsOf(from, around, { policing })).makeBeforeBreak.stages.length;
+    expect([await stagesWith("frame-end"), await stagesWith("none")]).toEqual([3, 4]);
+  });
+
+  it("when its numbering moves from the talker to a switch, with a stage that has no recovery function", async () => {
+    const withCable = (schedule, down) => ({ ...schedule, links: [...schedule.links, { from: "a", to: "u", down }] });
+    const [from, to] = [withCable(ring([twice("autb", "astb")]), false), withCable(whole, true)];
+    const { stages } = (await stepsOf(from, to)).makeBeforeBreak;
+    const exports = await Promise.all(stages.map((_, at) => exportSchedule(to, "csv", { stage: at + 1 }, from)));
+    const eliminates = exports.map(({ files }) =>
+      rowsOf(files, "forwarding.csv").some((row) => row.eliminates === "yes"),
+    );
+    expect(eliminates.map(Number).join("")).toMatch(/^1+0+1+$/);
+    expect((await simulate(to, { from, durationNs: 4e6 })).flows).toMatchObject([{ leftOut: 0, lost: 0, late: 0 }]);
+  });
+
   it("although the cut cable is dead from the start", async () => {
     const { flows } = await simulate(cut, { from: whole, cut: [{ from: "s", to: "t" }] });
     expect(flows).toMatchObject([{ frames: 12, leftOut: 0, lost: 0, late: 0 }]);
@@ -90,6 +112,10 @@ describe("a flow stops", () => {
     const next = (startNs) => ring([flow(["asutb"]), other(startNs)]);
     expect((await stepsOf(direct, next(17_500))).stopFirst).toEqual(["f"]);
     expect((await stepsOf(direct, next(18_100))).stopFirst).toEqual([]);
+  });
+
+  it("if a listener moves to a branch that another switch feeds, since one of the two would change first", async () => {
+    expect((await stepsOf(both, ring([flow(["asuc", "utb"])]))).stopFirst).toEqual(["f"]);
   });
 
   it("if its only route is cut, or its frames change", async () => {
