@@ -67,7 +67,10 @@ function portsOf({ outputs }: Rule): string {
   return JSON.stringify(outputs.map(({ port }) => port).sort());
 }
 
-/** It stays open and only limits their bytes. The switches before it, which told them apart, have checked their times. */
+/**
+ * It stays open and only limits their bytes. The switches before it, which told them apart, have checked their
+ * times.
+ */
 function sharedGate(rules: readonly Rule[]): StreamGate | undefined {
   const gates = rules.flatMap(({ gate }) => gate ?? []);
   if (gates.length === 0) return undefined;

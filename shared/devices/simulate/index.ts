@@ -34,7 +34,10 @@ export interface Simulation {
   disturbed: string[];
   /** Where frames ended. */
   drops: Drop[];
-  /** The warnings of the export and of the switch-over, what the run did not cover, and what would have protected the flows. */
+  /**
+   * The warnings of the export and of the switch-over, what the run did not cover, and what would have protected the
+   * flows.
+   */
   warnings: string[];
 }
 

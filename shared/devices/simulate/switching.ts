@@ -79,7 +79,10 @@ export function startSwitching(bench: Bench, switching: Switching): void {
   });
 }
 
-/** Until the last stage is loaded, a flow that is handed over takes either route, and owes frames to the listeners of both. */
+/**
+ * Until the last stage is loaded, a flow that is handed over takes either route, and owes frames to the listeners of
+ * both.
+ */
 function expectations({ before, stages, handovers, times, loadingNs }: Switching): Pick<Run, "isLasting" | "dutyOf"> {
   const [old, fresh] = [before, stages[stages.length - 1]].map(
     ({ deployed }) => new Map(deployed.timedFlows.map(({ flow, route }) => [flow.id, route.latencyNs])),

@@ -17,7 +17,9 @@ export interface MakeBeforeBreak {
   flows: string[];
   /** Their listeners that the old route no longer reaches, and that get no frame until the new one carries it. */
   interrupted: { id: string; listeners: string[] }[];
-  /** The nodes to load in each stage. The first is loaded before the switch-over, and the last is the new schedule's. */
+  /**
+   * The nodes to load in each stage. The first is loaded before the switch-over, and the last is the new schedule's.
+   */
   stages: string[][];
   /** The least time from the switch-over to the second stage, and from the end of one stage to the next. */
   waitNs: number;

@@ -7,7 +7,10 @@ import type { NodeConfig, Rule } from "../config/node-config.ts";
 import { KERNEL_MARGIN_NS } from "../gates/deployed.ts";
 import type { GateEntry } from "../gates/entries.ts";
 
-/** At a switch-over the kernel skips the last entry. Best-effort frames pile up in a long one, and overrun the first new window. */
+/**
+ * At a switch-over the kernel skips the last entry. Best-effort frames pile up in a long one, and overrun the first
+ * new window.
+ */
 export function pilesUpBestEffort(
   entries: readonly GateEntry[],
   { classes, runsIn }: Pick<NodeConfig, "classes" | "runsIn">,

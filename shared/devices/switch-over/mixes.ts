@@ -110,7 +110,9 @@ function spanning(gates: readonly StreamGate[]): StreamGate | undefined {
   return last && { ...last, opensNs, openNs: Math.min(closesNs - opensNs, last.periodNs) };
 }
 
-/** Whether a mix of the hops brings each frame to the `served` listeners, once, and only in times that are kept free. */
+/**
+ * Whether a mix of the hops brings each frame to the `served` listeners, once, and only in times that are kept free.
+ */
 function safetyOf(old: Hops, fresh: Hops, served: readonly string[], network: FlowIndex): (hops: Hops) => boolean {
   const booked = [old, fresh].map(
     (hops) => new Set(passagesOf(hops, network).map(({ to, offsetNs }) => `${to} ${offsetNs}`)),

@@ -21,7 +21,10 @@ export interface OldRoute {
   readonly slots: readonly Slot[];
 }
 
-/** `hops` are the old ones, at the new start. `taken` has all that is on each link, by the link's index. With a `tree`, only that route counts. */
+/**
+ * `hops` are the old ones, at the new start. `taken` has all that is on each link, by the link's index. With a
+ * `tree`, only that route counts.
+ */
 export function workingPart(
   hops: Hops,
   old: TimedFlow,

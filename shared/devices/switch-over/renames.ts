@@ -53,7 +53,9 @@ export function underNewNames(running: Schedule, next: Schedule): Renamed {
   return { schedule: renamed, nodes, cables };
 }
 
-/** Cables between the same stated ports of the same nodes, whose ids only one side has. Twins pair up in their order. */
+/**
+ * Cables between the same stated ports of the same nodes, whose ids only one side has. Twins pair up in their order.
+ */
 function renamedCables(old: readonly ProblemLink[], fresh: readonly ProblemLink[]): Map<ProblemLink, string> {
   const strangers = (links: readonly ProblemLink[], others: readonly ProblemLink[]): Map<string, ProblemLink[]> => {
     const known = new Set(others.map((link) => `${endsOf(link)} ${link.id}`));

@@ -44,7 +44,10 @@ export interface Steps {
   restart: PortName[];
   /** Ports on which best-effort traffic must pause from before the devices are configured until all is done. */
   pauseBestEffort: PortName[];
-  /** Ports on which the scripts drop best-effort traffic for about a cycle. A list of an earlier release needs the pause too. */
+  /**
+   * Ports on which the scripts drop best-effort traffic for about a cycle. A list of an earlier release needs the
+   * pause too.
+   */
   dropsBestEffort: PortName[];
   /** Flows that take their new times at the switch-over. */
   shift: string[];
@@ -65,7 +68,10 @@ interface PortPair {
   readonly isChanged: boolean;
 }
 
-/** The flows of `handedOver` keep running on a route that both configurations have. Each says whether its start changes. */
+/**
+ * The flows of `handedOver` keep running on a route that both configurations have. Each says whether its start
+ * changes.
+ */
 export function planSteps(
   before: Configuration,
   after: Configuration,

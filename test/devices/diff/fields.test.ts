@@ -44,7 +44,7 @@ const SAMPLES = {
 
 const FORMATS = ["csv", "yang-xml", "taprio"];
 
-function plant(deployment = {}, device = undefined) {
+function plant(deployment = {}, device?) {
   const path = ["a", "s", "b"];
   const flows = [
     { id: "f", path, startNs: 20_000 },
