@@ -102,8 +102,8 @@ export async function explain(schedule: Schedule, id: string, options: ExplainOp
   const state = rejection ? (rejection.kept ? "kept" : "rejected") : loss ? "lost" : "pending";
   const { absence, ...advice } = await advise(checked, flow, rejection ?? loss, trials);
   const fitsAsItIs = advice.remedy?.maxShiftNs === 0;
-  const mayPlanAnew = !(advice.remedy ?? advice.byWaiting);
-  const fixes = fitsAsItIs ? [] : await fixesForAbsent(checked, flow, absence, mayPlanAnew, trials);
+  const known = { byShift: advice.remedy?.pastOwnLimit.length === 0, byWaiting: advice.byWaiting !== undefined };
+  const fixes = fitsAsItIs ? [] : await fixesForAbsent(checked, flow, absence, known, trials);
   const { reason, message, link: hop, blockers = [] } = absence;
   const link = hop && findLink(resolved.network, hop);
   return {

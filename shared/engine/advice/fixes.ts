@@ -30,23 +30,24 @@ export interface Fix {
 
 type Candidate = Omit<Fix, "change"> & { readonly change: Omit<Change, "version"> };
 
-/** For a flow that is left out. `mayPlanAnew`: nothing gentler is known to admit it. */
+/** For a flow that is left out. What is hard to undo is not tried where a shift or waiting is known to admit it. */
 export function fixesForAbsent(
   schedule: Schedule,
   flow: ProblemFlow,
   { reason, link }: Pick<Loss, "reason" | "link">,
-  mayPlanAnew: boolean,
+  known: { readonly byShift: boolean; readonly byWaiting: boolean },
   trials: Trials,
 ): Promise<Fix[]> {
   const retry = [flow.id];
   const isTiming = TIMING_REASONS.includes(reason);
+  const mayPlanAnew = isTiming && !known.byShift && !known.byWaiting;
   const candidates = [
-    ...(isTiming || reason === "window" ? byWrap(schedule, retry) : []),
+    ...(!known.byShift && (isTiming || reason === "window") ? byWrap(schedule, retry) : []),
     ...(isTiming ? byPriority(schedule, flow) : []),
     ...(reason === "link-full" && link ? byDeviceLimit(schedule, link[0], retry) : []),
     ...byRepair(schedule, retry),
   ];
-  return tryAll(schedule, flow.id, candidates, mayPlanAnew && isTiming ? byPlanningAnew(schedule) : [], trials);
+  return tryAll(schedule, flow.id, candidates, mayPlanAnew ? byPlanningAnew(schedule) : [], trials);
 }
 
 /** For a flow that runs with too few routes or listeners. */

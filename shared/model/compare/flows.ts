@@ -61,7 +61,8 @@ export function describeChange({ field, before, after }: FieldChange): string {
 
 /** The value of any field, with the unit that the field's name ends in. */
 export function describeValue(field: string, value: unknown): string {
-  if (typeof value !== "number") return [value ?? "none"].flat().join(", ");
+  if (Array.isArray(value)) return value.join(", ");
+  if (typeof value !== "number") return typeof value === "string" ? value : (JSON.stringify(value) ?? "none");
   if (field.endsWith("Ns")) return value < 0 ? "no limit" : formatNs(value);
   return field.endsWith("Mbps") ? `${value} Mbit/s` : String(value);
 }

@@ -100,29 +100,10 @@ function flowEdits(schedule: Schedule, { add = [], update = [], remove = [] }: C
     const old = olds.get(flow.id);
     olds.delete(flow.id);
     if (!old) return [];
-    const subject = { kind: "flow", name: flow.id } as const;
-    const [ways, newWays] = [waysOf(old), waysOf(flow)];
-    // A flow that runs keeps the routes that its new definition leaves open.
-    const keepsWays =
-      newWays.every((way) => ways.includes(way)) && (old.startNs !== undefined || newWays.length === ways.length);
-    return [
-      ...changedFields(old, flow, schedule, after).map((field) => ({
-        ...subject,
-        ...field,
-        weakens: weakensGuarantee(field),
-      })),
-      ...(keepsWays
-        ? []
-        : [
-            {
-              ...subject,
-              field: "route",
-              before: ways.join(" and ") || undefined,
-              after: newWays.join(" and ") || undefined,
-              weakens: false,
-            },
-          ]),
-    ];
+    const fields = changedFields(old, flow, schedule, after);
+    return [...fields.map((field) => ({ ...field, weakens: weakensGuarantee(field) })), ...routeEdit(old, flow)].map(
+      (edit) => ({ kind: "flow", name: flow.id, ...edit }),
+    );
   });
   const required = remove.filter((id) => olds.get(id)?.required);
   return [
@@ -131,6 +112,15 @@ function flowEdits(schedule: Schedule, { add = [], update = [], remove = [] }: C
       (name): Edit => ({ kind: "flow", name, field: "removed", before: false, after: true, weakens: true }),
     ),
   ];
+}
+
+function routeEdit(old: ProblemFlow, flow: ProblemFlow): Omit<Edit, "kind" | "name">[] {
+  const [ways, newWays] = [waysOf(old), waysOf(flow)];
+  // A flow that runs keeps the routes that its new definition leaves open.
+  const isFreed = old.startNs === undefined && newWays.length < ways.length;
+  if (!isFreed && newWays.every((way) => ways.includes(way))) return [];
+  const [before, after] = [ways, newWays].map((each) => each.join(" and ") || undefined);
+  return [{ field: "route", before, after, weakens: false }];
 }
 
 /** Each route as `a > s1 > b`, with a comma before each further branch. */
