@@ -47,7 +47,7 @@ describe("tsnplan diff", () => {
 
   it("lists the stages of a new listener, which export writes, and simulate counts what a stop leaves out", () => {
     const { nodes, links, flows } = scheduleOf(
-      [..."bc"].map((to) => ({ id: "f", path: ["a", "s", to], startNs: 20_000 })),
+      ["b", "c"].map((to) => ({ id: "f", path: ["a", "s", to], startNs: 20_000 })),
     );
     const old = scheduleOf([], { nodes, links, flows: [flows[0]], deployment: { streams: true } });
     const wider = { ...flows[0], destinations: ["b", "c"], route: [...flows[0].route, ["s", "c"]] };
