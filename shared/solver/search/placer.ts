@@ -69,11 +69,22 @@ export class Placer {
   }
 
   /** On any of its routes, and with waits only where none has room without. */
-  placeAnywhere(flow: number, triesWaits = true): boolean {
+  placeAnywhere(flow: number): boolean {
+    return this.placeWithoutWaits(flow) || this.placeWithWaits(flow);
+  }
+
+  placeWithoutWaits(flow: number): boolean {
+    const { router, flows } = this.workspace.task;
+    return router.choices(flows[flow]).routes.some((route) => this.placeOn(flow, route));
+  }
+
+  placeWithWaits(flow: number): boolean {
     const { task } = this.workspace;
-    const { routes } = task.router.choices(task.flows[flow]);
-    if (routes.some((route) => this.placeOn(flow, route))) return true;
-    return triesWaits && mayWait(task, flow) && routes.some((route) => this.placeWithWaits(flow, route));
+    const routes = mayWait(task, flow) ? task.router.choices(task.flows[flow]).routes : [];
+    return routes.some((route) => {
+      const fit = this.fitWithWaits(flow, route);
+      return fit !== undefined && this.take(flow, fit.route, fit.startNs);
+    });
   }
 
   /** On a route that protects it better than `route`, at `startNs` if it can. */
@@ -88,11 +99,6 @@ export class Placer {
   /** `route` has none. */
   fitWithWaits(flow: number, route: Route): Fit | undefined {
     return findFitWithWaits(this.workspace, this.bestFit, flow, route);
-  }
-
-  private placeWithWaits(flow: number, route: Route): boolean {
-    const fit = this.fitWithWaits(flow, route);
-    return fit !== undefined && this.take(flow, fit.route, fit.startNs);
   }
 
   /** Tries further starts after `firstNs`. One that takes a port's last gap for best effort comes last. */

@@ -94,10 +94,10 @@ class Pass {
     const waitsLast = task.network.waitQueues > 0 && task.portRules?.limitsEntries === true;
     const deservesMore = (flow: number): boolean =>
       task.formerPlaces.has(flow) || (workspace.progress < 1 && (!task.flows[flow].isRouted || mayWait(task, flow)));
-    function* placeRest(some: readonly Entry[], triesWaits: boolean): Steps {
+    function* placeRest(some: readonly Entry[], place: (flow: number) => boolean): Steps {
       for (const { flow } of some) {
         if (isPlaced(timetable, flow) || !deservesMore(flow)) continue;
-        if (placer.placeAnywhere(flow, triesWaits) && isValidThroughout) workspace.commit(currentCost(workspace));
+        if (place(flow) && isValidThroughout) workspace.commit(currentCost(workspace));
         yield;
       }
     }
@@ -112,9 +112,9 @@ class Pass {
           if (isValidThroughout) workspace.commit(currentCost(workspace));
           yield;
         }
-        yield* placeRest(group, !waitsLast);
+        yield* placeRest(group, (flow) => (waitsLast ? placer.placeWithoutWaits(flow) : placer.placeAnywhere(flow)));
       }
-      if (waitsLast) yield* placeRest(rank.toReversed(), true);
+      if (waitsLast) yield* placeRest(rank.toReversed(), (flow) => placer.placeWithWaits(flow));
     }
     this.restore(fallbacks);
     const cost = currentCost(workspace);
