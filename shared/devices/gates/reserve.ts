@@ -61,7 +61,8 @@ export function* reserveFaults(ports: readonly Port[]): Generator<LimitError> {
   if (!ports.some(({ hasHolds }) => hasHolds)) return;
   const [{ link, maxTotalEntries }] = ports;
   const fix = "Allow more entries, or let fewer frames wait there.";
-  let total = 0;
+  // A port that is down takes an entry again when it comes back.
+  let total = link.from.ports.length - link.from.outgoing.length;
   for (const port of ports) {
     const { maxEntries, hasHolds, transmissions } = port;
     const entries = transmissions.length > 0 ? reservedEntries(port) : 1;

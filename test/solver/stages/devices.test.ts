@@ -65,6 +65,11 @@ it.each([
   await exportSchedule(schedule, "yang-json");
 });
 
+it("keeps an entry of a shared table for a port that is down", async () => {
+  const problem = refined(rivals(4, { maxTotalEntries: 13 }), { "t5-s1": { down: true } });
+  expect((await plan(problem, { ...OPTIONS, stageLimits: FIRST_ANSWER })).flows).toHaveLength(2);
+});
+
 it("routes a flow round a switch that could not put it into its queue", async () => {
   const flow = { id: "f", source: "a", destinations: ["b"], priority: 2 };
   const problem = problemOf("a-s1-b a-s2-s3-b", [flow], { cycleNs: 100_000, deployment: { streams: true } });
