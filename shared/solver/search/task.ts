@@ -89,6 +89,11 @@ export function mayWait(task: Task, flow: number): boolean {
   return waitQueues > 0 && fixedQueueOf(task.flows[flow].definition, priorities) !== 0 && !hasHome(task, flow);
 }
 
+/** Where waits take scarce entries, they get only the room that flows without waits leave. */
+export function waitsComeLast({ network, portRules }: Task): boolean {
+  return network.waitQueues > 0 && portRules?.limitsEntries === true;
+}
+
 /** No answer may leave it out, unless it is a fallback whose update runs. */
 export function mustStay(task: Pick<Task, "leaveOutCosts">, flow: number): boolean {
   return task.leaveOutCosts[flow] === Infinity;

@@ -58,6 +58,7 @@ it.each([
   // Six idle ports take one entry each, and the seventh has 4 and 2 for each frame that waits.
   ["a table that ports share", { maxTotalEntries: 14 }, {}, 3, /limit is 14/],
   ["a device that cannot hold frames", { profile: "i225" }, {}, 1, /gate cannot stay closed/],
+  ["intervals that are much longer than the waits", { minIntervalNs: 20_000 }, {}, 1, /gate/],
   ["a range of stream handles", { maxStreamIndex: 1 }, { deployment: { streams: true } }, 2, /limit is 2/],
 ])("admits what fits %s", async (_, device, fields, count, message) => {
   const schedule = await plan(rivals(4, device, fields), { ...OPTIONS, stageLimits: FIRST_ANSWER });

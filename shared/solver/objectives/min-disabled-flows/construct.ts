@@ -4,7 +4,7 @@ import { addLoad } from "../../routing/router.ts";
 import { isPlaced, placedFlows, routeOf } from "../../search/placement.ts";
 import { Placer } from "../../search/placer.ts";
 import { canKeepRoom } from "../../search/room.ts";
-import { isFallback, mayWait, type Task } from "../../search/task.ts";
+import { isFallback, mayWait, type Task, waitsComeLast } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 import { PACE } from "../../tuning.ts";
 import { currentCost } from "./cost.ts";
@@ -90,8 +90,7 @@ class Pass {
     for (const fallback of fallbacks) workspace.remove(fallback);
     entries.sort((a, b) => b.rank - a.rank || a.periodNs - b.periodNs || a.slackNs - b.slackNs);
     const isValidThroughout = workspace.changed.length === 0;
-    // Where waits take scarce entries, they get only the room that no other flow wants. Slow flows take the fewest.
-    const waitsLast = task.network.waitQueues > 0 && task.portRules?.limitsEntries === true;
+    const waitsLast = waitsComeLast(task);
     const deservesMore = (flow: number): boolean =>
       task.formerPlaces.has(flow) || (workspace.progress < 1 && (!task.flows[flow].isRouted || mayWait(task, flow)));
     function* placeRest(some: readonly Entry[], place: (flow: number) => boolean): Steps {
@@ -114,6 +113,7 @@ class Pass {
         }
         yield* placeRest(group, (flow) => (waitsLast ? placer.placeWithoutWaits(flow) : placer.placeAnywhere(flow)));
       }
+      // The waits of slow flows take the fewest entries.
       if (waitsLast) yield* placeRest(rank.toReversed(), (flow) => placer.placeWithWaits(flow));
     }
     this.restore(fallbacks);
