@@ -1,5 +1,4 @@
 import type { Progress } from "../shared/index.ts";
-import { DEFAULT_TIME_LIMIT_SECONDS, type PlanOptions } from "../shared/model/options.ts";
 import { relativeGap } from "../shared/model/schedule.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { StatusLine } from "./status-line.ts";
@@ -8,7 +7,6 @@ import { decimal, percent } from "./terminal.ts";
 const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** Under npm or npx, one Ctrl-C arrives twice: from the terminal, and passed on by the parent. */
 const ECHO_MS = 500;
-const LEAST_SECONDS = 0.01;
 
 export interface Supervision {
   readonly signal: AbortSignal;
@@ -50,8 +48,4 @@ export async function supervise<T>(work: (supervision: Supervision) => Promise<T
 /** Seconds since the process started. The time limit is for the whole command. */
 export function spentSeconds(): number {
   return performance.now() / 1000;
-}
-
-export function remainingSeconds({ timeLimitSeconds = DEFAULT_TIME_LIMIT_SECONDS }: PlanOptions): number {
-  return Math.max(LEAST_SECONDS, timeLimitSeconds - spentSeconds());
 }

@@ -1,11 +1,12 @@
 import type { Command, OptionValues } from "commander";
 import { word } from "../../shared/devices/export/shell.ts";
 import type { AdmittedExplanation, Bottleneck, Degradation, Fix, RejectedExplanation } from "../../shared/index.ts";
+import { DEFAULT_TIME_LIMIT_SECONDS } from "../../shared/model/options.ts";
 import { formatNs, linkName, listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { describeMoves } from "../summary.ts";
-import { remainingSeconds, supervise } from "../supervise.ts";
+import { spentSeconds, supervise } from "../supervise.ts";
 import { counted, percent, printJson, printLines } from "../terminal.ts";
 
 const MOST_IDS = 10;
@@ -16,6 +17,8 @@ const STATES: Record<RejectedExplanation["state"], (id: string) => string> = {
   lost: (id) => `Flow ${id} is lost`,
   pending: (id) => `Flow ${id} is pending from an earlier round`,
 };
+
+const LEAST_SECONDS = 0.01;
 
 export function registerExplain(program: Command): void {
   const command = program
@@ -35,7 +38,11 @@ async function run(path: string, id: string, flags: OptionValues): Promise<void>
   const explanation = await supervise(({ signal, show }) => {
     const onTrial = (ns: number): void =>
       show(ns < 0 ? "trying no shift limit" : `trying a shift limit of ${formatNs(ns)}`);
-    return explain(schedule, id, { ...options, timeLimitSeconds: remainingSeconds(options), signal, onTrial });
+    const timeLimitSeconds = Math.max(
+      LEAST_SECONDS,
+      (options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS) - spentSeconds(),
+    );
+    return explain(schedule, id, { ...options, timeLimitSeconds, signal, onTrial });
   });
   if (flags.json) printJson(explanation);
   else printLines(explanation.admitted ? admittedLines(explanation) : rejectedLines(explanation, schedule.wrap));

@@ -1,3 +1,4 @@
+import { diffFlows } from "../../model/compare/revisions.ts";
 import type { Deployment } from "../../model/deployment.ts";
 import { InputError } from "../../model/errors.ts";
 import { parseWith } from "../../model/parse.ts";
@@ -62,6 +63,14 @@ export async function exportSchedule(
       ? [configure(next, exporter, settings, warn), previous && configure(previous, exporter, settings, () => {})]
       : await configureStage(stage, next, previous, exporter, settings, warn);
   const { deployed, lists } = configuration;
+  if (stage === undefined && old && diffFlows(old.deployed, deployed).changed.length > 0) {
+    const stages = await stagesOf(old.deployed.schedule, next, exporter, settings).catch(unlessInputError);
+    if (stages && stages.length > 2) {
+      warn(
+        `This is the last of ${stages.length - 1} stages. Load the others first (\`stage\`), or frames are lost: see diff.`,
+      );
+    }
+  }
   warnings.push(
     ...leftOutWarnings(deployed.schedule),
     ...listWarnings(deployed, lists),
@@ -110,9 +119,7 @@ async function configureStage(
   if (running === undefined) {
     throw new InputError({ fault: "`stage` needs the schedule that is running", fix: "Give that too." });
   }
-  const { planTransition } = await import("../switch-over/index.ts");
-  const [before, after] = [running, schedule].map((one) => configurationOf(resolveDeployed(one, settings, exporter)));
-  const all = [before, ...planTransition(before, after).stages];
+  const all = await stagesOf(running, schedule, exporter, settings);
   if (stage >= all.length) {
     const fault = `there is no stage ${stage}: the last of this switch-over is ${all.length - 1}`;
     throw new InputError({ fault, fix: "Compare the schedules with the same format and settings to see its stages." });
@@ -121,6 +128,24 @@ async function configureStage(
     warn(`This is stage ${stage} of ${all.length - 1}. The change is complete after the last.`);
   const lists = all[stage].lists.filter(({ link }) => exporter.covers?.(link.from) ?? true);
   return [{ ...all[stage], lists }, all[stage - 1]];
+}
+
+/** The running configuration, and then that of each stage. */
+async function stagesOf(
+  running: Schedule,
+  next: Schedule,
+  exporter: Exporter,
+  settings: Deployment,
+): Promise<Configuration[]> {
+  const { planTransition } = await import("../switch-over/index.ts");
+  const [before, after] = [running, next].map((one) => configurationOf(resolveDeployed(one, settings, exporter)));
+  return [before, ...planTransition(before, after).stages];
+}
+
+/** Stages need the lists of all nodes, which a format may do without. */
+function unlessInputError(error: unknown): undefined {
+  if (!(error instanceof InputError)) throw error;
+  return undefined;
 }
 
 /** Talkers must know their priorities as soon as there is more than one, or more than one route. */

@@ -60,6 +60,12 @@ describe("a flow loses no frame", () => {
     }
   });
 
+  it("and an export that leaves out the stages says so", async () => {
+    const [from, to] = [direct, both];
+    expect((await exportSchedule(to, "yang-xml", {}, from)).warnings.join()).toMatch("last of 2 stages");
+    expect((await exportSchedule(to, "yang-xml", { stage: 2 }, from)).warnings.join()).not.toMatch("stage");
+  });
+
   it("since each stage waits for a guard band, the clocks, a period and the longer route", async () => {
     expect((await stepsOf(direct, around)).makeBeforeBreak.waitNs).toBe(12_336 + 2 * 100 + 100_000 + 10_000);
   });
