@@ -64,7 +64,7 @@ export async function prepare(scenario: Scenario) {
   // The rig needs no script to listen.
   const senders = [from, schedule].flatMap((one) => one?.flows.flatMap(({ route }) => route.map(([id]) => id)) ?? []);
   const loads = (folder, nodes) => nodes.filter((id) => senders.includes(id)).map((id) => `dash ${folder}/${id}.sh`);
-  const write = async (folder, one, more = {}, running = undefined) => {
+  const write = async (folder, one, more = {}, running?) => {
     const exported = (await exportSchedule(one, format, { ...settings, ...more }, running)).files;
     for (const { name, content } of exported) files[`${folder}/${name}`] = edit(content);
     return rowsOf(exported, "streams.csv");

@@ -141,7 +141,7 @@ describe("simulate agrees with the kernel", () => {
     const judged = flows.filter(({ id }) => !options.babble?.includes(talkerOf(id)));
     const onKernel = judged.map(({ id }) => {
       const hit = options.late?.find(({ flow }) => flow === id)?.period;
-      const isDisturbed = [...seen[id]].some((fate, period) => fate !== "." && period !== hit);
+      const isDisturbed = seen[id].split("").some((fate, period) => fate !== "." && period !== hit);
       return { id, isDisturbed, endsOnTime: seen[id].endsWith(".") };
     });
     expect(judged.map(({ id, endsOnTime }) => ({ id, isDisturbed: disturbed.includes(id), endsOnTime }))).toEqual(
