@@ -45,7 +45,9 @@ describe.each(SOLVERS)("with the %s solver", (solver) => {
 
   it("only so many flows wait as a port has entries for, in YANG and in Linux", async () => {
     // A list with one gap takes 4 entries, or 5 in the kernel, and each frame that waits takes 2.
-    const schedule = expectReleasedShape(await plan(rivals(4, { maxEntries: 10 }), options));
+    const schedule = expectReleasedShape(
+      await plan(rivals(4, { maxEntries: 10 }), { ...options, stageLimits: FIRST_ANSWER }),
+    );
     expect(schedule.flows).toHaveLength(3);
     expect(schedule.rejected[0].message).toMatch(
       /^port "b" of node "s1" .* 11 gate list entries, and the limit is 10$/,
