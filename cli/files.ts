@@ -125,17 +125,17 @@ export function checkWritable(path: string, inputs: Inputs = [], kind: FileKind 
 /** Takes away an output of an earlier run. */
 export function removeOutput(path: string, kind: FileKind): void {
   const old = replacedBy(kind, path);
-  if (old && !isOwn(path, old, kind)) keepCopy(path, kind);
+  if (old && !isOwn(path, old)) keepCopy(path, kind);
   rmSync(path, { force: true });
 }
 
-/** What an output of this kind would replace, if anything. A file of another kind is named by mistake. */
+/** What an output of this kind would replace, if anything. A file of another kind is named by mistake, unless it is a mere output. */
 function replacedBy(kind: FileKind, path: string, name = path): Buffer | undefined {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile() || stats.size === 0) return undefined;
   const old = stats.size < 2 ** 31 ? readFileSync(path) : undefined;
   const found = old ? kindOf(old) : "very large file";
-  if (found === kind) return old;
+  if (found === kind || (old && found !== "schedule" && found !== "workbook" && isOwn(path, old))) return old;
   const fault = `it is a ${found}, which a ${kind} would replace`;
   throw new InputError({
     code: "would-overwrite",
@@ -206,7 +206,7 @@ function replaceAll(files: readonly { path: string; content: Content }[]): void 
       const bytes = bufferOf(content);
       const kind = kindOf(bytes);
       const old = replacedBy(kind, path);
-      const needsCopy = old !== undefined && !old.equals(bytes) && !isOwn(path, old, kind);
+      const needsCopy = old !== undefined && !old.equals(bytes) && !isOwn(path, old);
       staged.push({ path, draft: stage(path, bytes), bytes, kind, needsCopy });
     }
     for (const { path, kind, needsCopy } of staged) if (needsCopy) keepCopy(path, kind);

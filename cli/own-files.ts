@@ -8,7 +8,7 @@ import { isWorkbook } from "../shared/io/decode.ts";
 import { readJson } from "../shared/io/index.ts";
 import { scheduleSchema } from "../shared/model/schedule.ts";
 
-/** An output only ever takes the place of a file of its own kind. */
+/** An output takes the place of a file of its own kind, or of one that is easily made again. */
 export type FileKind = "schedule" | "problem" | "JSON file" | "report" | "workbook" | "text file";
 
 const REPORT_HEAD = /^<!doctype html>[^]*"Content-Security-Policy" content="default-src &#39;none&#39;/;
@@ -46,8 +46,8 @@ function jsonFieldsOf(bytes: Buffer): string[] | undefined {
 }
 
 /** Only tsnplan writes schedules, so they are known by their fields wherever they have been copied to. */
-export function isOwn(path: string, bytes: Buffer, kind: FileKind): boolean {
-  if (kind === "schedule") return (jsonFieldsOf(bytes) ?? []).every((field) => field in scheduleSchema.shape);
+export function isOwn(path: string, bytes: Buffer): boolean {
+  if (kindOf(bytes) === "schedule") return (jsonFieldsOf(bytes) ?? []).every((field) => field in scheduleSchema.shape);
   try {
     return readFileSync(recordOf(path), "utf8") === digestOf(bytes);
   } catch {

@@ -49,6 +49,14 @@ describe("an output that names a file of another kind", () => {
     }
   });
 
+  it("replaces a text of tsnplan's own, unless that is edited", async () => {
+    const { run, path, list } = await planned();
+    for (const name of ["same", "edited"]) await run(`convert plant.json -o ${name}.json`);
+    appendFileSync(path("edited.json"), "\n");
+    expect([(await run(`${PLAN} same.json`)).code, (await run(`${PLAN} edited.json`)).code]).toEqual([0, 2]);
+    expect(list().filter((name) => name.includes("bak"))).toEqual([]);
+  });
+
   it("leaves a folder of fallbacks as it was", async () => {
     const { run, path, write, text } = workspace();
     for (const line of [
