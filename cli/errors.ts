@@ -3,7 +3,7 @@ import { InputErrorList } from "../shared/io/faults.ts";
 import { inTableWords } from "../shared/io/table/words.ts";
 import { InputError, RequiredFlowsError, VerificationError } from "../shared/model/errors.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
-import { reasonLines } from "./summary.ts";
+import { areTables, reasonLines } from "./summary.ts";
 import { counted, firstLines, printLines } from "./terminal.ts";
 
 const MOST_FAULTS = 20;
@@ -25,8 +25,7 @@ export function reportError(error: unknown): number {
 
 /** The readers know a table when they see one. The planner's faults come with no more than the files' names. */
 function inUsersWords(error: InputError): InputError {
-  const areTables = error.file?.split(", ").every((name) => /\.([ct]sv|xls[xm]?|ods)$/i.test(name));
-  return areTables && !(error instanceof InputErrorList) ? inTableWords(error) : error;
+  return areTables(error.file?.split(", ")) && !(error instanceof InputErrorList) ? inTableWords(error) : error;
 }
 
 function linesOf(error: unknown): string[] {

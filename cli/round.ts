@@ -3,12 +3,12 @@ import type { RunOptions } from "../shared/index.ts";
 import { formatJson } from "../shared/io/index.ts";
 import { formatAfter, type StoredSchedule } from "../shared/io/json/append.ts";
 import { namesDevices } from "../shared/model/deployment.ts";
-import { inFile } from "../shared/model/errors.ts";
+import { inFile, RequiredFlowsError } from "../shared/model/errors.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS } from "../shared/model/options.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { writeFileAtomic } from "./files.ts";
-import { leavesOut, summaryJson, summaryLines } from "./summary.ts";
+import { inWordsOf, leavesOut, summaryJson, summaryLines } from "./summary.ts";
 import { spentSeconds, supervise } from "./supervise.ts";
 import { printJson, printLines } from "./terminal.ts";
 
@@ -25,6 +25,8 @@ const OVERRUN_TOLERANCE = 0.1;
 export interface Extras {
   /** To print before the summary. */
   readonly lines?: readonly string[];
+  /** The files that the round was read from. */
+  readonly inputs?: readonly string[];
   /** To add to the summary as JSON. */
   readonly json?: object;
   /** The schedule before the round. */
@@ -53,6 +55,7 @@ export async function runPlanning(
       call(library, { signal, onProgress, spentSeconds: spentSeconds() }),
     );
   } catch (error) {
+    if (error instanceof RequiredFlowsError) throw new RequiredFlowsError(inWordsOf(files, error.flows));
     throw inFile(error, files.join(", "));
   }
 }
@@ -65,8 +68,10 @@ export async function publish(schedule: Schedule, flags: RoundFlags, extras: Ext
   const seconds = spentSeconds();
   const overrun = seconds > timeLimit * (1 + OVERRUN_TOLERANCE) ? { seconds, timeLimitSeconds: timeLimit } : undefined;
   const previous = extras.previous ?? extras.stored?.schedule;
+  const [rejected, lost] = [inWordsOf(extras.inputs, schedule.rejected), inWordsOf(extras.inputs, schedule.lost ?? [])];
   if (json) printJson({ ...summaryJson(schedule, output, overrun, previous), ...extras.json });
-  else printLines([...(extras.lines ?? []), ...summaryLines(schedule, output, overrun, previous)]);
+  else
+    printLines([...(extras.lines ?? []), ...summaryLines({ ...schedule, rejected, lost }, output, overrun, previous)]);
   if (namesDevices(schedule)) await warnOfDeployment(schedule);
 }
 

@@ -1,3 +1,4 @@
+import { textInTableWords } from "../shared/io/table/words.ts";
 import { type PastLimit, pastLimitOf } from "../shared/model/compare/shifts.ts";
 import { hasOneWay } from "../shared/model/flow.ts";
 import {
@@ -30,6 +31,17 @@ export interface SummaryLists extends Pick<Schedule, "updated" | "rerouted" | "r
 export interface Overrun {
   readonly seconds: number;
   readonly timeLimitSeconds: number;
+}
+
+export function areTables(files: readonly string[] = []): boolean {
+  return files.length > 0 && files.every((name) => /\.([ct]sv|xls[xm]?|ods)$/i.test(name));
+}
+
+/** Stored reasons name fields as JSON does. Whoever gave tables is told of columns. */
+export function inWordsOf<T extends Reason>(files: readonly string[] | undefined, reasons: readonly T[]): T[] {
+  return reasons.map((reason) =>
+    areTables(files) ? { ...reason, message: textInTableWords(reason.message) } : reason,
+  );
 }
 
 /** Whether a round calls for exit code 3. */

@@ -47,5 +47,5 @@ async function run(schedulePath: string, inputs: string[], flags: RoundFlags): P
   const removals = removalsOf(change, schedule);
   const network = networkLines(change);
   const lines = [...(network.length > 0 ? ["Changed the network:", ...network] : []), ...removalLines(removals)];
-  await publish(next, flags, { lines, json: removals, stored: { schedule, bytes: file.bytes } });
+  await publish(next, flags, { inputs: files, lines, json: removals, stored: { schedule, bytes: file.bytes } });
 }

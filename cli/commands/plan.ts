@@ -33,5 +33,6 @@ async function run(inputs: string[], flags: RoundFlags): Promise<void> {
   await publish(
     await runPlanning(files, ({ plan }, hooks) => plan(handOver(problem), { ...options, ...hooks })),
     flags,
+    { inputs },
   );
 }

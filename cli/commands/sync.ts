@@ -64,7 +64,7 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
       : await runPlanning(inputs, ({ add }, hooks) => add(schedule, change, { ...options, ...hooks }));
   if (changePath !== undefined) writeFileAtomic(changePath, formatJson(change));
   const json = { change, ...removalsOf(change, schedule), edits, notes };
-  if (next && output !== undefined) await publish(next, { ...flags, output }, { json, previous: schedule });
+  if (next && output !== undefined) await publish(next, { ...flags, output }, { inputs, json, previous: schedule });
   else if (flags.json) printJson(json);
   else if (changePath !== undefined)
     printLines([`Wrote ${changePath}. To plan it, run: tsnplan add SCHEDULE CHANGE -o SCHEDULE`]);

@@ -58,7 +58,7 @@ export async function assembleProblem(parts: readonly Part[], options: ReadOptio
   for (const { file, format, flows: own, unread = [] } of parts) {
     for (const sheet of unread) noteUnread(problem, sheet);
     if (format === "flows table" && own?.length === 0)
-      noteUnread(problem, { what: `a flows table of ${file} has no rows`, flowIds: "any" });
+      noteUnread(problem, { what: `a flows table of ${file} has no rows`, names: "any" });
   }
   warnOfIdleFields(parts, problem.nodes, options);
   const table = parts.find((part) => part.format === "links table");

@@ -5,12 +5,13 @@ import { warnProcess } from "../model/newer-documents.ts";
 import { parseOwnSchedule } from "../model/parse.ts";
 import type { Problem } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
+import { listIds } from "../support/text.ts";
 import { checkFile, checkReadArguments } from "./arguments.ts";
 import { assembleChange, assembleProblem, isChange } from "./assemble.ts";
 import { decode } from "./decode.ts";
 import { hasSettingOptions } from "./defaults.ts";
 import { Faults } from "./faults.ts";
-import { type InputFile, type Part, type ReadOptions, warnerFor } from "./input.ts";
+import { type InputFile, type Meaning, type Part, type ReadOptions, warnerFor } from "./input.ts";
 import { checkNotForeign } from "./json/foreign.ts";
 import { parseJson, withPosition } from "./json/read.ts";
 import { parseJsonWithRoutes } from "./json/routes.ts";
@@ -88,7 +89,7 @@ async function readAll(
   if (all.length === 0 && (wanted === "problem" || !hasSettingOptions(options))) {
     throw new InputError({ fault: "no input is given", fix: "Name at least one file." });
   }
-  const shared = { options, faults, meanings: new Map<string, string>() };
+  const shared = { options, faults, meanings: new Map<string, Meaning>() };
   const readers: (() => Promise<Part[]>)[] = [];
   for (const [index, file] of all.entries()) {
     const reading = {
@@ -102,6 +103,8 @@ async function readAll(
   }
   const parts: Part[] = [];
   for (const read of readers) parts.push(...(await read()));
+  const unused = [...shared.meanings.values()].flatMap(({ heading, isUsed }) => (isUsed ? [] : heading));
+  if (unused.length > 0) options.onWarning?.(`no table has the mapped heading ${listIds(unused)}. Check its spelling.`);
   faults.stopIfNetworkIsLost();
   return parts;
 }

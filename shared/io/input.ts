@@ -65,7 +65,14 @@ export interface Reading {
   readonly warn: Warn;
   readonly faults: Faults;
   /** Our names for the headings that the user has mapped. All files share them. */
-  readonly meanings: Map<string, string>;
+  readonly meanings: Map<string, Meaning>;
+}
+
+export interface Meaning {
+  /** As the user wrote it. */
+  readonly heading: string;
+  readonly column: string;
+  isUsed?: boolean;
 }
 
 /** Reads a file that has been looked through for mapped headings. Any file may map those of any other. */
@@ -105,7 +112,7 @@ export interface Content {
   readonly headings?: ReadonlyMap<string, { readonly heading: string; readonly index: number }>;
   /** Of a links table: the processing time of the switches at a link's ends. */
   readonly processingNsOf?: ReadonlyMap<ProblemLink, number>;
-  /** Of a workbook's first table: the hidden sheets that hold tables. */
+  /** Of a file's first table: the sheets and cells that were passed over. */
   readonly unread?: readonly Unread[];
   /** Hosts that are switches after all, unless a flow starts or ends at them. */
   readonly relays?: readonly string[];

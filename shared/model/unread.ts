@@ -1,11 +1,11 @@
 import type { Problem } from "./problem.ts";
 
-/** A part of the input that looks as if it held some of the plant, and gave nothing: an empty table or a hidden sheet. */
+/** A part of the input that looks as if it held some of the plant, and gave nothing: an empty table, or a sheet that is passed over. */
 export interface Unread {
   /** A clause, such as `sheet "Flows" of plant.xlsx is hidden`. */
   readonly what: string;
-  /** The flows that it holds, or may have held. Undefined if it is about equipment or settings. */
-  readonly flowIds?: readonly string[] | "any" | undefined;
+  /** Its cells, which may name flows, nodes or cables; `any` if it may have held any flow. Undefined if it is about equipment or settings. */
+  readonly names?: readonly string[] | "any" | undefined;
 }
 
 /** Kept beside the problem and not in it, since a problem is a document that users write and store. */

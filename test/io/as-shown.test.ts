@@ -25,6 +25,15 @@ function inFont(book, addresses, element = "<strike/>") {
   return withSheetXml(styled, (xml) => xml.replace(new RegExp(`<c r="(${addresses})"`, "g"), `$& s="${style}"`));
 }
 
+/** Gives cells of the second sheet a conditional format. */
+function withRule(book, range, style) {
+  const styled = withPart(book, "xl/styles.xml", (xml) =>
+    xml.replace(/<dxfs[^>]*>/, `<dxfs><dxf/><dxf>${style}</dxf></dxfs>`),
+  );
+  const rule = `<conditionalFormatting sqref="${range}"><cfRule type="expression" dxfId="1"/></conditionalFormatting>`;
+  return withSheetXml(styled, (xml) => xml.replace("</sheetData>", `$&${rule}`));
+}
+
 describe("struck-out text", () => {
   it("leaves a whole row out, whatever its notes say", async () => {
     const book = inFont(workbook({ LINKS, Traffic: [[...HEADER, "Comment"], [...F, "gone in May"], G] }), "[A-F]2");
@@ -53,10 +62,38 @@ describe("struck-out text", () => {
   });
 
   it("is warned of where a condition decides", async () => {
-    const book = withPart(withFlows(F), "xl/styles.xml", (xml) =>
-      xml.replace(/<dxfs[^>]*>/, "<dxfs><dxf><font><strike/></font></dxf></dxfs>"),
+    expect(await warned(withRule(withFlows(F), "A2:F9", "<font><strike/></font>"))).toContain(
+      'sheet "Traffic": a conditional format may strike out cells in A2:F9.',
     );
-    expect(await warned(book)).toContain("a conditional format may strike out cells");
+  });
+});
+
+describe("a number format under a condition", () => {
+  const format = (code) => `<numFmt numFmtId="170" formatCode="${code}"/>`;
+  const inSeconds = format("0&quot; s&quot;");
+
+  it.each([
+    ["D3:D9", inSeconds],
+    ["B1 D:D", format("0.0,")],
+  ])("is refused in %s, until the unit is typed", async (range, style) => {
+    const message = await refusal(read({ book: withRule(withFlows(F.with(3, "1 ms"), G), range, style) }));
+    expect(message).toMatch(/^[^\n]*cell D3.*has a conditional format[^\n]*$/);
+    expect(await idsIn(withRule(withFlows(F.with(3, "1 ms"), G.with(3, "1 s")), range, style))).toEqual(["f", "g"]);
+  });
+
+  it("is refused where the rule holds its own style", async () => {
+    const rule = `<x14:conditionalFormatting><x14:cfRule><x14:dxf>${inSeconds}</x14:dxf></x14:cfRule><xm:sqref>D2</xm:sqref></x14:conditionalFormatting>`;
+    const book = withSheetXml(withFlows(F), (xml) =>
+      xml.replace("</worksheet>", `<extLst><ext>${rule}</ext></extLst>$&`),
+    );
+    expect(await refusal(read({ book }))).toContain("cell D2");
+  });
+
+  it.each([
+    ["D2:D3", format("[Red]#,##0.00")],
+    ["A2:C3 G2 D4:D9", inSeconds],
+  ])("does no harm in %s as %s", async (range, style) => {
+    expect(await idsIn(withRule(withFlows(F.with(0, 7), G), range, style))).toEqual(["7", "g"]);
   });
 });
 
@@ -155,12 +192,11 @@ describe("what is hidden", () => {
     );
   });
 
-  it("stops a sync if it is a sheet with running flows, until that is shown or marked", async () => {
+  it("stops a sync if it is a sheet with running flows, until that is shown", async () => {
     const running = await planned();
     const synced = async (book) => syncChange(running, await read({ book }));
     expect(await refusal(synced(sheets("More", [HEADER, G])))).toMatch(/sheet "More" of book is hidden.*"g"/);
     expect(await synced(sheets("More", [HEADER, G], false))).toEqual({ version: 1 });
-    expect((await synced(sheets("#More", [HEADER, G]))).remove).toEqual(["g"]);
     expect((await synced(sheets("Old", [HEADER, F]))).remove).toEqual(["g"]);
   });
 
@@ -282,6 +318,20 @@ describe("other formats of workbooks", () => {
     expect(await read({ book }).then(({ flows }) => String(flows[0].maxLatencyNs), String)).toMatch(outcome);
   });
 
+  it.each([
+    ['0.0," ms"', (xml) => xml.replace("<number:number ", '$&number:display-factor="1000" ')],
+    [
+      '[>9]0" us";0" ms"',
+      withStyle(
+        '<number:number-style style:name="N9"><style:map style:condition="value()&gt;9"/></number:number-style>',
+      ),
+    ],
+  ])("reads the format %s once the workbook is saved as .xlsx", async (format, asStored) => {
+    const Traffic = [HEADER, F, G.with(3, number(1000, format) as never)];
+    expect(await refusal(read({ book: ods(asStored, { Traffic }) }))).toContain("Save it as .xlsx.");
+    expect(await read({ book: workbook({ LINKS, Traffic }) })).toEqual(await read({ book: withFlows(F, G) }));
+  });
+
   it("passes over a hidden sheet of .ods", async () => {
     const hiding = withStyle(
       '<style:style style:name="off" style:family="table"><style:table-properties table:display="false"/></style:style>',
@@ -296,6 +346,14 @@ describe("other formats of workbooks", () => {
     [
       withStyle('<style:style><style:text-properties style:text-line-through-style="solid"/></style:style>'),
       "struck-out text",
+    ],
+    [
+      withStyle(
+        '<number:number-style style:name="N9"><number:number/><number:text> s</number:text></number:number-style>' +
+          '<style:style style:name="slow" style:data-style-name="N9"/>' +
+          '<style:style style:name="own"><style:map style:condition="cell-content()&lt;9" style:apply-style-name="slow"/></style:style>',
+      ),
+      "a conditional format with a unit",
     ],
     [(xml) => xml.replace("<number:number ", '$&number:display-factor="1000" '), "divides by 1,000"],
     [
@@ -322,6 +380,7 @@ describe("other formats of workbooks", () => {
 
   it.each([
     ["3100 0500 c800 0800 00", "struck-out font"],
+    ["b101 0a00 0200 0000 0000 0000 0002", "a conditional number format"],
     ["2f00 0400 0000 0000", "it has a password"],
   ])("refuses .xls with the record %s", async (record, message) => {
     const container = CFB.utils.cfb_new();

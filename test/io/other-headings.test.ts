@@ -138,6 +138,13 @@ describe("mapped headings", () => {
     expect(await flowOf(text, { columns: ["Data (bits)=payload (bytes)"] })).toEqual(FLOW);
   });
 
+  it("are named if no table has them", async () => {
+    const options = { ...MARGIN, columns: [...columns, "Anzhal=frames", "links:Von=from"] };
+    expect(await warningsOf({ links, own }, options)).toEqual([
+      'no table has the mapped heading "Anzhal", "links:Von". Check its spelling.',
+    ]);
+  });
+
   it("are refused at their row of the settings", async () => {
     expect(await refusal(read({ links, flows, settings: "setting,value\ncolumn Size,weight" }))).toMatch(
       /^settings: line 2.*no column "weight"/,
@@ -155,6 +162,15 @@ describe("an unknown column", () => {
     ["flows", "FRER copies", "2", { redundancy: 2 }],
     ["flows", "Via", "a > s > b", { path: ["a", "s", "b"] }],
     ["flows", "Traffic class", "5", { priority: 5 }],
+    ["flows", "Anzahl", "4", { frames: 4 }],
+    ["flows", "Count", "4", { frames: 4 }],
+    ["flows", "Send time", "3 us", { releaseNs: 3000 }],
+    ["flows", "Phase", "3 us", { releaseNs: 3000 }],
+    ["flows", "Verzögerung", "30 us", { maxLatencyNs: 30_000 }],
+    ["flows", "Offset (ticks)", "3"],
+    ["flows", "Destination 3", "s"],
+    ["flows", "Time unit", "ms"],
+    ["links", "Einheit", "km"],
     ["flows", "Max jitter", "3 us"],
     ["flows", "StreamType", "AVB"],
     ["flows", "Preemptable", "yes"],
@@ -175,13 +191,44 @@ describe("an unknown column", () => {
   it.each([
     ["Owner", "Ito"],
     ["Phase", "commissioning"],
+    ["Build phase", "2"],
+    ["Unit", "press 2"],
+    ["Cost centre", "815"],
+    ["Send clock", "32"],
     ["Measured latency", "9 us"],
     ["Bandwidth (Mbit/s)", "3"],
     ["Type", "TT"],
     ["Burst", ""],
   ])("such as %s with %j is passed over", async (heading, cell) => {
     const warnings = await warningsOf({ links, flows: withColumns(flows, heading, cell) }, MARGIN);
-    expect(warnings).toContainEqual(expect.stringContaining(`passed over the column "${heading}"`));
+    expect(warnings).toEqual([expect.stringContaining(`passed over the column "${heading}"`)]);
+  });
+
+  it.each(["Frequency", "Send clock", "Reduction ratio", "Sendetakt (Hz)"])(
+    "such as %s is refused until each of its rows has a period",
+    async (heading) => {
+      const table = (period) => `id,from,to,payload,${heading},period\nf,a,b,64,,1 ms\ng,a,b,64,8,${period}`;
+      const options = { cycleNs: 1e6 };
+      for (const text of [table(""), table("").replace(/,[^,]*$/gm, "")]) {
+        const message = await refusal(flowOf(text, options));
+        expect(message).toContain('Fill in a column "period" in each row');
+        expect(message).not.toContain("=period");
+      }
+      expect((await read({ links, flows: table("125 us") }, options)).flows[1].periodNs).toBe(125_000);
+    },
+  );
+
+  it("is told to fill in a known column, and not to take its name", async () => {
+    const text = "id,from,to,period,payload,Größe\nf,a,b,1 ms,,900";
+    expect(await refusal(flowOf(text, { transmissionNs: 100 }))).toContain('Fill in a column "payload"');
+  });
+
+  it("may hold the decimals of the cell before it, unless it is all numbers", async () => {
+    const table = (heading, ...cells) =>
+      [`id,from,to,payload,period (ms),${heading}`, ...cells.map((cell, at) => `f${at},a,b,64,1,${cell}`)].join("\n");
+    const spills = async (text) => /read as a note/.test(String(await warningsOf({ links, text })));
+    const tables = [table("Note", 5), table("Owner", 5, "Ito"), table("# Room", 5, 7)];
+    expect(await Promise.all(tables.map(spills))).toEqual([true, true, false]);
   });
 
   it("is no sign of tsnkit, and the command's advice gets the table planned", async () => {
@@ -280,4 +327,21 @@ it("names columns and not fields, also where the planner finds the fault", async
   expect(await refusal(read({ links, flows, nodes }))).toContain(
     'its "max processing" of 500 is below its "processing" of 1000',
   );
+});
+
+it("names columns in the reasons that it prints for tables, and stores the fields", async () => {
+  const late = (required) => withColumns(flows, "release,latest start,required", `9 us,1 us,${required}`);
+  const { run, text } = workspace({
+    "l.csv": links,
+    "ok.csv": flows.replace("\nf", "\ng"),
+    "f.csv": late("no"),
+    "r.csv": late("yes"),
+  });
+  await run("plan l.csv ok.csv --strategy none -o s.json");
+  await run("convert l.csv f.csv -o p.json");
+  const printed = async (line) => Object.values(await run(`${line} --strategy none -o t.json`)).join();
+  for (const line of ["plan l.csv r.csv", "add s.json f.csv", "sync s.json l.csv f.csv", "plan l.csv f.csv"])
+    expect(await printed(line), line).toContain('1 µs ("latest start")');
+  expect(text("t.json")).toContain("(latestStartNs)");
+  expect(await printed("plan p.json")).toContain("(latestStartNs)");
 });

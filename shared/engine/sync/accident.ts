@@ -1,6 +1,7 @@
 import type { Change } from "../../model/change.ts";
 import { editsOf } from "../../model/compare/review.ts";
 import { InputError } from "../../model/errors.ts";
+import { idFromPorts } from "../../model/link-ids.ts";
 import { pendingFlows, type Schedule } from "../../model/schedule.ts";
 import type { Unread } from "../../model/unread.ts";
 import { listIds } from "../../support/text.ts";
@@ -16,12 +17,18 @@ export function checkRemovals(schedule: Schedule, change: Change, unread: readon
   throw new InputError({ code: "unconfirmed-removal", fault, fix });
 }
 
-function lossBy({ what, flowIds }: Unread, schedule: Schedule, change: Change): string | undefined {
+function lossBy({ what, names }: Unread, schedule: Schedule, change: Change): string | undefined {
   const { remove = [], removeNodes = [], removeLinks = [] } = change;
-  if (flowIds) {
-    const held = new Set(flowIds === "any" ? remove : flowIds);
-    const flows = remove.filter((id) => held.has(id));
-    return flows.length > 0 ? `${what}, and the sync would remove ${listIds(flows)}` : undefined;
+  if (names) {
+    const held = new Set<string | undefined>(names === "any" ? [] : names);
+    const madeIds = new Set(removeLinks.length > 0 ? schedule.links.map(idFromPorts) : []);
+    const cables = removeLinks.flatMap(({ id, from, to }) => {
+      if (id !== undefined && held.has(id)) return id;
+      // A cable without a name is known by its ends.
+      return (id === undefined || madeIds.has(id)) && held.has(from) && held.has(to) ? `${from} - ${to}` : [];
+    });
+    const lost = names === "any" ? remove : [...[...remove, ...removeNodes].filter((id) => held.has(id)), ...cables];
+    return lost.length > 0 ? `${what}, and the sync would remove ${listIds(lost)}` : undefined;
   }
   if (removeNodes.length + removeLinks.length > 0) return `${what}, and the sync would remove equipment`;
   const erased = editsOf(schedule, change).find(({ kind, after }) => kind !== "flow" && after === undefined);

@@ -32,14 +32,14 @@ export function addMapping({ meanings }: Reading, heading: string, meaning: stri
     throw new InputError({ code: "unknown-field", fault: `there is no column ${show(meaning)}`, fix });
   }
   const [key, column] = [keyOf(scope.toLowerCase(), name), isIgnored ? "comment" : meaning.trim()];
-  if (plainName(meanings.get(key) ?? column) !== plainName(column)) {
+  if (plainName(meanings.get(key)?.column ?? column) !== plainName(column)) {
     throw new InputError({
       code: "conflicting-values",
       fault: `the heading ${show(name.trim())} is given two meanings`,
       fix: "Keep one.",
     });
   }
-  meanings.set(key, column);
+  if (!meanings.has(key)) meanings.set(key, { heading: heading.trim(), column });
 }
 
 export function addOptionMappings(reading: Reading): void {
@@ -65,10 +65,10 @@ function keyOf(scope: string, heading: string): string {
 }
 
 /** The row as the header of a table in `scope`, with our names in place of those that are mapped. */
-export function mappedHeader(row: Row, scope: string, { meanings }: Reading): Row {
+export function mappedHeader(row: Row, scope: string, { meanings }: Pick<Reading, "meanings">): Row {
   if (meanings.size === 0) return row;
   const meaningOf = (name: string): string | undefined =>
-    meanings.get(keyOf(scope, name)) ?? meanings.get(keyOf("", name));
+    (meanings.get(keyOf(scope, name)) ?? meanings.get(keyOf("", name)))?.column;
   const cells = row.cells.map((heading) => {
     const exact = meaningOf(heading);
     const meaning = exact ?? meaningOf(heading.replace(UNIT_IN_BRACKETS, ""));
@@ -87,6 +87,17 @@ export function mappedHeader(row: Row, scope: string, { meanings }: Reading): Ro
     return !exact || matchOf(withUnit) || (needsUnit && exponent === undefined) ? withUnit : meaning;
   });
   return { ...row, cells, headings: row.cells };
+}
+
+export function noteUseOfMappings({ headings = [] }: Row, scope: string, { meanings }: Reading): void {
+  for (const name of headings.flatMap((heading) => [heading, heading.replace(UNIT_IN_BRACKETS, "")]))
+    for (const meaning of [scope, ""].flatMap((each) => meanings.get(keyOf(each, name)) ?? [])) meaning.isUsed = true;
+}
+
+/** Whether the heading would be read as this column once it is mapped to it. Its unit may not fit. */
+export function canMap(heading: string, column: string, columns: Columns): boolean {
+  const meanings = new Map([[keyOf("", heading), { heading, column }]]);
+  return matchColumn(columns, mappedHeader({ line: 0, cells: [heading] }, "", { meanings }).cells[0]) !== undefined;
 }
 
 /** As in `--column "Size=payload"`. */

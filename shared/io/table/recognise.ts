@@ -1,14 +1,15 @@
-import { type Content, type Opened, optionName, type Reading } from "../input.ts";
-import { stackedBlocks } from "./blocks.ts";
+import { type Content, type Opened, optionName, type Reading, type Warn } from "../input.ts";
+import { cellsOutside, stackedBlocks } from "./blocks.ts";
 import { type Columns, plainName } from "./columns.ts";
 import { decimalsOf } from "./decimals.ts";
 import { matchColumn } from "./headings.ts";
 import { findHeader, headerAmong, tableAt } from "./layout.ts";
-import { mappedHeader } from "./mapping.ts";
+import { checkIsNoLog, isMarkedLog } from "./logs.ts";
+import { mappedHeader, noteUseOfMappings } from "./mapping.ts";
 import { isPathHeader, readHeaderlessPaths, readPathTable } from "./path-csv.ts";
 import { FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
 import { readFlowsTable, readLinksTable, readNodesTable } from "./plant-tables.ts";
-import { allRows, openText, type Row, rowError, TOP_ROWS } from "./rows.ts";
+import { allRows, openText, placeOf, type Row, rowError, TOP_ROWS } from "./rows.ts";
 import { noteMappings, readSettingsTable, SETTINGS_TABLE_COLUMNS } from "./settings-table.ts";
 import type { Table } from "./table.ts";
 import { readTsnkitStreams, readTsnkitTopology, TSNKIT_LINK_COLUMNS, TSNKIT_STREAM_COLUMNS } from "./tsnkit.ts";
@@ -76,35 +77,50 @@ const SIGN_NAMES = new Set(
 /** Opens delimited text as the tables that its headers show, or else as a path CSV. */
 export function openDelimited(raw: string, reading: Reading): Opened {
   const text = openText(raw);
-  const find = (): { delimiter: string; blocks: Block[] } | undefined => {
+  const find = (warn?: Warn): { delimiter: string; rows: Row[]; blocks: Block[] } | undefined => {
     const delimiter = findHeader(text, (row, others) => headerOf(row, others, reading))?.delimiter;
-    return delimiter === undefined ? undefined : { delimiter, blocks: blocksOf(allRows(text, delimiter), reading) };
+    if (delimiter === undefined) return undefined;
+    const rows = allRows(text, delimiter);
+    return { delimiter, rows, blocks: blocksOf(rows, reading, warn) };
   };
   const mapping = /\bcolumn\b/i.test(raw) ? find()?.blocks : undefined;
   for (const { kind, header, rows } of mapping ?? []) if (kind === SETTINGS) noteMappings(header, rows, reading);
   return () => {
-    const found = find();
+    const found = find(reading.warn);
     if (!found) return [readHeaderlessPaths(text, reading)];
+    if (found.blocks.length === 0) throw rowError(found.rows[0], "it holds nothing but a log", "Leave the file out.");
     const tables = found.blocks.map((block) => ({ ...block.kind, ...tableOf(block, reading) }));
     const decimalMark = decimalsOf(tables, found.delimiter, reading.warn);
-    return tables.map((table) => table.read({ ...table, decimalMark }));
+    const names = tables[0].signs ? cellsOutside(found.rows, tables) : [];
+    const unread = names.length > 0 ? [{ what: `a part of ${reading.file} is passed over`, names }] : [];
+    return tables.map((table, index) => ({ ...table.read({ ...table, decimalMark }), ...(index === 0 && { unread }) }));
   };
 }
 
 /** The tables that stand one below the other in these rows. */
-export function blocksOf(rows: readonly Row[], reading: Reading): Block[] {
+export function blocksOf(rows: readonly Row[], reading: Reading, warn?: Warn): Block[] {
   const first = headerAmong(rows.slice(0, TOP_ROWS), (row, others) => headerOf(row, others, reading));
   if (!first) return [];
   const kindAt = (row: Row): Kind | undefined => certainKindOf(row, reading);
-  const stack = first.kind.kind.signs ? stackedBlocks(rows, { row: first.row, kind: first.kind.kind }, kindAt) : [rows];
+  const onLog = (header: Row): void => warn?.(`${placeOf(header)}: passed over the log that starts here.`);
+  const stack = first.kind.kind.signs
+    ? stackedBlocks(rows, { row: first.row, kind: first.kind.kind }, kindAt, onLog)
+    : [rows];
   return stack.flatMap((block, index) => {
     const found = index === 0 ? first.kind : headerOf(block.find(kindAt) as Row, [], reading);
-    return found ? { ...found, rows: block } : [];
+    if (!found) return [];
+    if (!isMarkedLog({ ...found, rows: block })) return { ...found, rows: block };
+    onLog(found.header);
+    return [];
   });
 }
 
-export function tableOf({ kind, header, rows }: Block, reading: Reading): Table {
-  return { ...tableAt(rows, header.line, reading), header, isMappable: MAPPABLE.includes(kind) };
+export function tableOf(block: Block, reading: Reading): Table {
+  const { kind, header, rows } = block;
+  const isMappable = MAPPABLE.includes(kind);
+  if (isMappable) checkIsNoLog(block);
+  noteUseOfMappings(header, kind.name, reading);
+  return { ...tableAt(rows, header.line, reading), header, isMappable };
 }
 
 /** The kind of table that a row heads, where it could not be a row of another. */
@@ -122,7 +138,8 @@ function headerOf(row: Row, others: readonly Row[], reading: Reading): Omit<Bloc
   const own = kindOf(row, others);
   for (const kind of reading.meanings.size > 0 && own !== SETTINGS ? MAPPABLE : []) {
     const header = mappedHeader(row, kind.name, reading);
-    if (kindOf(header, others) === kind) return { kind, header };
+    const mapped = others.map((other) => mappedHeader(other, kind.name, reading));
+    if (kindOf(header, mapped) === kind) return { kind, header };
   }
   return own && { kind: own, header: MAPPABLE.includes(own) ? mappedHeader(row, own.name, reading) : row };
 }
@@ -153,7 +170,9 @@ function kindOf(row: Row, others: readonly Row[]): Kind | undefined {
   // Names such as "source" or "target" can be nodes of a path too, and then they come again.
   const isData = others.some(
     ({ cells }) =>
-      cells.join() !== row.cells.join() && cells.filter((cell) => cell !== "" && row.cells.includes(cell)).length > 1,
+      cells.join() !== row.cells.join() &&
+      cells.filter((cell) => cell !== "" && row.cells.includes(cell)).length > 1 &&
+      !(namesColumns(cells) && namesColumns(row.cells)),
   );
   if (isData) return undefined;
   if (setting.has("setting") && setting.has("value")) return SETTINGS;
@@ -168,6 +187,14 @@ function kindOf(row: Row, others: readonly Row[]): Kind | undefined {
   if (/^(link|cable)(id)?$/.test(firstName) && link.size >= 2) return LINKS;
   if (flow.has("id") && flow.has("action")) return FLOWS;
   return link.size >= 3 || hasEnds ? LINKS : undefined;
+}
+
+/** The header of a further table repeats names too. A path starts with an id of its own, and has only two ends. */
+function namesColumns(cells: readonly string[]): boolean {
+  const isKnown = cells
+    .filter(Boolean)
+    .map((cell) => [...MAPPABLE, SETTINGS].some(({ columns }) => matchColumn(columns, cell)));
+  return isKnown[0] || isKnown.filter(Boolean).length > 2;
 }
 
 function refuseStartConfig({ header, reading }: Table): never {

@@ -21,6 +21,8 @@ export type CellKind =
   | "rounded"
   /** A number that shows as another, such as its thousands, without a unit to say so. */
   | "scaled"
+  /** A number to which a rule may give a format with a unit or a scale. */
+  | "conditional"
   /** Its format shows nothing, or nothing that is known. */
   | "unshown"
   | "date"

@@ -2,15 +2,17 @@ import { InputError, inFile } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import type { Unread } from "../../model/unread.ts";
 import { listIds, quote } from "../../support/text.ts";
-import type { Content, Opened, Reading } from "../input.ts";
-import { blocksSideBySide } from "./blocks.ts";
+import type { Content, Opened, Reading, Warn } from "../input.ts";
+import { blocksSideBySide, cellsOutside, stripsOf, within } from "./blocks.ts";
 import { plainName } from "./columns.ts";
 import { decimalsOf } from "./decimals.ts";
 import { isNoteHeading, matchColumn } from "./headings.ts";
+import { countLogHeadings, LOG_NAME } from "./logs.ts";
 import { headingMappedBy } from "./mapping.ts";
 import { type Block, blocksOf, certainKindOf, FLOWS, LINKS, NODES, SETTINGS, tableOf } from "./recognise.ts";
-import { columnLetters, type Row } from "./rows.ts";
+import { columnLetters, placeOf, type Row } from "./rows.ts";
 import { noteMappings } from "./settings-table.ts";
+import type { Table } from "./table.ts";
 
 /** A sheet that is not empty. */
 export interface StoredSheet {
@@ -23,19 +25,21 @@ export interface StoredSheet {
 
 type SheetBlock = Block & { readonly sheet: StoredSheet };
 
+const NAMES = ["id", "label"];
 const ENDS = ["from", "to", "source", "destinations"];
-const LOG_NAME = /revision|histor|change|version|\blog\b|änderung/i;
 
-export function openSheets(sheets: readonly StoredSheet[], reading: Reading): Opened {
+/** A sheet whose name starts with # is a note, as such a column is. */
+export function openSheets(stored: readonly StoredSheet[], reading: Reading): Opened {
+  const sheets = stored.filter(({ name }) => !name.startsWith("#"));
   const mapping = sheets.filter(
     ({ isHidden, rows }) => !isHidden && rows.some(({ cells }) => cells.some(headingMappedBy)),
   );
   for (const { kind, header, rows } of tablesOn(mapping, reading))
     if (kind === SETTINGS) noteMappings(header, rows, reading);
-  return () => readSheets(sheets, reading);
+  return () => readSheets(sheets, stored, reading);
 }
 
-function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[] {
+function readSheets(sheets: readonly StoredSheet[], withNotes: readonly StoredSheet[], reading: Reading): Content[] {
   const attempt = <T>(action: () => T): T[] => {
     try {
       return [action()];
@@ -47,9 +51,11 @@ function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[]
     }
   };
   const [shown, hidden] = [false, true].map((isHidden) => sheets.filter((sheet) => sheet.isHidden === isHidden));
-  const all = blocksOn(shown, reading);
+  const all = blocksOn(shown, reading, reading.warn);
   const blocks = all.filter((block) => !isOtherList(block, all));
-  const tables = blocks.flatMap((block) => attempt(() => ({ ...block.kind, ...tableOf(block, reading) })));
+  const tables = blocks.flatMap((block) =>
+    attempt(() => ({ ...block.kind, ...tableOf(withoutSideLists(block, reading.warn), reading) })),
+  );
   const decimalMark = decimalsOf(tables, undefined, reading.warn);
   const contents = tables.flatMap((table) => attempt(() => table.read({ ...table, decimalMark })));
   if (hidden.length > 0) reading.warn(`passed over hidden sheets: ${listIds(hidden.map(({ name }) => name))}.`);
@@ -72,14 +78,14 @@ function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[]
   for (const block of blocks) warnOfHiddenCells(block, reading);
   const read = blocks.map(({ sheet, kind }) => `${kind.name} from ${quote(sheet.name)}`);
   reading.options.onNote?.(`${reading.file}: read ${read.join(", ")}.`);
-  const unread = tablesOn(hidden, reading).map((block) => unreadOf(block, reading.file));
+  const unread = withNotes.flatMap((sheet) => unreadOf(sheet, tables, reading));
   return contents.map((content, index) => (index === 0 ? { ...content, unread } : content));
 }
 
-function blocksOn(sheets: readonly StoredSheet[], reading: Reading): SheetBlock[] {
+function blocksOn(sheets: readonly StoredSheet[], reading: Reading, warn?: Warn): SheetBlock[] {
   return sheets.flatMap((sheet) =>
     blocksSideBySide(sheet.rows, (row) => certainKindOf(row, reading))
-      .flatMap((rows) => blocksOf(rows, reading))
+      .flatMap((rows) => blocksOf(rows, reading, warn))
       .map((block) => ({ ...block, sheet })),
   );
 }
@@ -123,14 +129,46 @@ function isOtherList(block: SheetBlock, all: readonly SheetBlock[]): boolean {
 function isBare({ kind, header }: Block): boolean {
   const keys = header.cells
     .flatMap((heading) => matchColumn(kind.columns, heading)?.key ?? [])
-    .filter((key) => key !== "id" && key !== "label");
+    .filter((key) => !NAMES.includes(key));
   return keys.length === 2 && keys.every((key) => ENDS.includes(key));
 }
 
-/** Hiding a sheet is too easy a way to take its flows or cables out of a running plant, so a sync must know. */
-function unreadOf(block: SheetBlock, file: string): Unread {
-  const what = `sheet ${show(block.sheet.name)} of ${file} is hidden`;
-  return { what, flowIds: block.kind === FLOWS ? cellsOf(block, "id") : block.kind.signs ? undefined : "any" };
+/** Beyond an empty column there may be more of the table, or a list with a "name" of its own. */
+function withoutSideLists(block: Block, warn: Warn): Block {
+  const { kind, header, rows } = block;
+  const strips = stripsOf(rows.filter(({ line }) => line >= header.line)).map(({ from, to = Infinity }) => {
+    const headings = header.cells.slice(from, to).filter(Boolean);
+    const keys = headings.flatMap((heading) => matchColumn(kind.columns, heading)?.key ?? []);
+    return { from, to, headings, keys, isNamed: keys.some((key) => NAMES.includes(key)) };
+  });
+  const [main, ...others] = strips.sort((a, b) => b.keys.length - a.keys.length);
+  const lists = others.filter(({ from, headings, keys, isNamed }) => {
+    const isList =
+      keys.every((key) => NAMES.includes(key)) &&
+      (countLogHeadings(headings) > 1 || (isNamed && main.isNamed && headings.length > 1));
+    const where = `${placeOf(header, from)}: the columns ${listIds(headings)}, which an empty column sets apart,`;
+    if (isList) warn(`${where} are passed over as a list of their own.`);
+    else if (keys.length > 0 && keys.length < headings.filter((heading) => !isNoteHeading(heading)).length)
+      warn(`${where} are read with the ${kind.name}. If they are a list of their own, put # before each heading.`);
+    return isList;
+  });
+  if (lists.length === 0) return block;
+  const isKept = (index: number): boolean => !lists.some(({ from, to }) => index >= from && index < to);
+  return { kind, header: within([header], isKept)[0], rows: within(rows, isKept) };
+}
+
+/** What is passed over must not take flows or cables out of a running plant unseen, so a sync must know of it. */
+function unreadOf(sheet: StoredSheet, tables: readonly Table[], reading: Reading): Unread[] {
+  const own = tables.filter(({ header }) => header.sheet === sheet.name);
+  const state = sheet.isHidden ? "hidden" : "passed over";
+  const what = `${own.length > 0 ? "a part of " : ""}sheet ${show(sheet.name)} of ${reading.file} is ${state}`;
+  const names = cellsOutside(sheet.rows, own);
+  // Equipment and settings can lose values too, and other tools' tables write names in their own ways.
+  const kinds = sheet.isHidden && !sheet.name.startsWith("#") ? tablesOn([sheet], reading).map(({ kind }) => kind) : [];
+  return [
+    ...(names.length > 0 ? [{ what, names }] : []),
+    ...kinds.flatMap((kind): Unread[] => (kind === FLOWS ? [] : [{ what, names: kind.signs ? undefined : "any" }])),
+  ];
 }
 
 /** A filter is a way to look at a table, and takes nothing out of the plant. */

@@ -36,9 +36,16 @@ const CELL_FAULTS: Readonly<Partial<Record<CellKind, Advice>>> = {
   "partly struck": { fault: "is partly struck out", fix: UNSTRIKE },
   unshown: { fault: "has a format that hides it, or that is not known", fix: "Give the cell the format General." },
 };
-const SCALED: Advice = {
-  fault: "is shown as another number than it is",
-  fix: "Give the cell the format General, and check its value.",
+/** These do no harm to a name. */
+const NUMBER_FAULTS: typeof CELL_FAULTS = {
+  scaled: {
+    fault: "is shown as another number than it is",
+    fix: "Give the cell the format General, and check its value.",
+  },
+  conditional: {
+    fault: "has a conditional format that may show it with a unit or as another number",
+    fix: "Type the unit into the cell, or take the number format out of the rule.",
+  },
 };
 /** Most cells of a column repeat, and reading one anew takes far longer than looking it up. */
 const MOST_REMEMBERED_CELLS = 10_000;
@@ -61,7 +68,7 @@ export function readCell(table: Table, row: Row, index: number, { column, expone
   const [cell, kind] = [row.cells[index], row.kinds?.[index]];
   const { quantity } = column;
   try {
-    const advice = kind === "scaled" && quantity ? SCALED : kind && CELL_FAULTS[kind];
+    const advice = kind && ((quantity && NUMBER_FAULTS[kind]) ?? CELL_FAULTS[kind]);
     if (advice) throw new InputError({ code: "unclear-cell", ...advice, fault: `${show(cell)} ${advice.fault}` });
     checkNoSpreadsheetError(cell);
     const number = quantity && row.numbers?.[index];
@@ -136,7 +143,7 @@ export function readRows<C extends Columns, Needed extends keyof C & string>(
       addFault(table, row, {
         code: "missing-value",
         fault,
-        fix: "If it is a heading or a note, put # before it. If not, fill in the row.",
+        fix: "If it is a heading or a note, put # before it. If another list starts here, move it to a sheet or file of its own. If not, fill in the row.",
       });
       continue;
     }
@@ -210,6 +217,9 @@ function warnOfSpills({ header, rows, reading }: Table, matches: readonly (Match
     const isIgnored = header.headings && header.headings[index] !== header.cells[index];
     if (match || !before || isIgnored) return;
     const isList = before.key === "destinations";
+    const isNote = isNoteHeading(header.cells[index].replace(/^#/, ""));
+    const hasOnlyNumbers = rows.every(({ cells }) => /^([\d.]+ ?\p{L}*)?$/u.test(cells[index] ?? ""));
+    if (!isList && !isNote && hasOnlyNumbers) return;
     const names = new Set(isList ? rows.flatMap(({ cells }) => cells.filter((_, at) => matches[at])) : []);
     const spilt = rows.find(({ cells }) =>
       isList
@@ -265,8 +275,11 @@ function matchHeader(table: Table, columns: Columns): (Match | undefined)[] {
       });
       return false;
     }
-    const cells = rows.flatMap((row) => row.cells[index] || []);
-    const doubt = doubtAbout({ heading, name: names[index], cells }, columns, taken, reading.options);
+    const filled = rows.filter((row) => row.cells[index]);
+    const cells = filled.map((row) => row.cells[index]);
+    const isBeside = (key: string, at: number): boolean =>
+      Boolean(filled[at].cells[matches.findIndex((match) => match?.key === key)]);
+    const doubt = doubtAbout({ heading, name: names[index], cells, isBeside }, columns, taken, reading.options);
     if (doubt) addFault(table, header, doubt, index);
     return !doubt;
   });

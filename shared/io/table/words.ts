@@ -9,8 +9,10 @@ export function wordsOf(field: string): string {
   return field.replace(/(Ns|Bytes|Mbps)$/, "").replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }
 
+type Headings = ReadonlyMap<string, { heading: string }>;
+
 /** The model names fields as JSON does. This names their columns, by the table's own `headings` where it has them. */
-export function inTableWords(error: InputError, headings?: ReadonlyMap<string, { heading: string }>): InputError {
+export function textInTableWords(text: string, headings?: Headings): string {
   const shapes = [
     FLOW_FIELDS,
     nodeSchema.shape,
@@ -20,16 +22,16 @@ export function inTableWords(error: InputError, headings?: ReadonlyMap<string, {
     settingsFields,
   ];
   // Users' ids are in quotes, and stay as they are.
-  const reworded = (text: string): string =>
-    text.replace(/"oneWay"|"(?:[^"\\]|\\.)*"|`?\b[a-z]+[A-Z]\w*`?/g, (whole) => {
-      const field = whole === '"oneWay"' ? "oneWay" : whole.replace(/^`(.*)`$/, "$1");
-      if (!shapes.some((shape) => Object.hasOwn(shape, field))) return whole;
-      return JSON.stringify(
-        headings?.get(field)?.heading ?? FLOW_FIELDS[field as FlowField]?.names[0] ?? wordsOf(field),
-      );
-    });
+  return text.replace(/"oneWay"|"(?:[^"\\]|\\.)*"|`?\b[a-z]+[A-Z]\w*`?/g, (whole) => {
+    const field = whole === '"oneWay"' ? "oneWay" : whole.replace(/^`(.*)`$/, "$1");
+    if (!shapes.some((shape) => Object.hasOwn(shape, field))) return whole;
+    return JSON.stringify(headings?.get(field)?.heading ?? FLOW_FIELDS[field as FlowField]?.names[0] ?? wordsOf(field));
+  });
+}
+
+export function inTableWords(error: InputError, headings?: Headings): InputError {
   return error.with({
-    fault: reworded(error.fault),
-    fix: reworded(error.fix).replace('under "defaults"', "as a default in the settings"),
+    fault: textInTableWords(error.fault, headings),
+    fix: textInTableWords(error.fix, headings).replace('under "defaults"', "as a default in the settings"),
   });
 }

@@ -1,5 +1,6 @@
-import { type CellObject, read, type WorkBook, type WorkSheet } from "@e965/xlsx";
+import { type CellObject, read, utils, type WorkBook, type WorkSheet } from "@e965/xlsx";
 import { InputError } from "../../model/errors.ts";
+import { show } from "../../model/issues.ts";
 import { LIMITS, pastLimit } from "../../model/limits.ts";
 import type { Opened, Reading } from "../input.ts";
 import type { Row } from "../table/rows.ts";
@@ -14,18 +15,24 @@ const COVERED: ShownCell = { text: "", kind: "covered" };
 /** No table has more columns. */
 const WIDEST_MERGE = 100;
 
-/** The tables of a workbook. A sheet whose name starts with # is a note, as such a column is. */
+/** The tables of a workbook. */
 export function openWorkbook(bytes: Uint8Array, reading: Reading): Opened {
-  const stored = storedWorkbook(bytes, reading.warn);
+  const stored = storedWorkbook(bytes);
   const book = parse(stored);
   const sheets = book.SheetNames.flatMap((name, index): StoredSheet[] => {
-    if (name.startsWith("#")) return [];
     const data: WorkSheet = book.Sheets[name] ?? {};
     const hiddenOf = (lines: readonly { hidden?: boolean }[] = []): number[] =>
       lines.flatMap((line, at) => (line?.hidden ? at : []));
+    const rangesThat = (effect: "strikes" | "rewords"): string[] =>
+      stored.conditions?.flatMap((rule) => (rule.sheetIndex === index && rule[effect] ? rule.ranges : [])) ?? [];
+    const struck = rangesThat("strikes").join(", ");
+    if (struck && !name.startsWith("#")) {
+      const advice = "They are read like any other, so delete what is not to be planned.";
+      reading.warn(`sheet ${show(name)}: a conditional format may strike out cells in ${struck}. ${advice}`);
+    }
     const sheet = {
       name,
-      rows: rowsOf(name, data, stored),
+      rows: rowsOf(name, data, stored, rangesThat("rewords")),
       isHidden: stored.hiddenSheets?.[index] ?? Boolean(book.Workbook?.Sheets?.[index]?.Hidden),
       hiddenLines: new Set(hiddenOf(data["!rows"]).map((at) => at + 1)),
       hiddenColumns: hiddenOf(data["!cols"]),
@@ -47,8 +54,18 @@ function parse({ bytes, mayHide }: Stored): WorkBook {
   }
 }
 
-function rowsOf(sheet: string, data: WorkSheet, stored: Stored): Row[] {
+function rowsOf(sheet: string, data: WorkSheet, stored: Stored, reworded: readonly string[]): Row[] {
   const grid = ((data["!data"] ?? []) as Grid).map((row) => row.map((cell) => cell && shownCell(cell, stored)));
+  for (const { s: first, e: last } of reworded.map((range) => utils.decode_range(range))) {
+    // A range of whole columns or rows has -1 for what it leaves open.
+    grid.slice(Math.max(first.r, 0), last.r + 1 || undefined).forEach((row) =>
+      row.forEach((cell, at) => {
+        const isCovered = at >= first.c && (at <= last.c || last.c < 0);
+        if (isCovered && (cell?.kind === "number" || cell?.kind === "rounded"))
+          row[at] = { ...cell, kind: "conditional" };
+      }),
+    );
+  }
   // A cell that is merged downwards holds for each of its rows.
   for (const { s: first, e: last } of data["!merges"] ?? []) {
     const cell = grid[first.r]?.[first.c];

@@ -5,8 +5,9 @@ import { zipSync } from "fflate";
 import { InputError } from "../../model/errors.ts";
 import { LIMITS, pastLimit } from "../../model/limits.ts";
 import { isZip } from "../decode.ts";
-import type { Warn } from "../input.ts";
+import { type Condition, conditionsOfXlsx, hasConditionalUnit } from "./conditions.ts";
 import { damaged, type Parts, unpack } from "./unpack.ts";
+import { attributeOf, elements, STRIKE, textOf } from "./xml.ts";
 
 export interface Stored {
   /** For the library to parse. */
@@ -15,6 +16,7 @@ export interface Stored {
   readonly mayHide: boolean;
   /** By the sheets' order, where the library cannot tell. */
   readonly hiddenSheets?: readonly boolean[];
+  readonly conditions?: readonly Condition[];
   /** Whether a formula's stored value may be no result of it. */
   readonly isPlaceholder?: (value: unknown) => boolean;
 }
@@ -24,28 +26,22 @@ export const STRUCK_FORMAT = "struck";
 export const STRUCK_MARK = "\ufdd0";
 /** Reserved, and not in use. */
 const STRUCK_FORMAT_ID = 163;
-const STRIKE = /<(\w+:)?strike\b(?![^>]*val=["'](0|false))/;
-const BIFF = { formula: 0x06, font: 0x31, password: 0x2f, strikeFlag: 0x08 } as const;
+const BIFF = {
+  formula: 0x06,
+  font: 0x31,
+  password: 0x2f,
+  condition: 0x1b1,
+  strikeFlag: 0x08,
+  numberFormatFlag: 0x02,
+} as const;
 /** Programs that do not calculate store a zero or an empty text for every formula. */
 const NO_RESULT = /^(0{16}|03.{10}ffff)$/;
 
-export function storedWorkbook(bytes: Uint8Array, warn: Warn): Stored {
+export function storedWorkbook(bytes: Uint8Array): Stored {
   if (!isZip(bytes)) return storedXls(bytes);
   const parts = unpack(bytes);
-  const stored = "content.xml" in parts ? prepareOds(parts) : prepareXlsx(parts, warn);
+  const stored = "content.xml" in parts ? prepareOds(parts) : prepareXlsx(parts);
   return { ...stored, bytes: zipSync(parts, { level: 0 }) };
-}
-
-function textOf(part: Buffer | undefined): string {
-  return part?.toString() ?? "";
-}
-
-function elements(name: string): RegExp {
-  return new RegExp(`<(?:\\w+:)?${name}(?=[\\s/>])[^>]*?(?:/>|>[^]*?</(?:\\w+:)?${name}>)`, "g");
-}
-
-function attributeOf(element: string, name: string): string | undefined {
-  return new RegExp(`[\\s:]${name}=["']([^"']*)`).exec(element)?.[1];
 }
 
 function onlyInXlsx(what: string): InputError {
@@ -53,16 +49,17 @@ function onlyInXlsx(what: string): InputError {
   return new InputError({ code: "unclear-cell", fault, fix: "Save it as .xlsx." });
 }
 
-function prepareXlsx(parts: Parts, warn: Warn): Omit<Stored, "bytes"> {
+function prepareXlsx(parts: Parts): Omit<Stored, "bytes"> {
   for (const [name, part] of Object.entries(parts)) {
     if (!part.includes("strike")) continue;
     const isStyles = /<(\w+:)?styleSheet/.test(part.toString("latin1", 0, 500));
-    parts[name] = Buffer.from(isStyles ? withStruckFormat(textOf(part), warn) : withStruckRuns(textOf(part)));
+    parts[name] = Buffer.from(isStyles ? withStruckFormat(textOf(part)) : withStruckRuns(textOf(part)));
   }
   const book = textOf(Object.entries(parts).find(([name]) => /^xl\/workbook\d*\.xml$/i.test(name))?.[1]);
   const calculation = elements("calcPr").exec(book)?.[0];
   const isStale = /fullCalcOnLoad=["'](1|true)|(calcCompleted|calcOnSave)=["'](0|false)/.test(calculation ?? "");
   return {
+    conditions: conditionsOfXlsx(parts, book),
     mayHide: Object.values(parts).some((part) => part.includes(' hidden="1"') || part.includes(' hidden="true"')),
     // Programs that calculate also say how. Those that do not store a zero.
     isPlaceholder: (value) => isStale || (calculation === undefined && value === 0),
@@ -77,13 +74,8 @@ function withStruckRuns(xml: string): string {
   );
 }
 
-function withStruckFormat(styles: string, warn: Warn): string {
+function withStruckFormat(styles: string): string {
   const listed = (list: string, item: string): string[] => elements(list).exec(styles)?.[0].match(elements(item)) ?? [];
-  if (listed("dxfs", "dxf").some((rule) => STRIKE.test(rule))) {
-    warn(
-      "a conditional format may strike out cells. They are read like any other, so delete what is not to be planned.",
-    );
-  }
   const isStruck = listed("fonts", "font").map((font) => STRIKE.test(font));
   const marked = (style: string): string =>
     isStruck[Number(attributeOf(style, "fontId") ?? 0)]
@@ -122,6 +114,8 @@ function storedXls(bytes: Uint8Array): Stored {
     const type = records.readUInt16LE(at);
     if (type === BIFF.password) throw locked;
     if (type === BIFF.font && records[at + 6] & BIFF.strikeFlag) throw onlyInXlsx("a struck-out font");
+    if (type === BIFF.condition && records[at + 13] & BIFF.numberFormatFlag)
+      throw onlyInXlsx("a conditional number format");
     if (type === BIFF.formula) hasResults ||= !NO_RESULT.test(records.toString("hex", at + 10, at + 18));
   }
   return { bytes, mayHide: true, isPlaceholder: () => !hasResults };
@@ -133,6 +127,7 @@ function prepareOds(parts: Parts): Omit<Stored, "bytes"> {
   const styles = content + named;
   if (/text-line-through-style="(?!none)/.test(styles)) throw onlyInXlsx("struck-out text");
   if (styles.includes("display-factor=")) throw onlyInXlsx("a number format that divides by 1,000");
+  if (hasConditionalUnit(styles)) throw onlyInXlsx("a conditional format with a unit");
   // The library would take it for an empty cell.
   if (/<table:table-cell(?![^>]*value-type)[^>]*table:formula=[^>]*\/>/.test(content)) {
     const fix = "Open the workbook in a spreadsheet program, and save it.";

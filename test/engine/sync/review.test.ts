@@ -100,8 +100,8 @@ describe("an accident", () => {
 
   it("is a hidden sheet, if what it holds would go", async () => {
     const before = refined(plantOf(3), { "a-b": { propagationNs: 5 } });
-    const hiding = (plant, flowIds) => {
-      noteUnread(plant, { what: "a sheet is hidden", flowIds });
+    const hiding = (plant, names) => {
+      noteUnread(plant, { what: "a sheet is hidden", names });
       return plant;
     };
     const fewer = () => ({ ...before, flows: before.flows.slice(1) });
