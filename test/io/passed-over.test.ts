@@ -46,6 +46,17 @@ describe.each([
     expect((await under([])).links).toHaveLength(3);
     expect((await under(["# The change log is in the wiki"])).links).toHaveLength(3);
   });
+
+  it("is refused for such a log without a title, until it has one or gives no reasons", async () => {
+    const log = (heading) => [
+      ["Rev", "Date", heading, ...LINKS[0]],
+      ["B", "May", "gone", "s", "c", 100, 5],
+    ];
+    const endingIn = (rows) => read(filesOf([HEADER, F, G, [], ...rows]));
+    expect(await refusal(endingIn(log("Reason")))).toMatch(/the title "# Change log".*its reasons "comment"/);
+    expect(await endingIn([["# Change log"], ...log("Reason")])).toEqual(await plain());
+    expect((await endingIn(log("comment"))).links).toHaveLength(3);
+  });
 });
 
 it("takes no path for a header, though its ends are named like columns", async () => {

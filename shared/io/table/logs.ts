@@ -32,26 +32,27 @@ function logTitleOf({ header, rows }: Block): string | undefined {
   return titles.find((title) => CERTAIN_NAME.test(title) && countLogHeadings(header.cells) >= leastHeadings(title));
 }
 
-function isOnLogSheet({ kind, header: { cells, sheet } }: Block): boolean {
-  if (sheet === undefined) return false;
-  if (CERTAIN_NAME.test(sheet)) return true;
+/** What to do with a table that looks like a log, whether it is one or not. */
+function logAdviceFor(block: Block): string | undefined {
+  const { kind, header, topHeader = header } = block;
+  const { cells, sheet } = header;
+  const advice = (skip: string, keep: string): string => `To skip it, ${skip}. If it is part of the plant, ${keep}.`;
+  if (logTitleOf(block) !== undefined) return advice("put # before its title", "delete the title");
   // A change to be made may have a date and a reason as well.
-  if (kind.sheetName?.test(sheet) || cells.some((cell) => plainName(cell) === "action")) return false;
-  const count = countLogHeadings(cells);
-  return LOG_NAME.test(sheet) ? count > 0 : count > 2 && cells.some((cell) => REASON.test(plainName(cell)));
+  const count = cells.some((cell) => plainName(cell) === "action") ? 0 : countLogHeadings(cells);
+  const hasReasons = count > 2 && cells.some((cell) => REASON.test(plainName(cell)));
+  if (hasReasons && countLogHeadings(topHeader.cells) === 0)
+    return advice('put the title "# Change log" above it', 'head its reasons "comment"');
+  if (sheet === undefined) return undefined;
+  const hasSigns = !kind.sheetName?.test(sheet) && (LOG_NAME.test(sheet) ? count > 0 : hasReasons);
+  if (!hasSigns && !CERTAIN_NAME.test(sheet)) return undefined;
+  return advice("put # before the sheet's name", `name the sheet "${kind.name}"`);
 }
 
 /** To read a log would bring back what is gone, and to skip a table that only looks like one would lose it. */
 export function checkIsNoLog(block: Block): void {
-  const { kind, header } = block;
-  const hasTitle = logTitleOf(block) !== undefined;
-  if (!hasTitle && !isOnLogSheet(block)) return;
-  throw new InputError({
-    code: "wrong-document",
-    place: placeOf(header),
-    fault: `it looks like a log of changes, and would be read as ${kind.name}`,
-    fix: hasTitle
-      ? "To skip it, put # before its title. If it is part of the plant, delete the title."
-      : `To skip it, put # before the sheet's name. If it is part of the plant, name the sheet "${kind.name}".`,
-  });
+  const fix = logAdviceFor(block);
+  if (fix === undefined) return;
+  const fault = `it looks like a log of changes, and would be read as ${block.kind.name}`;
+  throw new InputError({ code: "wrong-document", place: placeOf(block.header), fault, fix });
 }

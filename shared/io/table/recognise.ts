@@ -29,6 +29,8 @@ export interface Block {
   readonly kind: Kind;
   readonly header: Row;
   readonly rows: readonly Row[];
+  /** Of the topmost table of those that stand one below the other. */
+  readonly topHeader?: Row;
 }
 
 export const NODES: Kind = {
@@ -109,7 +111,7 @@ export function blocksOf(rows: readonly Row[], reading: Reading, warn?: Warn): B
   return stack.flatMap((block, index) => {
     const found = index === 0 ? first.kind : headerOf(block.find(kindAt) as Row, [], reading);
     if (!found) return [];
-    if (!isMarkedLog({ ...found, rows: block })) return { ...found, rows: block };
+    if (!isMarkedLog({ ...found, rows: block })) return { ...found, rows: block, topHeader: first.row };
     onLog(found.header);
     return [];
   });

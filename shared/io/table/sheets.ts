@@ -154,7 +154,7 @@ function withoutSideLists(block: Block, warn: Warn): Block {
   });
   if (lists.length === 0) return block;
   const isKept = (index: number): boolean => !lists.some(({ from, to }) => index >= from && index < to);
-  return { kind, header: within([header], isKept)[0], rows: within(rows, isKept) };
+  return { ...block, header: within([header], isKept)[0], rows: within(rows, isKept) };
 }
 
 /** What is passed over must not take flows or cables out of a running plant unseen, so a sync must know of it. */
