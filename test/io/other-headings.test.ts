@@ -207,7 +207,7 @@ describe("an unknown column", () => {
   it.each(["Frequency", "Send clock", "Reduction ratio", "Sendetakt (Hz)"])(
     "such as %s is refused until each of its rows has a period",
     async (heading) => {
-      const table = (period) => `id,from,to,payload,${heading},period\nf,a,b,64,,1 ms\ng,a,b,64,8,${period}`;
+      const table = (period) => `id,from,to,payload,${heading},period\nf,a,b,64,1,1 ms\ng,a,b,64,8,${period}`;
       const options = { cycleNs: 1e6 };
       for (const text of [table(""), table("").replace(/,[^,]*$/gm, "")]) {
         const message = await refusal(flowOf(text, options));

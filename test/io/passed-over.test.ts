@@ -21,10 +21,14 @@ describe.each([
     ["with a column more", [[], ["No.", ...HEADER], [2, ...G]]],
     ["below a title", [[], ["Hall 2"], HEADER, G]],
     ["below nothing but a title", [["Hall 2"], HEADER, G]],
-    ["below a marked title and an empty row", [["# Hall 2"], [], ...inMicroseconds]],
+    ["below a title between empty rows", [[], ["Hall 2"], [], ...inMicroseconds]],
     ["after a log", [[], ["Rev", "Date"], ["A", "May"], [], HEADER, G]],
   ])("may go on with a second flows table %s", async (_name, rows) => {
     expect(await read(filesOf([HEADER, F, ...rows]))).toEqual(await plain());
+  });
+
+  it("is refused for an unfinished row above the next table", async () => {
+    expect(await refusal(read(filesOf([HEADER, F, ["h"], [], ...inMicroseconds])))).toContain('holds only "h"');
   });
 
   it("may have two tables whose headings are mapped", async () => {

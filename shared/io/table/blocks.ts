@@ -14,11 +14,14 @@ export function stackedBlocks(
   onLog: (header: Row) => void,
 ): Row[][] {
   const blocks = [{ start: 0, ...first }];
+  const followsGap = (index: number): boolean => rows[index].line > rows[index - 1].line + 1;
   rows.forEach((row, index) => {
     if (row.line <= first.row.line || isLone(row)) return;
-    let start = index;
-    while (isLone(rows[start - 1])) start--;
-    const isApart = start < index || row.line > rows[index - 1].line + 1;
+    let [top, gap] = [index, followsGap(index) ? index : undefined];
+    while (isLone(rows[top - 1])) if (followsGap(--top)) gap = top;
+    // Above the topmost empty row, a lone cell is an unfinished row of the table before.
+    const start = gap ?? top;
+    const isApart = start < index || gap !== undefined;
     const [kind, current] = [kindOf(row), blocks[blocks.length - 1]];
     if (!kind && !(isApart && countLogHeadings(row.cells) > 1)) return;
     // A flow may be called "flow", and go from "talker" to "listener".

@@ -21,12 +21,7 @@ export function isMarkedLog(block: Block): boolean {
 
 /** The title of a plant's table may name its revision, so that does not count. */
 function logTitleOf({ header, rows }: Block): string | undefined {
-  const titles = rows
-    .slice(
-      0,
-      rows.findIndex(({ line }) => line === header.line),
-    )
-    .flatMap(({ cells }) => cells);
+  const titles = rows.filter(({ line }) => line < header.line).flatMap(({ cells }) => cells);
   // A sentence may only mention a log.
   const leastHeadings = (title: string): number => (title.split(" ").length > 3 ? 2 : 1);
   return titles.find((title) => CERTAIN_NAME.test(title) && countLogHeadings(header.cells) >= leastHeadings(title));
