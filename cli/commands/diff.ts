@@ -100,7 +100,7 @@ function switchOverLines({ switchOver, switchOverStepNs }: ScheduleDiff): string
     ),
     ...step(named(restart), (list) => `Delete the running list of ${list}.`),
     isStaged
-      ? `Before the switch-over, load ${stageName(0)} into ${makeBeforeBreak.stages[0].join(", ")}.`
+      ? `Before the switch-over, load ${stageName(0)} into ${makeBeforeBreak.stages[0].join(", ")}, with the switch-over as --switch-at.`
       : "Configure the devices, before the switch-over.",
     ...step(shift, (list) => `At the switch-over, give ${list} the new times.`),
     ...step(skipped, (list) => `Send nothing in periods that start this near to it: ${list}.`),
@@ -121,7 +121,7 @@ function switchOverLines({ switchOver, switchOverStepNs }: ScheduleDiff): string
 }
 
 function stageName(index: number): string {
-  return `stage ${index + 1} (export NEW --from OLD --stage ${index + 1})`;
+  return `stage ${index + 1} (your export command, with --from OLD --stage ${index + 1})`;
 }
 
 function laterStageLines({ stages, waitNs, stepNs }: MakeBeforeBreak): string[] {

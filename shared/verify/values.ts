@@ -1,6 +1,6 @@
 import { DEFAULT_WEIGHTS, type ObjectiveName } from "../model/options.ts";
 import type { ProblemFlow } from "../model/problem.ts";
-import type { Schedule } from "../model/schedule.ts";
+import { type Schedule, STAGE_STATUSES } from "../model/schedule.ts";
 import { lcm } from "../support/arithmetic.ts";
 
 /** By objective. That of min-windows is worked out only for a schedule with such a stage. */
@@ -60,7 +60,8 @@ export function checkStages({ stages }: Schedule, values: ObjectiveValues, fault
     if (objective === "link-desync" ? bound < value : bound > value) {
       report(`its value ${value} is better than its bound ${bound}`);
     }
-    if ((status === "optimal") !== (bound === value)) {
+    // A newer release may have another status for a proven value.
+    if (STAGE_STATUSES.includes(status) && (status === "optimal") !== (bound === value)) {
       report(`its status is "${status}" with value ${value} and bound ${bound}`);
     }
   }

@@ -57,7 +57,7 @@ describe("tsnplan diff", () => {
       "mac.json": { ...old, flows: [{ ...flows[0], destinationMac: "03:00:00:00:00:01" }] },
     });
     expect(tsnplan("diff old.json new.json --format taprio").stdout).toMatch(
-      /without a stop: f\.\n.*\n {2}1\. .* best-effort traffic on s c .*\n {2}2\. .*--stage 1\) into s, c\.\n {2}3\. .*--stage 2\) into s,/,
+      /without a stop: f\.\n.*\n {2}1\. .* best-effort traffic on s c .*\n {2}2\. .*--stage 1\) into s, c, with .* --switch-at\.\n {2}3\. .*--stage 2\) into s,/,
     );
     expect(tsnplan("export new.json --from old.json --stage 1 --format csv -o out").stderr).toContain("stage 1 of 2");
     expect(tsnplan("export new.json --stage 1 --format csv -o out")).toMatchObject({

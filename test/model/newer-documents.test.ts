@@ -28,6 +28,11 @@ function processWarnings() {
 afterEach(() => vi.restoreAllMocks());
 
 describe("a schedule of a newer release", () => {
+  it("may have a new status for a stage that is at its bound", () => {
+    const stages = known.stages.map((stage) => ({ ...stage, bound: stage.value, status: "proven" }));
+    expect(verify(readSchedule(fileOf({ ...known, stages }), { onWarning: () => {} })).faults).toEqual([]);
+  });
+
   it("is read without what is new, with one warning, and keeps its reasons and statuses", () => {
     const [warnings, later] = [[], processWarnings()];
     const schedule = readSchedule(fileOf(newer), { onWarning: (message) => warnings.push(message) });

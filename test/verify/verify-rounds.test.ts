@@ -61,6 +61,47 @@ describe("a running flow", () => {
     expect(judge([direct()], slowed, { flows: moved.flows, retimed: ["x"] })).toEqual(one(/not listed as moved/));
   });
 
+  it.each([
+    [{ required: true, maxShiftNs: 9 }, []],
+    [{ required: true }, []],
+    [{ maxShiftNs: 0 }, []],
+    [{ required: true, maxShiftNs: 8 }, one(/past its own limit of 8 ns/)],
+    [{ required: true, maxShiftNs: 0 }, one(/past its own limit of 0 ns/)],
+  ])("passes a limit of its own only if it is not required: %j", (fields, faults) => {
+    const answer = {
+      flows: [direct({ ...fields, startNs: 9 })],
+      moved: [{ id: "x", fromNs: 0, toNs: 9 }],
+      retimed: ["x"],
+    };
+    expect(judge([direct(fields)], slowed, answer)).toEqual(faults);
+  });
+
+  it("is pushed only by a retimed flow on its links, and stays on its route", () => {
+    const judgePush = (path, to = path) => {
+      const answer = {
+        flows: [direct(), over("y", to, 8009)],
+        moved: [{ id: "y", fromNs: 8000, toNs: 8009 }],
+        retimed: ["x", "y"],
+      };
+      return judge([direct(), over("y", path, 8000)], slowed, answer);
+    };
+    expect(judgePush("asb")).toEqual([]);
+    expect(judgePush("bsa")).toEqual(one(/nor that of a flow beside it/));
+    expect(judgePush("asutd", "asvtd")).toEqual(one(/nor that of a flow beside it/));
+  });
+
+  it("is retimed by a change that leaves its latency as it was", () => {
+    const traded = ({ links }) => [0, 5].map((at) => Object.assign(links[at], { propagationNs: at ? 100 : 300 }));
+    expect(judge([direct()], traded, { flows: [direct()] })).toEqual(one(/not listed as retimed/));
+  });
+
+  it("keeps its queue, and says so when new timing changes its waits", () => {
+    const [before, queued] = [{ waitQueues: 2 }, (queue) => direct({ queue })];
+    expect(judge([queued(1)], same, { flows: [queued(2)] }, {}, before)).toEqual(one(/changed its queue/));
+    const wider = (network) => Object.assign(network, { marginNs: 1 });
+    expect(judge([queued(1)], wider, { flows: [queued(2)] }, {}, before)).toEqual(one(/waits otherwise/));
+  });
+
   it("is lost, not rerouted, if it says so, and never lost if it is required", () => {
     const pinned = { reroute: false };
     expect(judge([direct(pinned)], cut, { lost: [leftOut("x", pinned)] })).toEqual([]);
@@ -146,6 +187,19 @@ describe("a redundant flow", () => {
     expect(judge([pair], cut, { lost: [leftOut("x", { redundancy: 2 })] })).toEqual(one(/could run on/));
   });
 
+  it("may take other routes and another start to get one back, within a limit that is stated", () => {
+    const regained = (flow, request = {}) => judge([on(0, "astc")], cutElsewhere, { ...answer(flow), request });
+    expect(regained(on(9, "astc", "asutc"))).toEqual([]);
+    expect(regained(on(9, "astc", "asutc"), { maxShiftNs: 8 })).toEqual(one(/past its limit/));
+    expect(judge([on(0, "astc")], same, answer(on(0, "asutc", "asvtc")))).toEqual([]);
+    expect(judge([pair], cut, answer(on(9, "asutc", "asvtc")))).toEqual(one(/past its limit/));
+  });
+
+  it("takes no new route in place of a broken one if it may not be rerouted", () => {
+    const tied = (flow) => ({ ...flow, reroute: false });
+    expect(judge([tied(pair)], cut, answer(tied(on(0, "asutc", "asvtc"))))).toEqual(one(/may not be rerouted/));
+  });
+
   it("gives up a route only if it must", () => {
     expect(judge([pair], same, { flows: [on(0, "asutc", "astc")] })).toEqual([]);
     expect(judge([pair], cutElsewhere, answer(on(0, "astc")))).toEqual(one(/left its given route/));
@@ -193,6 +247,27 @@ describe("an update", () => {
 });
 
 describe("a flow that does not run", () => {
+  it.each([
+    [{ lost: [leftOut("x")] }, /new, but is listed as lost/],
+    [
+      { flows: [direct()], moved: [{ id: "x", fromNs: 9, toNs: 0 }], request: { maxShiftNs: 9 }, added: undefined },
+      /new, but is listed as moved/,
+    ],
+    [{ flows: [direct()], rejected: [{ ...leftOut("x"), kept: true }] }, /the problem has none/],
+  ])("is in no list of the running ones: %j", (answer, fault) => {
+    expect(judge([wish("x")], same, answer)).toEqual(one(fault));
+  });
+
+  it("does not start without one of its listeners", () => {
+    const answer = { flows: [direct({ unreachable: ["d"] })], added: ["x"] };
+    expect(judge([wish("x", { destinations: ["c", "d"] })], same, answer)).toEqual(one(/does not reach all/));
+  });
+
+  it("does not leave a broken route that it is tied to", () => {
+    const answer = { flows: [detour(0, { reroute: false })], added: ["x"] };
+    expect(judge([wish("x", { route: via("astc"), reroute: false })], cut, answer)).toEqual(one(/may not be rerouted/));
+  });
+
   it("takes its given route while that works", () => {
     const answer = { flows: [detour(0)], added: ["x"] };
     const given = { id: "x", path: ["a", "s", "t", "c"] };

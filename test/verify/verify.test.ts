@@ -33,6 +33,23 @@ describe("timing", () => {
   });
 });
 
+it.each([
+  [(schedule) => Object.assign(schedule.nodes[0], { maxProcessingNs: 1999 }), /maxProcessingNs below/],
+  [(schedule) => schedule.links.push({ from: "s", to: "nowhere" }), /node that does not exist/],
+  [
+    (schedule) => schedule.links.push(...[1, 2].map(() => ({ id: "W", from: "a", to: "b", oneWay: true }))),
+    /listed twice/,
+  ],
+  [(schedule) => schedule.rejected.push({ ...rejection("r"), reason: "dropped" }), /rejected as dropped/],
+  [(schedule) => schedule.rejected.push({ ...rejection("r"), id: "other" }), /holds the definition of "r"/],
+  [(schedule) => Object.assign(schedule, { pending: [x(0)] }), /pending, but has a start/],
+  [(schedule) => schedule.flows.push(x(0, { queue: -1 })), /no queue -1/],
+])("finds a schedule that contradicts itself: %#", (spoil, fault) => {
+  const schedule = star([]);
+  spoil(schedule);
+  expect(faultsOf(schedule)).toEqual(one(fault));
+});
+
 describe("a flow by itself", () => {
   it.each([
     ["the period's end", x(6000), x(6001), /after its period ends/],

@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { diffFlows, type FlowChanges } from "../../model/compare/revisions.ts";
 import { type Deployment, deploymentSchema } from "../../model/deployment.ts";
+import { InputError } from "../../model/errors.ts";
 import { parseWith } from "../../model/parse.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { quote } from "../../support/text.ts";
@@ -77,9 +78,20 @@ export async function diffSchedules(
   };
 }
 
+function blamedConfigurationOf(deployed: DeployedSchedule, index: number): Configuration {
+  try {
+    return configurationOf(deployed);
+  } catch (error) {
+    if (index > 0 || !(error instanceof InputError) || error instanceof HoldError) throw error;
+    const fix =
+      "Compare under the settings that it was exported with, or load the new one whole while the plant stands.";
+    throw error.with({ fault: `the old schedule cannot be exported: ${error.fault}`, fix });
+  }
+}
+
 function configurationsOf(revisions: readonly DeployedSchedule[], warnings: string[]): Configuration[] {
   try {
-    return revisions.map((one) => configurationOf(one));
+    return revisions.map(blamedConfigurationOf);
   } catch (error) {
     if (!(error instanceof HoldError)) throw error;
     warnings.push(`Gate lists are compared as if no frame waited, since they cannot be exported: ${error.message}`);

@@ -22,6 +22,8 @@ export interface Applied {
   lost: Loss[];
   /** The multicast flows from which listeners were cut off. */
   lostListeners: LostListeners[];
+  /** All running flows that have fewer routes than their redundancy, also from earlier changes. */
+  degraded: string[];
   /** It needed no full round, and so took no time by the network's size. */
   quick: boolean;
 }
@@ -36,6 +38,7 @@ export function appliedBy(after: Schedule, before: Schedule): Applied {
     rejected,
     lost = [],
     lostListeners = [],
+    degraded = [],
   } = after;
   const changedIds = new Set([...added, ...updated, ...rerouted, ...retimed, ...moved.map(({ id }) => id)]);
   const presentIds = new Set([...after.flows, ...lost].map(({ id }) => id));
@@ -48,5 +51,18 @@ export function appliedBy(after: Schedule, before: Schedule): Applied {
   const hasNewNodes = after.nodes.some(({ id }) => !oldNodes.has(id));
   const flows = after.flows.filter((flow) => changedIds.has(flow.id) || (hasNewNodes && isAtNewNode(flow)));
   const removed = before.flows.map(({ id }) => id).filter((id) => !presentIds.has(id));
-  return { flows, removed, added, updated, rerouted, retimed, moved, rejected, lost, lostListeners, quick: false };
+  return {
+    flows,
+    removed,
+    added,
+    updated,
+    rerouted,
+    retimed,
+    moved,
+    rejected,
+    lost,
+    lostListeners,
+    degraded,
+    quick: false,
+  };
 }

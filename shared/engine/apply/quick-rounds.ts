@@ -25,7 +25,8 @@ export class QuickRounds {
   private readonly plant: Omit<Problem, "flows">;
   private readonly audit: Audit;
   private readonly pending: Map<string, ProblemFlow>;
-  private readonly hasDegraded: boolean;
+  /** No quick round changes them. */
+  private readonly degraded: readonly string[];
   private timetable: KeptTimetable | undefined;
   /** Put together only when it is asked for. */
   private latest: Schedule | (() => Schedule);
@@ -35,7 +36,7 @@ export class QuickRounds {
     this.latest = schedule;
     this.plant = networkOf(schedule);
     this.audit = audit;
-    this.hasDegraded = Boolean(schedule.degraded?.length);
+    this.degraded = schedule.degraded ?? [];
     this.pending = new Map(pendingFlows(schedule).map((flow) => [flow.id, flow]));
   }
 
@@ -60,7 +61,7 @@ export class QuickRounds {
     ]);
     const named = [...ids].flatMap((id) => this.flows.get(id) ?? []);
     // The room that a flow leaves may give a degraded one its routes back.
-    if (this.hasDegraded && named.length > 0) return undefined;
+    if (this.degraded.length > 0 && named.length > 0) return undefined;
     const demand = applyChange(this.partOfSchedule(named, ids), change);
     const { replaced = [], readded = [] } = demand.past ?? {};
     const askedIds = new Set(demand.flows.map(({ id }) => id));
@@ -93,9 +94,10 @@ export class QuickRounds {
       rejected: [],
       lost: [],
       lostListeners: [],
+      degraded: [...this.degraded],
       quick: true,
     };
-    const faults = this.audit.amend({ removed: round.removed, demand, answer: round });
+    const faults = this.audit.amend({ removed: round.removed, demand, answer: { ...round, degraded: [] } });
     if (faults.length > 0) throw new VerificationError(faults);
     this.timetable = timetable;
     for (const id of ids) this.pending.delete(id);
@@ -110,11 +112,12 @@ export class QuickRounds {
     return this.latest;
   }
 
-  private scheduleAfter({ added, updated, rerouted }: Applied, options: PlanOptions, seconds: number): Schedule {
+  private scheduleAfter(
+    { added, updated, rerouted, degraded }: Applied,
+    options: PlanOptions,
+    seconds: number,
+  ): Schedule {
     const flows = [...this.flows.values()];
-    const degraded = flows
-      .filter(({ extraRoutes, redundancy = 1 }) => 1 + (extraRoutes?.length ?? 0) < redundancy)
-      .map(({ id }) => id);
     const lists = {
       flows,
       rejected: [],

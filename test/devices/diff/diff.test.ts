@@ -12,6 +12,12 @@ const { nodes, links } = scheduleOf([left, right]);
 const plant = (...flows) => scheduleOf(flows, { nodes, links });
 
 describe("diffSchedules", () => {
+  it("says so if it is the old schedule that the devices cannot run", async () => {
+    const tight = { ...plant(left), deployment: { maxEntries: 1 } };
+    await expect(diffSchedules(tight, plant(left))).rejects.toThrow("the old schedule cannot be exported");
+    await expect(diffSchedules(plant(left), tight)).rejects.not.toThrow("old schedule");
+  });
+
   it("finds nothing between a schedule and itself in another order", async () => {
     expect(await diffSchedules(plant(left, right), plant(right, left))).toEqual({
       added: [],

@@ -5,7 +5,7 @@ import { applyChange, changeSchema } from "../../../shared/model/change.ts";
 import { optionsSchema } from "../../../shared/model/options.ts";
 import { runRound } from "../../../shared/solver/stages/run.ts";
 import { CHANGED_DEMANDS } from "../../support/flow-values.ts";
-import { along, between, problemOf, REPEATABLE, several } from "../../support/problems.ts";
+import { along, between, problemOf, REPEATABLE, several, startsOf } from "../../support/problems.ts";
 
 const OPTIONS = { ...REPEATABLE, threads: 1 };
 const planned = (fields = {}, flows = []) =>
@@ -32,9 +32,11 @@ const listsOf = ({ flows, stages, selection, ...lists }) => ({
 async function isQuickAndAlike(schedule, change, more = {}) {
   const options = { ...OPTIONS, ...more };
   const network = new LiveNetwork(schedule);
-  const { quick } = await network.apply(change, options);
+  const { quick, flows: _flows, removed: _removed, ...applied } = await network.apply(change, options);
   const full = await runRound(applyChange(schedule, change), options);
 
+  const lists = ["added", "updated", "rerouted", "retimed", "moved", "rejected", "lost", "lostListeners", "degraded"];
+  expect(applied).toEqual(Object.fromEntries(lists.map((list) => [list, full[list] ?? []])));
   expect(listsOf(network.schedule())).toEqual(listsOf(full));
   expect(verifyAfter(schedule, network.schedule(), change).faults).toEqual([]);
   return quick;
@@ -133,6 +135,25 @@ it("lists a flow that is removed and added, and one that is degraded", async () 
   expect(await isQuickAndAlike(degraded, { version: 1, add: [between("new", "a", "b")] })).toBe(true);
   // The room that x leaves might give w its route back.
   expect(await isQuickAndAlike(degraded, again)).toBe(false);
+});
+
+it.each([
+  ["gains a listener", between("x", "a", "b"), between("x", "a", "b c")],
+  ["loses one", between("x", "a", "b c"), between("x", "a", "b")],
+  ["trades one", between("x", "a", "b c"), between("x", "a", "b s3")],
+  ["was redundant", between("x", "a", "b", { redundancy: 2 }), between("x", "a", "b")],
+  ["waited", along("x", "a-s1-s2-b", { startNs: 0, queue: 1, waitsNs: [0, 50] }), between("x", "a", "b")],
+])("leaves to a full round an update of a flow that %s", async (_, old, flow) => {
+  const schedule = await plan(problemOf("a-s1-s2-b s1-s3-s2 c-s3", [old], { waitQueues: 1 }), OPTIONS);
+  expect(await isQuickAndAlike(schedule, { version: 1, update: [flow] })).toBe(false);
+});
+
+it("gives a removed flow's time to a new one, and keeps an update where it ran", async () => {
+  const flows = [0, 3000, 8000].map((startNs, at) => along(`f${at}`, "a-s1-b", { startNs }));
+  const network = new LiveNetwork(await plan(problemOf("a-s1-b", flows), OPTIONS));
+  const update = [between("f1", "a", "b", { importance: 2 })];
+  const applied = await network.apply({ version: 1, remove: ["f0"], update, add: [between("z", "a", "b")] });
+  expect([applied.quick, applied.removed, startsOf(applied)]).toEqual([true, ["f0"], { f1: 3000, z: 0 }]);
 });
 
 it("leaves to a full round what has a start, empties the network or brings very many flows", async () => {
