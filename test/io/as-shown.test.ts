@@ -192,11 +192,13 @@ describe("what is hidden", () => {
     );
   });
 
-  it("stops a sync if it is a sheet with running flows, until that is shown", async () => {
+  it("stops a sync if it is a sheet with running flows, until that is shown or marked", async () => {
     const running = await planned();
     const synced = async (book) => syncChange(running, await read({ book }));
     expect(await refusal(synced(sheets("More", [HEADER, G])))).toMatch(/sheet "More" of book is hidden.*"g"/);
     expect(await synced(sheets("More", [HEADER, G], false))).toEqual({ version: 1 });
+    expect((await synced(sheets("#More", [HEADER, G]))).remove).toEqual(["g"]);
+    expect((await synced(sheets("Change log", [["May", "removed", "g"]], false))).remove).toEqual(["g"]);
     expect((await synced(sheets("Old", [HEADER, F]))).remove).toEqual(["g"]);
   });
 

@@ -116,7 +116,6 @@ describe("a sync", () => {
 
   it.each([
     ["a sheet without a known header", sheets({ Other: FOREIGN }), 'sheet "Other" of book is passed over'],
-    ["a marked sheet", sheets({ "#Other": [HEADER, G] }), 'sheet "#Other" of book is passed over'],
     ["the rows above a header", asBook([["g"], HEADER, F]), 'a part of sheet "Traffic"'],
     ["a list beside the table", asBook([HEADER, [...F, null, "g"]]), 'a part of sheet "Traffic"'],
     ["a log in a text file", asText([HEADER, F, [], ["Rev", "Date"], G]), "a part of flows is passed over"],

@@ -36,10 +36,10 @@ export function openSheets(stored: readonly StoredSheet[], reading: Reading): Op
   );
   for (const { kind, header, rows } of tablesOn(mapping, reading))
     if (kind === SETTINGS) noteMappings(header, rows, reading);
-  return () => readSheets(sheets, stored, reading);
+  return () => readSheets(sheets, reading);
 }
 
-function readSheets(sheets: readonly StoredSheet[], withNotes: readonly StoredSheet[], reading: Reading): Content[] {
+function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[] {
   const attempt = <T>(action: () => T): T[] => {
     try {
       return [action()];
@@ -78,7 +78,9 @@ function readSheets(sheets: readonly StoredSheet[], withNotes: readonly StoredSh
   for (const block of blocks) warnOfHiddenCells(block, reading);
   const read = blocks.map(({ sheet, kind }) => `${kind.name} from ${quote(sheet.name)}`);
   reading.options.onNote?.(`${reading.file}: read ${read.join(", ")}.`);
-  const unread = withNotes.flatMap((sheet) => unreadOf(sheet, tables, reading));
+  // A log that names what was removed is no sign of an accident.
+  const isLog = ({ name }: StoredSheet): boolean => others.includes(name) && LOG_NAME.test(name);
+  const unread = sheets.flatMap((sheet) => (isLog(sheet) ? [] : unreadOf(sheet, tables, reading)));
   return contents.map((content, index) => (index === 0 ? { ...content, unread } : content));
 }
 
@@ -164,7 +166,7 @@ function unreadOf(sheet: StoredSheet, tables: readonly Table[], reading: Reading
   const what = `${own.length > 0 ? "a part of " : ""}sheet ${show(sheet.name)} of ${reading.file} is ${state}`;
   const names = cellsOutside(sheet.rows, own);
   // Equipment and settings can lose values too, and other tools' tables write names in their own ways.
-  const kinds = sheet.isHidden && !sheet.name.startsWith("#") ? tablesOn([sheet], reading).map(({ kind }) => kind) : [];
+  const kinds = sheet.isHidden ? tablesOn([sheet], reading).map(({ kind }) => kind) : [];
   return [
     ...(names.length > 0 ? [{ what, names }] : []),
     ...kinds.flatMap((kind): Unread[] => (kind === FLOWS ? [] : [{ what, names: kind.signs ? undefined : "any" }])),
