@@ -11,12 +11,14 @@ import type { Rule, StreamGate } from "./node-config.ts";
 /**
  * A switch's rules, such that each frame matches one. Flows with one address are told apart by their ingress port, or
  * else by their source address, or else they share a rule. Throws an `InputError` if that cannot work.
+ * `all` has the rest of the switch's rules too, if `rules` are only some.
  */
 export function identifyStreams(
   node: Node,
   rules: readonly Rule[],
   talkers: ReadonlyMap<string, { readonly id: string; readonly mac: string | undefined }>,
   redirects: boolean,
+  all: readonly Rule[] = rules,
 ): Rule[] {
   const refuse = ([first, second]: readonly Rule[], why: string): never => {
     const fault = `flow ${quote(first.flow)} has the same address, ${addressKey(first)}, and ${why}`;
@@ -29,7 +31,7 @@ export function identifyStreams(
   // 802.1CB identifies a stream by its source and VLAN alone, so a talker must have no other flow there.
   const hasOwnSource = ({ flow, port, vlan }: Rule): boolean => {
     const { id, mac } = talkers.get(flow) ?? {};
-    const others = rules.filter((other) => other.flow !== flow && other.port === port && other.vlan === vlan);
+    const others = all.filter((other) => other.flow !== flow && other.port === port && other.vlan === vlan);
     return (
       mac !== undefined &&
       others.map((other) => talkers.get(other.flow)).every((other) => other?.id !== id && other?.mac !== mac)

@@ -7,7 +7,7 @@ import { frameNs } from "../../model/timing.ts";
 import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
 import { checkAddresses, type Stream, streamOf } from "../gates/addresses.ts";
 import { earlyDepartures, type GateList } from "../gates/check.ts";
-import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
+import { type DeployedSchedule, type Devices, deviceLayers } from "../gates/deployed.ts";
 import { priorityFault } from "../gates/port.ts";
 import type { Output, Recovery, Rule, Sending, StreamAtPort, StreamGate } from "./node-config.ts";
 import { identifyStreams } from "./shared-addresses.ts";
@@ -19,7 +19,7 @@ export interface NodeStreams {
 
 /** By the node's index. Throws an `InputError` if the whole configuration is to be exported, and cannot work. */
 export function buildStreams(deployed: DeployedSchedule, lists: readonly GateList[]): NodeStreams[] {
-  const { network, settings, target, timedFlows } = deployed;
+  const { network, settings, timedFlows } = deployed;
   const streams = timedFlows.map((timed) => streamOf(timed, deployed));
   if (settings.streams) checkAddresses(streams);
   const earlyNs = earlinessOf(lists);
@@ -29,25 +29,11 @@ export function buildStreams(deployed: DeployedSchedule, lists: readonly GateLis
   );
   const byNode = network.nodes.map((): NodeStreams => ({ sendings: [], rules: [] }));
   for (const stream of streams) {
-    const { flow, route, startNs, mac, tagPriority, priority } = stream;
-    const trees = target.isLinux ? route.trees.slice(0, 1) : route.trees;
-    const copies = copiesOf(trees, network.marginNs);
-    const roots = copies.filter(({ parents }) => parents.length === 0);
-    const isPlain = (copy: Copy): boolean =>
-      trees.length === 1 ||
-      (roots.length === 1 && copy === roots[0]) ||
-      (copy.children.length === 0 && !copies.some((other) => other !== copy && other.link.to === copy.link.to));
-    const at = (port: string, copy: Copy): StreamAtPort => {
-      const vlan = stream.vlan + copy.route;
-      return { flow: flow.id, port, mac, vlan, tagPriority, priority, isNumbered: !isPlain(copy) };
-    };
-    const outputOf = (copy: Copy): Output => {
-      const { port, vlan, isNumbered } = at(copy.link.port, copy);
-      return { port, vlan, isNumbered, recovery: copy.parents.length > 1 ? recoveryOf(stream) : undefined };
-    };
-    for (const copy of roots) {
+    const { flow, route, startNs, priority } = stream;
+    const { roots, rules } = handlingOf(deployed, stream, earlyNs.get(flow) ?? 0);
+    for (const [copy, atPort] of roots) {
       byNode[flow.source.index].sendings.push({
-        ...at(copy.link.port, copy),
+        ...atPort,
         sourceMac: stream.sourceMac,
         queue: route.queue,
         startNs,
@@ -57,19 +43,11 @@ export function buildStreams(deployed: DeployedSchedule, lists: readonly GateLis
         frameNs: frameNs(flow, copy.link),
       });
     }
-    for (const copy of copies) {
-      const outputs = copy.children.map(outputOf);
-      const rule = {
-        ...at(ingressPort(deployed, copy.link), copy),
-        numbers: isPlain(copy) && outputs.some(({ isNumbered }) => isNumbered),
-        gate: gateOf(deployed, stream, copy, earlyNs.get(flow) ?? 0),
-        outputs,
-        isListener: flow.destinations.includes(copy.link.to),
-      };
+    for (const [node, rule] of rules) {
       const fault =
-        settings.streams && outputs.length > 0 && priorityFault(deployed.hardwareOf(copy.link.to), flow, priority);
+        settings.streams && rule.outputs.length > 0 && priorityFault(deployed.hardwareOf(node), flow, priority);
       if (fault) throw fault;
-      byNode[copy.link.to.index].rules.push(rule);
+      byNode[node.index].rules.push(rule);
     }
   }
   const talkers = new Map(streams.map(({ flow, sourceMac }) => [flow.id, { id: flow.source.id, mac: sourceMac }]));
@@ -80,13 +58,52 @@ export function buildStreams(deployed: DeployedSchedule, lists: readonly GateLis
   });
 }
 
+/** The copies that leave a stream's talker, and its rule at each node that a copy enters. */
+export function handlingOf(
+  devices: Devices,
+  stream: Stream,
+  earlyNs: number,
+): { roots: [Copy, StreamAtPort][]; rules: [Node, Rule][] } {
+  const { network, target } = devices;
+  const { flow, route, mac, tagPriority, priority } = stream;
+  const trees = target.isLinux ? route.trees.slice(0, 1) : route.trees;
+  const copies = copiesOf(trees, network.marginNs);
+  const roots = copies.filter(({ parents }) => parents.length === 0);
+  const isPlain = (copy: Copy): boolean =>
+    trees.length === 1 ||
+    (roots.length === 1 && copy === roots[0]) ||
+    (copy.children.length === 0 && !copies.some((other) => other !== copy && other.link.to === copy.link.to));
+  const at = (port: string, copy: Copy): StreamAtPort => {
+    const vlan = stream.vlan + copy.route;
+    return { flow: flow.id, port, mac, vlan, tagPriority, priority, isNumbered: !isPlain(copy) };
+  };
+  const outputOf = (copy: Copy): Output => {
+    const { port, vlan, isNumbered } = at(copy.link.port, copy);
+    return { port, vlan, isNumbered, recovery: copy.parents.length > 1 ? recoveryOf(stream) : undefined };
+  };
+  const ruleOf = (copy: Copy): Rule => {
+    const outputs = copy.children.map(outputOf);
+    return {
+      ...at(ingressPort(devices, copy.link), copy),
+      numbers: isPlain(copy) && outputs.some(({ isNumbered }) => isNumbered),
+      gate: gateOf(devices, stream, copy, earlyNs),
+      outputs,
+      isListener: flow.destinations.includes(copy.link.to),
+    };
+  };
+  return {
+    roots: roots.map((copy) => [copy, at(copy.link.port, copy)]),
+    rules: copies.map((copy) => [copy.link.to, ruleOf(copy)]),
+  };
+}
+
 /** The kernel's bridge floods IP multicast whatever its entries say, and blocks a port of each loop for all VLANs. */
 export function redirects({ hardwareOf }: DeployedSchedule, node: Node): boolean {
   return hardwareOf(node).runsIn === "kernel";
 }
 
 /** The name of the port at which a link ends. A one-way link that names none goes by its neighbour, as others do. */
-export function ingressPort({ schedule }: DeployedSchedule, { from, to, cable }: Link): string {
+export function ingressPort({ schedule }: Devices, { from, to, cable }: Link): string {
   return to.ports.find((back) => back.cable === cable)?.port ?? schedule.links[cable].toPort ?? from.id;
 }
 
@@ -115,7 +132,7 @@ function earlinessOf(lists: readonly GateList[]): Map<Flow, number> {
 }
 
 function gateOf(
-  { hardwareOf, network: { marginNs }, settings }: DeployedSchedule,
+  { hardwareOf, network: { marginNs }, settings }: Devices,
   { flow, startNs }: Stream,
   { link, timings }: Copy,
   earlyNs: number,

@@ -3,7 +3,7 @@ import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import { flowError } from "../../model/flow.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import { quote } from "../../support/text.ts";
-import type { DeployedSchedule } from "./deployed.ts";
+import type { Devices } from "./deployed.ts";
 
 const LAST_VLAN = 4094;
 
@@ -20,7 +20,7 @@ export interface Stream extends TimedFlow {
   readonly priority: number;
 }
 
-export function streamOf(timed: TimedFlow, deployed: DeployedSchedule): Stream {
+export function streamOf(timed: TimedFlow, deployed: Devices): Stream {
   const priority = deployed.priorities[timed.route.queue];
   const {
     id,
@@ -33,7 +33,7 @@ export function streamOf(timed: TimedFlow, deployed: DeployedSchedule): Stream {
   return { ...timed, mac, sourceMac: plainMac(sourceMac), vlan, tagPriority, priority };
 }
 
-function plainMac(mac: string | undefined): string | undefined {
+export function plainMac(mac: string | undefined): string | undefined {
   return mac?.toLowerCase().replaceAll("-", ":");
 }
 
@@ -42,7 +42,7 @@ export function addressKey({ mac, vlan }: { readonly mac: string; readonly vlan:
   return `${mac} in VLAN ${vlan}`;
 }
 
-export function defaultVlan({ settings }: DeployedSchedule): number {
+export function defaultVlan({ settings }: Devices): number {
   return settings.vlan ?? DEPLOYMENT_FIELDS.vlan.unstated;
 }
 

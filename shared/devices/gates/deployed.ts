@@ -40,7 +40,7 @@ export interface Hardware {
 /** A network's devices, with all that decides their gate lists. */
 export interface Devices {
   readonly network: Network;
-  readonly schedule: Pick<Schedule, "cycleNs">;
+  readonly schedule: Pick<Schedule, "cycleNs" | "links">;
   readonly settings: Deployment;
   readonly target: Target;
   /** By queue. */

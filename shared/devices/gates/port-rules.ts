@@ -2,20 +2,19 @@
 import { namesDevices } from "../../model/deployment.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
-import type { Link, Network, Node } from "../../model/network.ts";
-import type { Problem } from "../../model/problem.ts";
+import type { Link, Network } from "../../model/network.ts";
+import type { RoundProblem } from "../../model/past.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { frameNs } from "../../model/timing.ts";
 import { gcd, lcm } from "../../support/arithmetic.ts";
-import { quote } from "../../support/text.ts";
 import { chooseCycle } from "./cycles.ts";
-import { type Devices, deviceLayers, LINUX, TC_MAX_ENTRIES, withSettings } from "./deployed.ts";
+import { type Devices, LINUX, TC_MAX_ENTRIES, withSettings } from "./deployed.ts";
 import { attempt, FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "./limits.ts";
 import { bestEffortFault, type GateList, listsOf, portsOfTable } from "./lists.ts";
 import { type Port, portOf, priorityFault } from "./port.ts";
 import { fitsInAnyOrder, isSureOfList, reservedEntries, reserveFaults } from "./reserve.ts";
-import { handleCount } from "./stream-numbers.ts";
+import { StreamRules } from "./stream-rules.ts";
 import { type Transmission, transmissionsOf } from "./transmissions.ts";
 
 /** A gate list folds flows into a shorter cycle at about this many of its shortest periods. */
@@ -30,13 +29,17 @@ export interface PortFault {
   readonly rule: string;
   readonly excess: number;
   readonly error: InputError;
+  /** It is the switch that refuses these streams, wherever they lie in time. */
+  readonly isOfStreams?: true;
+  /** The ids of the flows that have a part in it, if not all on the port do. */
+  readonly flows?: readonly string[];
 }
 
 /** The flows that leave through a port. */
 export type FlowsOn = (link: Link) => readonly TimedFlow[];
 
 /** Undefined if it names no devices. Classes that contradict each other leave no rules either: the export refuses them. */
-export function portRulesOf(plant: Omit<Problem, "flows">, network: Network): PortRules | undefined {
+export function portRulesOf(plant: RoundProblem, network: Network): PortRules | undefined {
   const rules = namesDevices(plant) ? attempt(() => new PortRules(plant, network)) : undefined;
   return rules instanceof InputError ? undefined : rules;
 }
@@ -51,12 +54,11 @@ export class PortRules {
   private readonly linux: Devices;
   /** By link index, without frames. Undefined where its settings cannot work. */
   private readonly emptyPorts: (Port | undefined)[];
-  /** By node index: the streams that it has handles for. */
-  private readonly mostStreams: number[];
+  private readonly streams: StreamRules | undefined;
   private readonly tables: (readonly Link[])[] = [];
   private readonly knownTransmissions = new WeakMap<TimedFlow, Transmission[]>();
 
-  constructor(plant: Omit<Problem, "flows">, network: Network) {
+  constructor(plant: RoundProblem, network: Network) {
     this.devices = withSettings({ network, schedule: plant, target: {} }, plant.deployment ?? {});
     this.linux = withSettings({ ...this.devices, target: LINUX }, this.devices.settings);
     const emptyPort = (devices: Devices, link: Link): Port | undefined => {
@@ -67,10 +69,8 @@ export class PortRules {
     this.limitsEntries = this.emptyPorts.some(
       (port) => port && Math.min(port.maxEntries, port.maxTotalEntries) < Infinity,
     );
-    const { settings } = this.devices;
-    this.mostStreams = network.nodes.map((node) =>
-      settings.streams && node.isSwitch ? Math.min(...deviceLayers(node, settings).map(handleCount)) : Infinity,
-    );
+    if (this.devices.settings.streams)
+      this.streams = new StreamRules(this.devices, plant.flows.concat(plant.past?.replaced ?? []));
     this.mostEarlyNs = network.links.reduce(
       (most, link) => Math.max(most, 2 * (emptyPort(this.linux, link)?.minIntervalNs ?? 0)),
       0,
@@ -85,13 +85,14 @@ export class PortRules {
   /** Whether a flow's frames need more of this port than a window. */
   isDemanding(flow: Flow, route: Route, slot: number): boolean {
     const priority = this.devices.priorities[route.queue];
+    if (this.streams?.isDemanding({ flow, route }, route.links[slot].to)) return true;
     return (route.queuedNs?.[slot] ?? 0) > 0 || (flow.definition.priority ?? priority) !== priority;
   }
 
   /** Whether the port can have a list for any frames of these periods, none of them demanding. Most ports need no more checking. */
   takesAnyFrames(link: Link, periodsNs: readonly number[]): boolean {
     const port = this.emptyPorts[link.index];
-    if (!port || this.devices.settings.minBestEffortPercent || this.mostStreams[link.to.index] < Infinity) return false;
+    if (!port || this.devices.settings.minBestEffortPercent) return false;
     const { gateCycleNs } = port.hardware;
     const { tickNs, minIntervalNs } = port;
     // The export's longest cycle lies between these two. A port without frames needs less than the shortest list.
@@ -105,7 +106,7 @@ export class PortRules {
     const { devices } = this;
     const links = this.tableOf(link);
     for (const port of devices.settings.streams ? links : []) yield* this.priorityFaults(port, flowsOn(port));
-    for (const port of links) yield* this.streamFaults(port.to, flowsOn);
+    for (const port of links) yield* this.streams?.faults(port.to, flowsOn) ?? [];
     if (links.some((port) => isLeftToExport(this.devices, port))) return;
     const isHeld = ({ route }: TimedFlow): boolean =>
       route.queuedNs?.some((ns, slot) => ns > 0 && links.includes(route.links[slot])) === true;
@@ -161,23 +162,6 @@ export class PortRules {
       const error = hardware && link.from !== flow.source && priorityFault(hardware, flow, priority);
       if (error) yield { rule: `priority of ${flow.id}`, excess: 1, error };
     }
-  }
-
-  /** A switch needs a handle for each copy that enters it, if it polices the flow or the flow is redundant. */
-  private *streamFaults(node: Node, flowsOn: FlowsOn): Generator<PortFault> {
-    const most = this.mostStreams[node.index];
-    if (most === Infinity) return;
-    const hardware = attempt(() => this.devices.hardwareOf(node));
-    const polices = hardware instanceof InputError || hardware.policing !== "none";
-    const copies = node.incoming.flatMap((link) =>
-      flowsOn(link).flatMap(({ route: { trees } }) =>
-        polices || trees.length > 1 ? trees.filter(({ links }) => links.includes(link)) : [],
-      ),
-    );
-    if (copies.length <= most) return;
-    const fault = `${copies.length} streams enter ${quote(node.id)}, and its limit is ${most} (maxStreamHandle, maxStreamIndex)`;
-    const error = new InputError({ code: "device-limit", fault, fix: "Route fewer flows over it." });
-    yield { rule: `streams into ${node.id}`, excess: copies.length - most, error };
   }
 
   private *listFaults(

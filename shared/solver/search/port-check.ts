@@ -1,5 +1,4 @@
 import type { PortFault, PortRules } from "../../devices/gates/port-rules.ts";
-import type { InputError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import type { Link } from "../../model/network.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
@@ -10,9 +9,8 @@ import type { Task } from "./task.ts";
 import type { Timetable } from "./timetable.ts";
 
 /** A port that has no room for what was placed on it. */
-export interface PortRefusal {
+export interface PortRefusal extends PortFault {
   readonly link: Link;
-  readonly error: InputError;
 }
 
 /** The check of a stage on a timetable that holds its start. After admission, no port may lose its gap for best effort. */
@@ -58,8 +56,8 @@ export class PortCheck {
   /** The first port, of those changed since they last passed, that breaks a rule. */
   refusal(): PortRefusal | undefined {
     for (const link of this.unchecked) {
-      const error = this.faultOf(link)?.error;
-      if (error) return { link, error };
+      const fault = this.faultOf(link);
+      if (fault) return { ...fault, link };
       for (const port of this.rules.tableOf(link)) {
         this.unchecked.delete(port);
         this.requeued.delete(port);

@@ -117,7 +117,13 @@ class Examiner {
         const refusal = workspace.ports.refusal();
         workspace.remove(index);
         if (!refusal) return undefined;
-        const { link, error } = refusal;
+        const { link, error, isOfStreams } = refusal;
+        if (isOfStreams)
+          return {
+            reason: "no-route",
+            link,
+            message: `no route was found that the switches can serve: ${error.message}`,
+          };
         const port = `port ${quote(link.port)} of node ${quote(link.from.id)}`;
         return {
           reason: "link-full",
