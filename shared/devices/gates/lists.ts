@@ -45,17 +45,11 @@ export function nodeLists(
   byLink: readonly (readonly Transmission[])[],
   budget?: Budget,
 ): GateList[] {
-  const build = (mayLaunch: (index: number) => boolean): GateList[] =>
-    listsOf(
-      devices,
-      links.map((link, index) => portOf(devices, link, byLink[link.index], mayLaunch(index))),
-      budget,
-    );
-  const first = build(() => true);
-  const refused = first.map(
-    (list) => list.hasLaunchTime && list.hardware.runsIn === "kernel" && kernelRefusesLaunch(list),
+  const lists = listsOf(
+    devices,
+    links.map((link) => portOf(devices, link, byLink[link.index])),
+    budget,
   );
-  const lists = refused.includes(true) ? build((index) => !refused[index]) : first;
   verifyGateLists(lists);
   for (const list of lists) {
     const fault = bestEffortFault(devices, list);
@@ -64,12 +58,24 @@ export function nodeLists(
   return lists;
 }
 
-/** The lists of ports of one node, not yet checked. */
+/** The lists of ports of one node, not yet checked. A port goes without the launch times that the kernel would refuse. */
 export function listsOf(
   devices: Devices,
   ports: readonly Port[],
   budget: Budget = { entries: MAX_EXPORTED_ENTRIES },
 ): GateList[] {
+  const first = listsAsGiven(devices, ports, budget);
+  const isRefused = (list: GateList): boolean =>
+    list.hasLaunchTime && list.hardware.runsIn === "kernel" && kernelRefusesLaunch(list);
+  const refused = new Set(first.filter(isRefused).map(({ link }) => link));
+  if (refused.size === 0) return first;
+  const second = ports.map((port) =>
+    refused.has(port.link) ? portOf(devices, port.link, port.transmissions, false) : port,
+  );
+  return listsAsGiven(devices, second, budget);
+}
+
+function listsAsGiven(devices: Devices, ports: readonly Port[], budget: Budget): GateList[] {
   const idle = ports.filter(({ transmissions }) => transmissions.length === 0).map((port) => idleList(devices, port));
   const busy = ports.filter(({ transmissions }) => transmissions.length > 0);
   return [...idle, ...busyLists(busy, idle, budget)].sort((a, b) => a.link.index - b.link.index);

@@ -7,13 +7,12 @@ import type { RoundProblem } from "../../model/past.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { frameNs } from "../../model/timing.ts";
-import { gcd, lcm } from "../../support/arithmetic.ts";
 import { chooseCycle } from "./cycles.ts";
 import { type Devices, LINUX, TC_MAX_ENTRIES, withSettings } from "./deployed.ts";
 import { attempt, FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "./limits.ts";
 import { bestEffortFault, type GateList, listsOf, portsOfTable } from "./lists.ts";
 import { type Port, portOf, priorityFault } from "./port.ts";
-import { fitsInAnyOrder, isSureOfList, reservedEntries, reserveFaults } from "./reserve.ts";
+import { fitsAnyFrames, isSureOfList, reservedEntries, reserveFaults } from "./reserve.ts";
 import { StreamRules } from "./stream-rules.ts";
 import { type Transmission, transmissionsOf } from "./transmissions.ts";
 
@@ -54,6 +53,8 @@ export class PortRules {
   private readonly linux: Devices;
   /** By link index, without frames. Undefined where its settings cannot work. */
   private readonly emptyPorts: (Port | undefined)[];
+  /** The same in Linux, of those ports that may run it. */
+  private readonly emptyLinuxPorts: (Port | undefined)[];
   private readonly streams: StreamRules | undefined;
   private readonly tables: (readonly Link[])[] = [];
   private readonly knownTransmissions = new WeakMap<TimedFlow, Transmission[]>();
@@ -66,6 +67,11 @@ export class PortRules {
       return port instanceof InputError ? undefined : port;
     };
     this.emptyPorts = network.links.map((link) => emptyPort(this.devices, link));
+    const hasLinux = network.links.some((link) => this.suggestsLinux(link));
+    // No other format configures hosts.
+    const mayRunLinux = (link: Link): boolean =>
+      this.suggestsLinux(link) || (hasLinux && !link.from.isSwitch && this.hasRate(link));
+    this.emptyLinuxPorts = network.links.map((link) => (mayRunLinux(link) ? emptyPort(this.linux, link) : undefined));
     this.limitsEntries = this.emptyPorts.some(
       (port) => port && Math.min(port.maxEntries, port.maxTotalEntries) < Infinity,
     );
@@ -93,12 +99,8 @@ export class PortRules {
   takesAnyFrames(link: Link, periodsNs: readonly number[]): boolean {
     const port = this.emptyPorts[link.index];
     if (!port || this.devices.settings.minBestEffortPercent) return false;
-    const { gateCycleNs } = port.hardware;
-    const { tickNs, minIntervalNs } = port;
-    // The export's longest cycle lies between these two. A port without frames needs less than the shortest list.
-    const leastNs = lcm(tickNs, periodsNs.reduce(gcd, 0) || 3 * minIntervalNs);
-    const cyclesNs = gateCycleNs ? [gateCycleNs] : [leastNs, periodsNs.reduce(lcm, leastNs)];
-    return cyclesNs.every((cycleNs) => fitsInAnyOrder(port, cycleNs, this.tableOf(link).length));
+    const [linuxPort, portCount] = [this.emptyLinuxPorts[link.index], this.tableOf(link).length];
+    return fitsAnyFrames(port, periodsNs, portCount) && (!linuxPort || fitsAnyFrames(linuxPort, periodsNs, portCount));
   }
 
   /** What the table of this port breaks, the quickest checks first. `hasSameQueued`: no flow that can wait has changed there since it passed. */
@@ -110,11 +112,11 @@ export class PortRules {
     if (links.some((port) => isLeftToExport(this.devices, port))) return;
     const isHeld = ({ route }: TimedFlow): boolean =>
       route.queuedNs?.some((ns, slot) => ns > 0 && links.includes(route.links[slot])) === true;
-    // The problem does not name its format, so Linux is asked only whether it can hold the frames that wait.
-    if (this.mayRunLinux(link) && links.some((port) => flowsOn(port).some(isHeld))) {
-      for (const fault of this.listFaults(this.linux, links, flowsOn, hasSameQueued)) {
-        yield { ...fault, rule: `${fault.rule} in Linux` };
-      }
+    const hasList =
+      hasSameQueued && !devices.settings.minBestEffortPercent && links.some((port) => flowsOn(port).some(isHeld));
+    for (const fault of this.mayRunLinux(link) ? this.listFaults(this.linux, links, flowsOn, hasList) : []) {
+      const error = fault.error.with({ fault: `in Linux ${fault.error.fault}` });
+      yield { ...fault, rule: `${fault.rule} in Linux`, error };
     }
     yield* this.listFaults(devices, links, flowsOn);
   }
@@ -148,11 +150,20 @@ export class PortRules {
     return port?.hardware.gateCycleNs ?? Math.max(shortestNs, ...periodsNs.filter((ns) => ns <= mostNs));
   }
 
+  /** The problem does not name its format, so such a port must keep the rules in Linux too. */
   private mayRunLinux(link: Link): boolean {
+    return this.emptyLinuxPorts[link.index] !== undefined;
+  }
+
+  private suggestsLinux(link: Link): boolean {
     const port = this.emptyPorts[link.index];
-    if (!port || port.hardware.profile?.netconf || (link.rateMbps ?? this.devices.settings.rateMbps) === undefined)
-      return false;
-    return port.maxEntries <= TC_MAX_ENTRIES || this.linux.hardwareOf(link.from).runsIn === "hardware";
+    if (!port || port.hardware.profile?.netconf || !this.hasRate(link)) return false;
+    const isStated = this.devices.settings.offload !== undefined || port.hardware.profile !== undefined;
+    return isStated || port.maxEntries <= TC_MAX_ENTRIES;
+  }
+
+  private hasRate({ rateMbps = this.devices.settings.rateMbps }: Link): boolean {
+    return rateMbps !== undefined;
   }
 
   private *priorityFaults(link: Link, flows: readonly TimedFlow[]): Generator<PortFault> {

@@ -1,6 +1,6 @@
 // Held frames can share gate changes with their neighbours, so a list can grow when a flow is removed. The planner
 // therefore counts what a list needs if none is shared.
-import { lcm } from "../../support/arithmetic.ts";
+import { gcd, lcm } from "../../support/arithmetic.ts";
 import { quote } from "../../support/text.ts";
 import { longestCycle } from "./cycles.ts";
 import { findGaps, worthOf } from "./gaps.ts";
@@ -20,10 +20,23 @@ function mostEntries({ transmissions, guardBandNs, maxIntervalNs, hardware }: Po
 }
 
 /** Whether the port can have this cycle, and those entries in its share of a table of `portCount` ports. */
-export function fitsInAnyOrder(port: Port, cycleNs: number, portCount: number): boolean {
+function fitsInAnyOrder(port: Port, cycleNs: number, portCount: number): boolean {
   const { tickNs, minIntervalNs, maxCycleNs, maxEntries, maxTotalEntries } = port;
   const isAllowed = cycleNs >= 3 * minIntervalNs && cycleNs <= maxCycleNs && cycleNs % tickNs === 0;
   return isAllowed && mostEntries(port, cycleNs) <= Math.min(maxEntries, maxTotalEntries / portCount);
+}
+
+/** The same for any frames of these periods that are not held. `port` has none. */
+export function fitsAnyFrames(port: Port, periodsNs: readonly number[], portCount: number): boolean {
+  const {
+    tickNs,
+    minIntervalNs,
+    hardware: { gateCycleNs },
+  } = port;
+  // The export's longest cycle lies between these two. A port without frames needs less than the shortest list.
+  const leastNs = lcm(tickNs, periodsNs.reduce(gcd, 0) || 3 * minIntervalNs);
+  const cyclesNs = gateCycleNs ? [gateCycleNs] : [leastNs, periodsNs.reduce(lcm, leastNs)];
+  return cyclesNs.every((cycleNs) => fitsInAnyOrder(port, cycleNs, portCount));
 }
 
 /**

@@ -80,6 +80,29 @@ it("routes a flow round a switch that could not put it into its queue", async ()
   expect(flows[0].route.flat()).toContain("s2");
 });
 
+describe("a port that may run Linux", () => {
+  const options = { ...OPTIONS, stageLimits: FIRST_ANSWER };
+  const flows = several(5, (id) => along(id, "a-s1-b", { wireBytes: 1250 }));
+  const line = (deployment, device) =>
+    refined(problemOf("a-s1-b", flows, { cycleNs: 100_000, deployment }), { s1: { device } });
+
+  it("keeps its floor with the spare frame that the kernel needs", async () => {
+    const schedule = await plan(line({ ...HALF, streams: true }, { maxEntries: 30 }), options);
+    expect(schedule.flows).toHaveLength(4);
+    await exportSchedule(schedule, "taprio");
+    expect((await plan(line({ ...HALF, streams: true }, { maxEntries: 31 }), options)).flows).toHaveLength(5);
+  });
+
+  it("has room for the kernel's last entry", async () => {
+    // Best effort, a guard band, the window and best effort again, which is too long to be the kernel's last.
+    const late = along("f", "a-s1-b", { periodNs: 1_000_000, releaseNs: 300_000, latestStartNs: 300_000 });
+    const planWith = (maxEntries) =>
+      plan(refined(problemOf("a-s1-b", [late], { cycleNs: 1_000_000 }), { s1: { device: { maxEntries } } }), options);
+    for (const maxEntries of [4, 5]) await exportSchedule(await planWith(maxEntries), "taprio");
+    expect((await planWith(5)).flows).toHaveLength(1);
+  });
+});
+
 describe("best effort", () => {
   it.each(["link-desync", "max-freeblock", "min-flowspan", "min-windows"])(
     "keeps its floor under %s",
