@@ -1,4 +1,4 @@
-import type { PortFault, PortRules } from "../../devices/gates/port-rules.ts";
+import type { PortFault, PortRules } from "../../devices/config/port-rules.ts";
 import type { Flow } from "../../model/flow.ts";
 import type { Link } from "../../model/network.ts";
 import type { TimedFlow } from "../../model/resolve.ts";

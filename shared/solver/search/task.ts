@@ -1,4 +1,4 @@
-import type { PortRules } from "../../devices/gates/port-rules.ts";
+import type { PortRules } from "../../devices/config/port-rules.ts";
 import type { Strategy, Weights } from "../../model/options.ts";
 import { fixedQueueOf } from "../../model/queues.ts";
 import type { ResolvedProblem } from "../../model/resolve.ts";

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { type PortRules, portRulesOf } from "../../devices/gates/port-rules.ts";
+import { type PortRules, portRulesOf } from "../../devices/config/port-rules.ts";
 import { type Flow, givenHops, resolveFlow, resolveFlows } from "../../model/flow.ts";
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { type RoundProblem, withoutRoutes } from "../../model/past.ts";

@@ -7,14 +7,14 @@ import type { RoundProblem } from "../../model/past.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { frameNs } from "../../model/timing.ts";
-import { chooseCycle } from "./cycles.ts";
-import { type Devices, LINUX, TC_MAX_ENTRIES, withSettings } from "./deployed.ts";
-import { attempt, FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "./limits.ts";
-import { bestEffortFault, type GateList, listsOf, portsOfTable } from "./lists.ts";
-import { type Port, portOf, priorityFault } from "./port.ts";
-import { fitsAnyFrames, isSureOfList, reservedEntries, reserveFaults } from "./reserve.ts";
+import { chooseCycle } from "../gates/cycles.ts";
+import { type Devices, LINUX, TC_MAX_ENTRIES, withSettings } from "../gates/deployed.ts";
+import { attempt, FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "../gates/limits.ts";
+import { bestEffortFault, type GateList, listsOf, portsOfTable } from "../gates/lists.ts";
+import { type Port, portOf, priorityFault } from "../gates/port.ts";
+import { fitsAnyFrames, isSureOfList, reservedEntries, reserveFaults } from "../gates/reserve.ts";
+import { type Transmission, transmissionsOf } from "../gates/transmissions.ts";
 import { StreamRules } from "./stream-rules.ts";
-import { type Transmission, transmissionsOf } from "./transmissions.ts";
 
 /** A gate list folds flows into a shorter cycle at about this many of its shortest periods. */
 const MOST_UNFOLDED_PERIODS = 64;

@@ -6,14 +6,14 @@ import type { ProblemFlow } from "../../model/problem.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { quote } from "../../support/text.ts";
-import type { Rule } from "../config/node-config.ts";
-import { identifyStreams } from "../config/shared-addresses.ts";
-import { handlingOf } from "../config/streams.ts";
-import { addressKey, plainMac, streamOf } from "./addresses.ts";
-import { type Devices, deviceLayers } from "./deployed.ts";
-import { attempt } from "./limits.ts";
+import { addressKey, plainMac, streamOf } from "../gates/addresses.ts";
+import { type Devices, deviceLayers } from "../gates/deployed.ts";
+import { attempt } from "../gates/limits.ts";
+import { handleCount } from "../gates/stream-numbers.ts";
+import type { Rule } from "./node-config.ts";
 import type { FlowsOn, PortFault } from "./port-rules.ts";
-import { handleCount } from "./stream-numbers.ts";
+import { identifyStreams } from "./shared-addresses.ts";
+import { handlingOf } from "./streams.ts";
 
 export class StreamRules {
   private readonly devices: Devices;
