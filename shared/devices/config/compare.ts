@@ -1,5 +1,5 @@
+import { PROFILES } from "../../model/profiles.ts";
 import { groupBy } from "../../support/group-by.ts";
-import { PROFILES } from "../gates/profiles.ts";
 import type { Configuration } from "./index.ts";
 import type { NodeConfig, Output, Rule } from "./node-config.ts";
 import { unshared } from "./shared-addresses.ts";

@@ -1,8 +1,8 @@
+import { PROFILES } from "../../model/profiles.ts";
 import { listIds } from "../../support/text.ts";
 import type { GateControlList, NodeConfig, PortConfig } from "../config/node-config.ts";
 import { PRIORITIES } from "../gates/classes.ts";
 import { LINUX } from "../gates/deployed.ts";
-import { PROFILES } from "../gates/profiles.ts";
 import { listBaseTimeNs, type Timebase } from "../gates/timebase.ts";
 import type { Exporter } from "./exporter.ts";
 import { FLAG_FUNCTIONS, PRIORITY_MAP_FUNCTIONS } from "./linux-functions/drivers.ts";

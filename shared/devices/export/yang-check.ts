@@ -1,12 +1,12 @@
 // What a switch's modules or its NETCONF server cannot do is refused here, since some answer ok and do nothing.
 import { InputError } from "../../model/errors.ts";
+import { type NetconfStack, PROFILES } from "../../model/profiles.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { formatNs, listIds, quote } from "../../support/text.ts";
 import { keptNumbers, rangesOf } from "../config/handles.ts";
 import type { Rule } from "../config/node-config.ts";
 import { addressKey } from "../gates/addresses.ts";
 import { type DeployedSchedule, hasStreamModules } from "../gates/deployed.ts";
-import { type NetconfStack, PROFILES } from "../gates/profiles.ts";
 import { hasStandardClasses, type YangSwitch } from "./yang-shapes.ts";
 
 type Part = NonNullable<NetconfStack["lacks"]>[number];

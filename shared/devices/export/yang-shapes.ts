@@ -1,8 +1,8 @@
 // Where the revisions of the IEEE modules, and the stacks that implement them, part ways.
 import type { YangRevision } from "../../model/device.ts";
+import { type ClassTable, type NetconfStack, PROFILES } from "../../model/profiles.ts";
 import type { NodeConfig, YangSettings } from "../config/node-config.ts";
 import { type Classes, PRIORITIES } from "../gates/classes.ts";
-import { type ClassTable, type NetconfStack, PROFILES } from "../gates/profiles.ts";
 import { REPLACE, type YangTree } from "./xml.ts";
 
 export interface Shape extends NetconfStack {

@@ -1,11 +1,11 @@
 import type { Deployment } from "../../model/deployment.ts";
 import { DEVICE_FIELDS, type DeviceSettings, type Policing } from "../../model/device.ts";
 import type { Network, Node } from "../../model/network.ts";
+import { PROFILES, type Profile } from "../../model/profiles.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { bytesToNs } from "../../model/timing.ts";
 import { type Classes, classesOf, queuePriorities } from "./classes.ts";
-import { PROFILES, type Profile } from "./profiles.ts";
 
 /** What a file format means for the configuration that it carries. */
 export interface Target {

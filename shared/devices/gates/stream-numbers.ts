@@ -2,9 +2,9 @@
 import type { DeviceSettings } from "../../model/device.ts";
 import type { RoundProblem } from "../../model/past.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
+import { PROFILES } from "../../model/profiles.ts";
 import type { Schedule, ScheduledFlow } from "../../model/schedule.ts";
 import { PRIORITIES } from "./classes.ts";
-import { PROFILES } from "./profiles.ts";
 
 type Range = Pick<DeviceSettings, "maxStreamHandle" | "maxStreamIndex">;
 

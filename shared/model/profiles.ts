@@ -1,4 +1,4 @@
-import type { DeviceProfile, DeviceSettings } from "../../model/device.ts";
+import type { DeviceProfile, DeviceSettings } from "./device.ts";
 
 /** The layout of YANG's map from priorities to classes. A `fixed` one cannot be set: priority n is class n. */
 export type ClassTable = "by-priority" | "by-class" | "counted" | "leaves" | "fixed";
