@@ -1,5 +1,5 @@
 import { textInTableWords } from "../shared/io/table/words.ts";
-import { type PastLimit, pastLimitOf } from "../shared/model/compare/shifts.ts";
+import { type PastLimit, pastLimitOf, restartedOf } from "../shared/model/compare/shifts.ts";
 import { hasOneWay } from "../shared/model/flow.ts";
 import {
   type LostListeners,
@@ -52,9 +52,11 @@ export function leavesOut({ rejected, lost = [], lostListeners = [] }: SummaryLi
 /** What a round did, for people. */
 export function summaryLines(schedule: Schedule, output: string, overrun?: Overrun, previous?: Schedule): string[] {
   const { rejected, lost = [], pending = [], stages, selection } = schedule;
+  const restarted = restartedOf(schedule, previous);
   const lines = [
-    headline(schedule),
+    headline(schedule, previous ? describeMoves([...schedule.moved, ...restarted]) : describeListedMoves(schedule)),
     ...changedFlowLines(schedule),
+    ...restartedLines(restarted),
     ...pastLimitLines(pastLimitOf(schedule, previous)),
     ...unprotectedLines(schedule),
   ];
@@ -88,12 +90,14 @@ export function summaryJson(schedule: Schedule, output: string, overrun?: Overru
   );
   const pending = (schedule.pending ?? []).map(({ id }) => id);
   const lists = { rejected, moved, updated, rerouted, retimed, lost, lostListeners, degraded, pending };
+  const restarted = restartedOf(schedule, previous);
   const pastLimit = pastLimitOf(schedule, previous);
   return {
     output,
     admitted: flows.length,
     added: added.length,
     ...lists,
+    ...(restarted.length > 0 && { restarted }),
     ...(pastLimit.length > 0 && { pastLimit }),
     selection,
     stages,
@@ -101,12 +105,12 @@ export function summaryJson(schedule: Schedule, output: string, overrun?: Overru
   };
 }
 
-function headline({ flows, rejected, moved, added = flows.map(({ id }) => id), lost = [] }: Schedule): string {
+function headline({ flows, rejected, added = flows.map(({ id }) => id), lost = [] }: Schedule, moves: string): string {
   const running = flows.length - added.length;
   const asked = added.length + rejected.filter(({ kept }) => !kept).length;
   if (running + lost.length === 0) return `Admitted ${grouped(added.length)} of ${counted(asked, "flow")}.`;
   const share = `${lost.length > 0 ? `${grouped(running)} of ` : ""}${counted(running + lost.length, "running flow")}`;
-  const kept = `Kept ${share}; ${describeMoves(moved)}.`;
+  const kept = `Kept ${share}; ${moves}.`;
   return asked > 0 ? `Admitted ${grouped(added.length)} of ${counted(asked, "new flow")}. ${kept}` : kept;
 }
 
@@ -123,6 +127,13 @@ export function changedFlowLines({ updated, rerouted, retimed, degraded }: Summa
       (flows) => `Degraded, with fewer routes than asked for, ${degraded?.length === 1 ? "is" : "are"} ${flows}`,
     ),
   ];
+}
+
+function restartedLines(restarted: readonly Move[]): string[] {
+  const ids = restarted.map(({ id }) => id);
+  return ids.length > 0
+    ? [`Another start for ${counted(ids.length, "updated or rerouted flow")}: ${listIds(ids, Infinity)}.`]
+    : [];
 }
 
 function pastLimitLines(shifts: readonly PastLimit[]): string[] {
@@ -145,6 +156,12 @@ export function describeMoves(moved: readonly Move[]): string {
   if (moved.length === 0) return "none moved";
   const largestNs = moved.reduce((most, { fromNs, toNs }) => Math.max(most, Math.abs(toNs - fromNs)), 0);
   return `${grouped(moved.length)} moved, by ${moved.length > 1 ? "at most " : ""}${formatNs(largestNs)}`;
+}
+
+/** Without the schedule before, nothing tells whether an updated or rerouted flow has kept its start. */
+export function describeListedMoves(lists: SummaryLists & { readonly moved: readonly Move[] }): string {
+  const { moved, updated = [], rerouted = [] } = lists;
+  return `${updated.length + rerouted.length > 0 ? "updates and reroutes aside, " : ""}${describeMoves(moved)}`;
 }
 
 /** What is lost or rejected, the worst first. */

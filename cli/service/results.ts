@@ -5,7 +5,7 @@ import { networkLines, removalLines } from "../change-summary.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
 import { inFlags } from "../gate-options.ts";
 import { StatusLine } from "../status-line.ts";
-import { changedFlowLines, describeMoves, leavesOut, leftOutLines, reasonLines, stageTable } from "../summary.ts";
+import { changedFlowLines, describeListedMoves, leavesOut, leftOutLines, reasonLines, stageTable } from "../summary.ts";
 import { counted, grouped, printJson, printLines } from "../terminal.ts";
 
 export function describeStatus(status: RequestStatus): string {
@@ -51,7 +51,7 @@ function exitCodeOf(result: RequestResult): number {
 }
 
 export function resultLines(result: RequestResult): string[] {
-  const { error, admitted, moved, removed, pending, stages, networkChange, cost } = result;
+  const { error, admitted, removed, pending, stages, networkChange, cost } = result;
   const warnings = result.warnings.map(
     ({ code, message }) => `warning: ${code === "export" ? inFlags(message) : message}`,
   );
@@ -65,7 +65,7 @@ export function resultLines(result: RequestResult): string[] {
   return [
     ...(networkChange ? ["The change to the network:", ...networkLines(networkChange)] : []),
     ...removalLines({ removed, withdrawn: [] }),
-    `Admitted ${grouped(admitted.length)} of ${asked}; ${counted(result.flows, "flow")} in all, ${describeMoves(moved)}.`,
+    `Admitted ${grouped(admitted.length)} of ${asked}; ${counted(result.flows, "flow")} in all, ${describeListedMoves(result)}.`,
     ...changedFlowLines(result),
     ...(stages.length > 0 ? ["", ...stageTable(stages), ""] : []),
     ...leftOutLines(result),

@@ -1,4 +1,5 @@
 import { pastLimitOf } from "../../shared/model/compare/shifts.ts";
+import type { Schedule } from "../../shared/model/schedule.ts";
 import { listIds } from "../../shared/support/text.ts";
 import {
   draftKey,
@@ -100,13 +101,16 @@ async function resultOf(
 
 async function locateProducts(
   { store, run }: StepContext,
-  { revision, replans }: Ending,
+  { revision, baseRevision, replans }: Ending,
   draft: Draft,
 ): Promise<Pick<RequestResult, "scheduleKey" | "reportKey" | "exports" | "warnings">> {
   const warnings = draft.exports.flatMap(({ format, warnings: messages }) =>
     messages.map((message): Warning => ({ code: "export", message: `${format}: ${message}` })),
   );
-  const shifts = draft.request?.kind === "rollback" ? [] : pastLimitOf(draft.schedule);
+  const { updated = [], rerouted = [] } = draft.schedule;
+  const needsBase = baseRevision && updated.length + rerouted.length > 0;
+  const base = needsBase ? await store.find<Schedule>(revisionKey(run.network, baseRevision)) : undefined;
+  const shifts = draft.request?.kind === "rollback" ? [] : pastLimitOf(draft.schedule, base?.value);
   if (shifts.length > 0) {
     warnings.push({
       code: "past-limit",

@@ -217,7 +217,7 @@ test("the commands take a plant from its workbook through a cut cable, an approv
   await expectRun("pull --all -o out", 0, /warning: out also holds "xlsx\//);
 });
 
-test("a result names the flows that new timing moved past their limit", async () => {
+test("a result names the flows that new timing or an update moved past their limit", async () => {
   const network = service.newName();
   const flows = [along("x", "a-s-c", { startNs: 0 }), along("y", "b-s-c", { startNs: 1000 })];
   await service.send(network, "first", { problem: problemOf("a-s-c b-s", flows) });
@@ -225,6 +225,10 @@ test("a result names the flows that new timing moved past their limit", async ()
   expect(await service.send(network, "longer", { change, iterations: 1, threads: 1 })).toMatchObject({
     moved: [{ id: "y", toNs: 1010 }],
     warnings: [{ code: "past-limit", message: 'Moved past the shift limit: "y".' }],
+  });
+  const update = [along("x", "a-s-c", { releaseNs: 5000, maxShiftNs: 0 })];
+  expect(await service.send(network, "later", { change: { version: 1, update }, iterations: 1 })).toMatchObject({
+    warnings: [{ code: "past-limit", message: 'Moved past the shift limit: "x".' }],
   });
 });
 

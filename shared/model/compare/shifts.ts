@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { networkOf, type Schedule } from "../schedule.ts";
+import { type Move, networkOf, type Schedule } from "../schedule.ts";
 
 /** A running flow that moved further than its shift limit. */
 export interface PastLimit {
@@ -8,22 +8,34 @@ export interface PastLimit {
   readonly limitNs: number;
 }
 
-/**
- * The flows that new timing, or the return of their routes, took past their limit. A schedule does not say where an
- * updated or rerouted flow was, so those are found only with `previous`.
- */
+/** The updated and rerouted flows that have another start. A schedule does not list them under `moved`. */
+export function restartedOf({ flows, updated = [], rerouted = [] }: Schedule, previous?: Schedule): Move[] {
+  const ids = new Set([...updated, ...rerouted]);
+  if (!previous || ids.size === 0) return [];
+  const fromsNs = new Map(previous.flows.filter(({ id }) => ids.has(id)).map(({ id, startNs }) => [id, startNs]));
+  return flows.flatMap(({ id, startNs: toNs }) => {
+    const fromNs = fromsNs.get(id) ?? toNs;
+    return fromNs === toNs ? [] : { id, fromNs, toNs };
+  });
+}
+
+/** The flows whose start changed by more than their limit. Updated and rerouted ones are found only with `previous`. */
 export function pastLimitOf(schedule: Schedule, previous?: Schedule): PastLimit[] {
-  const { flows, moved, retimed = [], updated = [], rerouted = [], request = {}, wrap } = schedule;
-  const fromsNs = new Map(moved.map(({ id, fromNs }) => [id, fromNs]));
-  const wereDegraded = new Set(previous?.degraded);
-  const hasOtherNetwork =
-    previous && updated.length > 0 && !isDeepStrictEqual(networkOf(previous), networkOf(schedule));
-  const unlisted = new Set([...(hasOtherNetwork ? updated : []), ...rerouted.filter((id) => wereDegraded.has(id))]);
-  if (retimed.length + unlisted.size === 0) return [];
-  for (const { id, startNs } of previous?.flows ?? []) if (unlisted.has(id)) fromsNs.set(id, startNs);
+  const { flows, moved, retimed = [], updated = [], request = {}, wrap } = schedule;
+  const restarted = restartedOf(schedule, previous);
+  if (retimed.length + restarted.length === 0) return [];
+  const fromsNs = new Map([...moved, ...restarted].map(({ id, fromNs }) => [id, fromNs]));
+  const hasOtherNetwork = previous && !isDeepStrictEqual(networkOf(previous), networkOf(schedule));
+  // The default of 0 is not meant for a flow that had to find a new place, as after a failure or for a longer frame.
+  const heldByDefault = new Set([
+    ...moved.map(({ id }) => id),
+    ...(hasOtherNetwork ? updated : []),
+    ...(previous?.degraded ?? []),
+  ]);
   return flows.flatMap(({ id, startNs, maxShiftNs }) => {
     const statedNs = [maxShiftNs, request.maxShiftNs].filter((ns) => ns !== undefined);
-    const limitNs = wrap || statedNs.length === 0 ? 0 : Math.min(...statedNs.filter((ns) => ns >= 0));
+    const isHeld = heldByDefault.has(id) && (wrap || statedNs.length === 0);
+    const limitNs = isHeld ? 0 : Math.min(...statedNs.filter((ns) => ns >= 0));
     const shiftNs = Math.abs(startNs - (fromsNs.get(id) ?? startNs));
     return shiftNs > limitNs ? { id, shiftNs, limitNs } : [];
   });
