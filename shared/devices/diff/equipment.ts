@@ -1,9 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
+import { hasSameDeployment } from "../../model/compare/devices.ts";
 import { compareEquipment } from "../../model/compare/equipment.ts";
-import { differingFields } from "../../model/compare/fields.ts";
-import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import type { Schedule } from "../../model/schedule.ts";
-import { byField } from "../../model/setting-fields.ts";
 import { linkName } from "../../support/text.ts";
 import type { Renamed } from "../switch-over/renames.ts";
 
@@ -34,7 +32,7 @@ export function diffEquipment({ schedule: before, nodes, cables }: Renamed, afte
   const stated = <T extends Item>(items: readonly T[]): T[] =>
     items.map((item) => ({ ...item, down: item.down ?? false }));
   const wanted = { nodes: stated(after.nodes), links: stated(after.links) };
-  const { lists } = compareEquipment(before, wanted, after.defaults ?? {});
+  const { lists } = compareEquipment(before, wanted, after);
   const nameOf = ({ id, from, to }: Item): string =>
     from !== undefined && to !== undefined ? linkName(from, to, id ?? undefined) : (id ?? "");
   const whole = (kind: "node" | "link", change: "added" | "removed", items: readonly Item[]): EquipmentChange[] =>
@@ -48,9 +46,7 @@ export function diffEquipment({ schedule: before, nodes, cables }: Renamed, afte
   const fields: string[] = SETTINGS.filter(
     (field) => !isDeepStrictEqual(before[field] || undefined, after[field] || undefined),
   );
-  const unstated = byField(DEPLOYMENT_FIELDS, "unstated");
-  if (differingFields(before.deployment ?? {}, after.deployment ?? {}, unstated, []).length > 0)
-    fields.push("deployment");
+  if (!hasSameDeployment(before, after)) fields.push("deployment");
   const renamed = (kind: "node" | "link", item: Item, formerId = ""): EquipmentChange => ({
     kind,
     name: nameOf(item),

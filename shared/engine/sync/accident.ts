@@ -1,5 +1,5 @@
 import type { Change } from "../../model/change.ts";
-import { editsOf } from "../../model/compare/review.ts";
+import { type Edit, editsOf } from "../../model/compare/review.ts";
 import { InputError } from "../../model/errors.ts";
 import { idFromPorts } from "../../model/link-ids.ts";
 import { pendingFlows, type Schedule } from "../../model/schedule.ts";
@@ -31,7 +31,13 @@ function lossBy({ what, names }: Unread, schedule: Schedule, change: Change): st
     return lost.length > 0 ? `${what}, and the sync would remove ${listIds(lost)}` : undefined;
   }
   if (removeNodes.length + removeLinks.length > 0) return `${what}, and the sync would remove equipment`;
-  const erased = editsOf(schedule, change).find(({ kind, after }) => kind !== "flow" && after === undefined);
+  // An edit shows the default that takes the place of a device's field.
+  const isErased = ({ name, field, after }: Edit): boolean => {
+    const [part, own] = field.split(".");
+    const device = change.updateNodes?.find(({ id }) => id === name)?.device ?? {};
+    return after === undefined || (part === "device" && own !== undefined && Reflect.get(device, own) === undefined);
+  };
+  const erased = editsOf(schedule, change).find((edit) => edit.kind !== "flow" && isErased(edit));
   return erased && `${what}, and the sync would erase the ${erased.field} of ${erased.kind} ${erased.name}`;
 }
 

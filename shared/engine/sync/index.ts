@@ -42,7 +42,10 @@ export function changeToPlant(
   const defaults = settings.defaults ?? before.defaults ?? {};
   // A node or link that is listed twice must not pass for one.
   resolveNetwork({ ...master, defaults });
-  const equipment = compareEquipment(before, master, defaults);
+  const equipment = compareEquipment(before, master, {
+    deployment: settings.deployment ?? before.deployment,
+    defaults,
+  });
   const networkChange: Change = {
     version: FORMAT_VERSION,
     ...(Object.keys(settings).length > 0 && { settings }),

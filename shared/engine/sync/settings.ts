@@ -1,9 +1,10 @@
 import type { Change } from "../../model/change.ts";
+import { hasSameDeployment } from "../../model/compare/devices.ts";
 import { UNSTATED_SETTINGS } from "../../model/compare/equipment.ts";
 import { differingFields, stated } from "../../model/compare/fields.ts";
 import { type Problem, settingsFields } from "../../model/problem.ts";
 
-type Settings = Omit<Problem, "version" | "nodes" | "links" | "flows">;
+type Settings = Omit<Problem, "version" | "nodes" | "links" | "flows"> & Partial<Pick<Problem, "nodes">>;
 type Defaults = NonNullable<Problem["defaults"]>;
 
 export interface SettingsDifference {
@@ -18,7 +19,8 @@ export function compareSettings(running: Settings, master: Settings): SettingsDi
   if (master.defaults) wanted.defaults = mergedDefaults(running.defaults ?? {}, stated(master.defaults));
   if (master.deployment) wanted.deployment = { ...running.deployment, ...stated(master.deployment) };
   const ignored = Object.keys(wanted).filter((field) => !(field in settingsFields));
-  const fields = differingFields(running, wanted, { ...UNSTATED_SETTINGS, defaults: {}, deployment: {} }, ignored);
+  if (hasSameDeployment(running, wanted)) ignored.push("deployment");
+  const fields = differingFields(running, wanted, { ...UNSTATED_SETTINGS, defaults: {} }, ignored);
   const onlyAdds = (field: string): boolean =>
     field === "defaults"
       ? Object.entries(stated(running.defaults ?? {})).every(

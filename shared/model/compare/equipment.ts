@@ -4,10 +4,12 @@ import { isSameCable, referenceTo } from "../cables.ts";
 import type { Change, LinkUpdate, NodeUpdate } from "../change-schema.ts";
 import { idFromPorts } from "../link-ids.ts";
 import type { Problem, ProblemLink, ProblemNode } from "../problem.ts";
+import { hasSameDevice } from "./devices.ts";
 import { differingFields, patchOf, stated } from "./fields.ts";
 
 type Equipment = Pick<Problem, "nodes" | "links">;
 type Defaults = NonNullable<Problem["defaults"]>;
+type Settings = Pick<Problem, "defaults" | "deployment">;
 type Lists = Pick<Change, "nodes" | "links" | "updateNodes" | "updateLinks" | "removeNodes" | "removeLinks">;
 
 export interface EquipmentDifference {
@@ -23,8 +25,9 @@ export interface EquipmentDifference {
 export const UNSTATED_SETTINGS = { marginNs: 0, gridNs: 1, wrap: false, waitQueues: 0 };
 const FORWARDING_FIELDS = ["processingNs", "maxProcessingNs", "cutThroughBytes"];
 
-/** `defaults` are those that will hold after the change. */
-export function compareEquipment(running: Equipment, master: Equipment, defaults: Defaults): EquipmentDifference {
+/** `settings` are those that will hold after the change. */
+export function compareEquipment(running: Equipment, master: Equipment, settings: Settings): EquipmentDifference {
+  const { defaults = {} } = settings;
   const lists: EquipmentDifference["lists"] = {
     removeLinks: [],
     removeNodes: [],
@@ -39,7 +42,7 @@ export function compareEquipment(running: Equipment, master: Equipment, defaults
     const old = oldNodes.get(node.id);
     oldNodes.delete(node.id);
     if (old?.down && node.down === undefined) stillDown.push(`node ${quote(node.id)}`);
-    if (old) lists.updateNodes.push(...nodeUpdate(old, node, defaults));
+    if (old) lists.updateNodes.push(...nodeUpdate(old, node, settings));
     else lists.nodes.push(stated(node));
   }
   lists.removeNodes = [...oldNodes.keys()];
@@ -98,17 +101,20 @@ function downFinder(
 
 /** What a node means by the fields that it leaves out. */
 export function unstatedOfNode(node: ProblemNode, { processingNs }: Defaults = {}): object {
-  return { processingNs, maxProcessingNs: node.processingNs ?? processingNs, device: {}, down: false };
+  return { processingNs, maxProcessingNs: node.processingNs ?? processingNs, down: false };
 }
 
 export function unstatedOfLink({ from, to }: ProblemLink, { rateMbps, propagationNs }: Defaults = {}): object {
   return { rateMbps, propagationNs, fromPort: to, toPort: from, oneWay: false, down: false };
 }
 
-function nodeUpdate(old: ProblemNode, node: ProblemNode, defaults: Defaults): NodeUpdate[] {
+function nodeUpdate(old: ProblemNode, node: ProblemNode, settings: Settings): NodeUpdate[] {
   const wanted = { ...node, down: node.down ?? old.down };
-  const unstated = unstatedOfNode(node, defaults);
-  const fields = differingFields(old, wanted, unstated, node.kind === "host" ? FORWARDING_FIELDS : []);
+  const ignored = [
+    ...(node.kind === "host" ? FORWARDING_FIELDS : []),
+    ...(hasSameDevice(old, node, settings) ? ["device"] : []),
+  ];
+  const fields = differingFields(old, wanted, unstatedOfNode(node, settings.defaults), ignored);
   return fields.length > 0 ? [{ id: node.id, ...patchOf(wanted, fields) }] : [];
 }
 

@@ -6,8 +6,9 @@ import type { Change } from "../change-schema.ts";
 import { DEPLOYMENT_FIELDS } from "../deployment.ts";
 import { givenHops } from "../flow.ts";
 import { FLOW_FIELDS, type FlowField } from "../flow-fields.ts";
-import type { Problem, ProblemFlow } from "../problem.ts";
+import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../problem.ts";
 import { networkOf, pendingFlows, type Schedule } from "../schedule.ts";
+import { unstatedOfDeployment, unstatedOfDevice } from "./devices.ts";
 import { turned, UNSTATED_SETTINGS, unstatedOfLink, unstatedOfNode } from "./equipment.ts";
 import { differingFields } from "./fields.ts";
 import { changedFields, describeValue, weakensGuarantee } from "./flows.ts";
@@ -44,7 +45,17 @@ type Network = Omit<Problem, "flows">;
 type Difference = Pick<Edit, "field" | "before" | "after">;
 
 /** Settings of which a lower value promises less. Of any whose name begins with `min` too, and of `max` a higher one. */
-const SAFEGUARDS = ["marginNs", "guardBandBytes", "bestEffortBytes", "spareFrames", "guardCycleEnd", "streams"];
+const SAFEGUARDS = [
+  "marginNs",
+  "guardBandBytes",
+  "bestEffortBytes",
+  "spareFrames",
+  "guardCycleEnd",
+  "streams",
+  "overrunsGate",
+  "lookaheadBytes",
+  "tickNs",
+];
 
 /** The values that `change` makes another, in flows, nodes and links that it keeps and in the settings. */
 export function editsOf(running: Schedule, change: Change): Edit[] {
@@ -55,30 +66,62 @@ export function editsOf(running: Schedule, change: Change): Edit[] {
     differences.map((difference) => ({ kind, name, ...difference, weakens: isLessSafe(difference) }));
   const nodes = new Map(after.nodes.map((node) => [node.id, node]));
   const removed = new Set(change.removeNodes);
+  const heirs = heirsOf(
+    before.links.filter((old) => !successors.has(old)),
+    change.links ?? [],
+  );
+  const unstatedSettings = (isNew: boolean): object => ({
+    ...UNSTATED_SETTINGS,
+    deployment: unstatedOfDeployment(isNew ? after : before),
+  });
   return [
-    ...edits(
-      "settings",
-      "",
-      differencesOf(settingsOf(before), settingsOf(after), () => UNSTATED_SETTINGS),
-    ),
+    ...edits("settings", "", [
+      ...presenceOf("deployment", before.deployment, after.deployment),
+      ...differencesOf(settingsOf(before), settingsOf(after), unstatedSettings),
+    ]),
     ...(change.renameNodes ?? []).flatMap(({ id, to }) => edits("node", id, [{ field: "id", before: id, after: to }])),
     ...before.nodes.flatMap((old) => {
       const node = (!removed.has(old.id) && nodes.get(old.id)) || old;
-      const unstated = (isNew: boolean): object =>
-        unstatedOfNode(isNew ? node : old, (isNew ? after : before).defaults);
-      return node === old ? [] : edits("node", old.id, differencesOf(old, node, unstated));
+      return node === old ? [] : edits("node", old.id, nodeDifferences(old, node, before, after));
     }),
     ...before.links.flatMap((old) => {
-      // A link that gets another id or another end is removed and added.
-      const link =
-        successors.get(old) ?? change.links?.find((added) => isSameCable(old, added) || hasSameEnds(old, added)) ?? old;
+      const link = successors.get(old) ?? heirs.get(old) ?? old;
+      if (link === old) return [];
       const unstated = (isNew: boolean): object => unstatedOfLink(old, (isNew ? after : before).defaults);
-      const isTurned = link.from === old.to || link.to === old.from;
-      const name = linkName(old.from, old.to, old.id);
-      return link === old ? [] : edits("link", name, differencesOf(old, isTurned ? turned(link) : link, unstated));
+      const [asListed, asTurned] = [link, turned(link)].map((each) => differencesOf(old, each, unstated));
+      return edits("link", linkName(old.from, old.to, old.id), asTurned.length < asListed.length ? asTurned : asListed);
     }),
     ...flowEdits(schedule, change, after),
   ];
+}
+
+/** A link that gets another id or another end is removed and added. Finds the added one for each, by the surest sign. */
+function heirsOf(removed: readonly ProblemLink[], added: readonly ProblemLink[]): Map<ProblemLink, ProblemLink> {
+  const hasSameId = (old: ProblemLink, link: ProblemLink): boolean => old.id !== undefined && old.id === link.id;
+  const staysPut = (old: ProblemLink, link: ProblemLink): boolean => hasSameId(old, link) && hasSameEnds(old, link);
+  const heirs = new Map<ProblemLink, ProblemLink>();
+  const left = [...added];
+  for (const isSame of [staysPut, hasSameId, isSameCable, hasSameEnds]) {
+    for (const old of removed) {
+      const at = heirs.has(old) ? -1 : left.findIndex((link) => isSame(old, link));
+      if (at >= 0) heirs.set(old, left.splice(at, 1)[0]);
+    }
+  }
+  return heirs;
+}
+
+function nodeDifferences(old: ProblemNode, node: ProblemNode, before: Network, after: Network): Difference[] {
+  const differences = differencesOf(old, node, (isNew) => {
+    const [own, network] = isNew ? [node, after] : [old, before];
+    return { ...unstatedOfNode(own, network.defaults), device: unstatedOfDevice(own, network) };
+  });
+  const isShown = after.deployment || differences.some(({ field }) => field.startsWith("device."));
+  return isShown ? differences : [...differences, ...presenceOf("device", old.device, node.device)];
+}
+
+/** That a deployment or device is there at all makes the planner mind the devices. */
+function presenceOf(field: string, old: object | undefined, item: object | undefined): Difference[] {
+  return !old === !item ? [] : [{ field, before: old && "stated", after: item && "stated" }];
 }
 
 /** As in `flow "f": max latency 100 µs → none`. */
@@ -144,8 +187,8 @@ function settingsOf({ nodes: _nodes, links: _links, ...settings }: Network): obj
 function differencesOf(old: object, item: object, unstated: (isNew: boolean) => object): Difference[] {
   const [one, other] = [flattened(old), flattened(item)];
   const [before, after] = [
-    { ...unstated(false), ...one },
-    { ...unstated(true), ...other },
+    { ...flattened(unstated(false)), ...one },
+    { ...flattened(unstated(true)), ...other },
   ];
   const changed = new Set(differingFields(before, after, {}, []));
   return differingFields(one, other, {}, [])
@@ -168,9 +211,6 @@ function isLessSafe({ field, before, after }: Difference): boolean {
   if (name === "wrap") return after === true;
   if (name === "policing") return after === "none";
   if (row?.role === "limits" && after === undefined) return true;
-  if (row && name.startsWith("max")) return Number(after) > Number(before);
-  // Unless it is set, the guard band is that of a full frame.
-  const was = before ?? (name.endsWith("Bytes") ? DEPLOYMENT_FIELDS.bestEffortBytes.unstated : 0);
-  const is = after ?? (name.endsWith("Bytes") ? DEPLOYMENT_FIELDS.bestEffortBytes.unstated : 0);
-  return (name.startsWith("min") || SAFEGUARDS.includes(name)) && Number(is) < Number(was);
+  if (row && (name.startsWith("max") || name === "queues")) return Number(after) > Number(before);
+  return (name.startsWith("min") || SAFEGUARDS.includes(name)) && Number(after ?? 0) < Number(before ?? 0);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { plan, readProblem, reviewChange, sync, syncChange } from "../../../shared/index.ts";
+import { diffSchedules, plan, readProblem, reviewChange, sync, syncChange } from "../../../shared/index.ts";
 import { describeEdit } from "../../../shared/model/compare/review.ts";
 import { noteUnread } from "../../../shared/model/unread.ts";
 import { between, problemOf, REPEATABLE, refined, several } from "../../support/problems.ts";
@@ -57,13 +57,63 @@ describe("a review", async () => {
     ],
     [
       { ...base, marginNs: 30, deployment: { guardBandBytes: 100 } },
-      ["settings: margin 20 ns → 30 ns", "! settings: deployment guard band bytes none → 100"],
+      ["settings: margin 20 ns → 30 ns", "! settings: deployment guard band bytes 1542 → 100"],
     ],
     [{ ...base, defaults: { ...base.defaults, processingNs: 3 } }, ["settings: defaults processing 0 ns → 3 ns"]],
   ])("shows each value, old and new, and marks what weakens a guarantee (%#)", (plant, lines) => {
     const edits = reviewChange(running, syncChange(running, plant));
     expect(edits.map((edit) => `${edit.weakens ? "! " : ""}${describeEdit(edit)}`).sort()).toEqual(lines.toSorted());
   });
+});
+
+const reviewOf = (running, plant) =>
+  reviewChange(running, syncChange(running, plant))
+    .map((edit) => `${edit.weakens ? "! " : ""}${describeEdit(edit)}`)
+    .sort();
+
+it("a review follows each cable by its id when two switches swap names", async () => {
+  const chain = (order, down) => {
+    const names = ["a", ...order, "b"];
+    const problem = problemOf(names.join("-"), []);
+    const links = problem.links.map((link, at) => ({ ...link, id: `W${at}`, fromPort: "out", toPort: "in" }));
+    return { ...problem, links: links.with(0, { ...links[0], down }) };
+  };
+  expect(reviewOf(await plan(chain(["s1", "s2", "s3"], true), QUICK), chain(["s3", "s2", "s1"]))).toEqual(
+    expect.not.arrayContaining([expect.stringMatching(/: (id|down) /)]),
+  );
+  expect(reviewOf(await plan(chain(["s1", "s2", "s3"], true), QUICK), chain(["s2", "s3", "s1"]))).toEqual([
+    "link a→s1 (W0): to s1 → s2",
+    "link s1→s2 (W1): from s1 → s2",
+    "link s1→s2 (W1): to s2 → s3",
+    "link s2→s3 (W2): from s2 → s3",
+    "link s2→s3 (W2): to s3 → s1",
+    "link s3→b (W3): from s3 → s1",
+  ]);
+});
+
+const I225 = { profile: "i225" };
+it.each([
+  [[{}], [{ scheduledClass: 7, guardBandBytes: 1542 }, { queues: 8 }], []],
+  [[{ bestEffortBytes: 500 }], [{ bestEffortBytes: 500, guardBandBytes: 500 }], []],
+  [[I225], [{ ...I225, queues: 4 }, { queues: 4 }], []],
+  [[undefined, I225], [undefined, { ...I225, queues: 4 }], []],
+  [[undefined, I225], [undefined, { ...I225, queues: 8 }], ['! node "s": device queues 4 → 8']],
+  [[I225], [{ ...I225, queues: 8 }], ["! settings: deployment queues 4 → 8"]],
+  [
+    [I225, { profile: "am65" }],
+    [{ ...I225, queues: 4 }, { profile: "am65" }],
+    ["settings: deployment queues none → 4"],
+  ],
+  [[], [{ scheduledClass: 7 }], ["settings: deployment none → stated"]],
+  [[], [undefined, { queues: 8 }], ['node "s": device none → stated']],
+])("sync and diff agree on the defaults of a deployment and a device, from %j to %j", async (from, to, lines) => {
+  const [before, plant] = [from, to].map(([deployment, device]) =>
+    refined(problemOf("a-s-b", [], { deployment }), { s: { device } }),
+  );
+  const running = await plan(before, QUICK);
+  expect(reviewOf(running, plant)).toEqual(lines);
+  expect(Object.keys(syncChange(running, plant))).toHaveLength(1 + lines.length);
+  expect(diffSchedules(running, await plan(plant, QUICK)).equipment).toHaveLength(lines.length);
 });
 
 describe("an accident", () => {
@@ -112,6 +162,12 @@ describe("an accident", () => {
     expect(await isRefused(refined(before, { a: { device: { queues: 4 } } }), hiding({ ...before }, undefined))).toBe(
       true,
     );
+  });
+
+  it("is a hidden sheet too, if a device's field would fall back to its default", async () => {
+    const [before, plant] = [{ queues: 4 }, {}].map((device) => refined(plantOf(1), { a: { device } }));
+    noteUnread(plant, { what: "a sheet is hidden" });
+    expect(await isRefused(before, plant)).toBe(true);
   });
 
   it("is one empty table among several, if a flow would go", async () => {
