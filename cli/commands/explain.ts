@@ -123,10 +123,11 @@ function otherRemedyLines({ byWaiting, byDropping }: RejectedExplanation): strin
 }
 
 function adviceLines(
-  { remedy, hopeless, trials, fixes, byWaiting, byDropping }: RejectedExplanation,
+  { reason, remedy, hopeless, trials, fixes, byWaiting, byDropping }: RejectedExplanation,
   wrap: boolean,
 ): string[] {
   if (!remedy) {
+    if (reason === "no-route") return ["No shift limit can admit it: it needs a route."];
     if (trials === 0) return ["No shift limit can admit it: it would not fit into the empty network either."];
     if (wrap) return ["No shift limit can admit it: with wrap, no running flow may move."];
     if (hopeless && (fixes.length > 0 || byWaiting || byDropping)) return ["No shift limit can admit it."];

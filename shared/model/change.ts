@@ -22,6 +22,7 @@ interface Roster {
   /** What the round tries. Where the id is running too, it is an update. */
   readonly asked: Map<string, ProblemFlow>;
   readonly unasked: string[];
+  readonly stranded: string[];
 }
 
 /** The next round's problem: the schedule's flows, running where they are, and the change on top. */
@@ -36,6 +37,7 @@ export function applyChange(given: Schedule, change: Change): RoundProblem {
     pending: new Map(pendingFlows(schedule).map((flow) => [flow.id, flow])),
     asked: new Map(),
     unasked: [],
+    stranded: [],
   };
   const duplicates = editFlows(roster, change);
   if (!isSameNetwork) followNetwork(roster, before, changed);
@@ -43,7 +45,7 @@ export function applyChange(given: Schedule, change: Change): RoundProblem {
   if (isRetry || !isSameNetwork) retryFlows(roster, schedule, change, network);
   const seeksRoutes = isRetry || (Boolean(schedule.degraded?.length) && mayFreeRoom(schedule, roster));
 
-  const { running, pending, asked, unasked } = roster;
+  const { running, pending, asked, unasked, stranded } = roster;
   const replaced = [...asked.keys()].flatMap((id) => running.get(id) ?? []);
   const readded = (change.add ?? []).map(({ id }) => id).filter((id) => running.has(id));
   const past: Past = {
@@ -53,6 +55,7 @@ export function applyChange(given: Schedule, change: Change): RoundProblem {
     ...(readded.length > 0 && { readded }),
     ...(pending.size > 0 && { pending: [...pending.values()] }),
     ...(unasked.length > 0 && { retried: unasked }),
+    ...(stranded.length > 0 && { stranded }),
     ...(seeksRoutes && { isRetry: true }),
   };
   const flows = [...running.values()].map((flow) => asked.get(flow.id) ?? flow);
@@ -167,7 +170,7 @@ function hopNamer({
 }
 
 function retryFlows(roster: Roster, schedule: Schedule, change: Change, document: Omit<Problem, "flows">): void {
-  const { running, pending, asked, unasked } = roster;
+  const { running, pending, asked, unasked, stranded } = roster;
   const network = resolveNetwork(document);
   const keptUpdates = new Map(
     schedule.rejected.flatMap(({ id, flow, kept }) => (kept && running.has(id) ? [[id, flow]] : [])),
@@ -175,6 +178,7 @@ function retryFlows(roster: Roster, schedule: Schedule, change: Change, document
   const retry = (flow: ProblemFlow): void => {
     pending.delete(flow.id);
     asked.set(flow.id, flow);
+    if (!hasItsRoutes(network, flow)) stranded.push(flow.id);
   };
   change.retry?.forEach((id, index) => {
     const flow = pending.get(id) ?? keptUpdates.get(id) ?? withListenersBack(network, running.get(id));
@@ -187,7 +191,8 @@ function retryFlows(roster: Roster, schedule: Schedule, change: Change, document
   const cutOff = [...running.values()].flatMap((flow) => withListenersBack(network, flow) ?? []);
   for (const waiting of [...pending.values(), ...(change.retryAll ? keptUpdates.values() : []), ...cutOff]) {
     const flow = onPresentLinks(network, waiting);
-    if (asked.has(flow.id) || !isResolvable(document, network, flow)) continue;
+    // Whoever asks is told why a flow that is tied to a route that is gone stays out.
+    if (asked.has(flow.id) || !isResolvable(document, network, change.retryAll ? withoutRoutes(flow) : flow)) continue;
     retry(flow);
     if (!change.retryAll) unasked.push(flow.id);
   }
@@ -220,8 +225,15 @@ function withListenersBack(network: Network, flow: ScheduledFlow | undefined): P
 
 /** A pending flow may have been given a route over links that are gone since. */
 function onPresentLinks(network: Network, flow: ProblemFlow): ProblemFlow {
+  return flow.reroute === false || hasItsRoutes(network, flow) ? flow : withoutRoutes(flow);
+}
+
+function hasItsRoutes(network: Network, flow: ProblemFlow): boolean {
   const hops = [...(givenHops(flow) ?? []), ...(flow.extraRoutes ?? []).flat()];
-  return flow.reroute === false || hops.every((hop) => findLink(network, hop)) ? flow : withoutRoutes(flow);
+  return hops.every((hop) => {
+    const from = findLink(network, hop)?.from;
+    return from && (from.isSwitch || from.id === hops[0][0]);
+  });
 }
 
 function isResolvable(document: Omit<Problem, "flows">, network: Network, flow: ProblemFlow): boolean {

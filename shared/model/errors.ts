@@ -40,7 +40,7 @@ export interface InputFault {
   readonly code?: InputErrorCode | undefined;
   /** Where in the document, for programs, as in `["flows", 3, "periodNs"]`. */
   readonly path?: readonly PropertyKey[] | undefined;
-  /** The id that is unknown, or taken. */
+  /** The id that is unknown or taken, or that of a flow that cannot be running as it says. */
   readonly id?: string | undefined;
 }
 

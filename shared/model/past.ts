@@ -16,6 +16,8 @@ export interface Past {
   readonly pending?: readonly ProblemFlow[];
   /** Flows that are tried again unasked, because equipment is back. None of them counts as required. */
   readonly retried?: readonly string[];
+  /** Flows that are tried again, and are tied to a route that the network no longer has. That is no input error. */
+  readonly stranded?: readonly string[];
   /** The change asks to try again or may free room, so degraded flows look for routes too. */
   readonly isRetry?: boolean;
 }

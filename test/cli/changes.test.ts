@@ -26,6 +26,33 @@ describe("add", () => {
     expect([code, pathOf(json("s.json"), "x")]).toEqual([0, "a-s1-s3-s2-b"]);
   });
 
+  it.each(["--remove-link s1,s3", "--remove-node s3", "--set-node s3,kind=host"])(
+    "rejects each retry of a flow that is tied to its route, after %s",
+    async (change) => {
+      const { add, json } = plantFolder({}, await scheduleOf(plant([along("x", "a-s1-s3-s2-b", { reroute: false })])));
+      await add(change);
+      for (const retry of ["--retry x", "--retry-all"]) {
+        expect((await add(retry)).code).toBe(3);
+        expect(json("s.json").rejected).toMatchObject([{ id: "x", reason: "no-route", flow: { reroute: false } }]);
+      }
+    },
+  );
+
+  it.each([
+    [{ required: true, maxShiftNs: 0 }, [{ id: "x", shiftNs: 2000, limitNs: 0 }]],
+    [{ maxShiftNs: 2000 }, undefined],
+    [{}, undefined],
+  ])("names an updated flow with %j that gets another start", async (fields, pastLimit) => {
+    const schedule = await scheduleOf(plant([along("x", "a-s1-c", { startNs: 0, ...fields })]));
+    const update = [along("x", "a-s1-c", { releaseNs: 2000, ...fields })];
+    const { run } = plantFolder({ "c.json": { version: 1, update } }, schedule);
+    const { code, stdout } = await run(`add s.json c.json -o next.json ${QUICK}`);
+    expect(stdout).toMatch(/1 moved, by 2 µs\.\nUpdated.*\nAnother start .*: "x"/);
+    expect([code, stdout.includes('"x" by 2 µs; its limit is 0 ns')]).toEqual([0, pastLimit !== undefined]);
+    const summary = JSON.parse((await run(`add s.json c.json -o next.json --json ${QUICK}`)).stdout);
+    expect([summary.restarted, summary.pastLimit]).toEqual([[{ id: "x", fromNs: 0, toNs: 2000 }], pastLimit]);
+  });
+
   it("exits 3 for lost flows and listeners, keeps them pending, and gets them back", async () => {
     const { add, json } = plantFolder();
     const failed = await add("--node-down b");

@@ -128,6 +128,21 @@ describe("explain", () => {
     ],
     ["a degraded flow's own limit", /its own shift limit forbids/, displaced({ maxShiftNs: 0 })],
     [
+      "a repair that needs a shift too",
+      /two steps. It needs link s1→s3 .* shift limit/,
+      [displaced({ maxShiftNs: 0 })[0], "--link-down s1,s3", "late.json"],
+    ],
+    [
+      "a lost flow that is tied to a cable that is gone",
+      /it needs a route[^]*"reroute": false/,
+      [problemOf(RING, [between("x", "a", "b", { reroute: false })]), "--remove-link s1,s2"],
+    ],
+    [
+      "the same, pending and with a repair",
+      /is pending[^]*two steps/,
+      [problemOf(RING, [between("x", "a", "b", { reroute: false })]), "--remove-link s1,s2", "--link-down s1,s3"],
+    ],
+    [
       "a degraded flow that may not be rerouted",
       /"reroute": false/,
       [
@@ -159,6 +174,7 @@ describe("explain", () => {
   ])("advises on %s", async (_, pattern, [problem, ...changes]) => {
     const { run, write, follow } = await plant(problem);
     write("w.json", { version: 1, add: [along("w", "s1-s3", at(0))] });
+    write("late.json", { version: 1, add: [along("w", "s3-s2", at(1000))] });
     for (const change of changes) await run(`add s.json ${change} -o s.json`);
     const { stdout } = await run("explain s.json x");
     expect(stdout).toMatch(pattern);

@@ -132,7 +132,9 @@ async function advise(
 ): Promise<Advice> {
   const isOfItsOwn = ({ reason }: Absence): boolean => REASONS_OF_ITS_OWN.includes(reason);
   if (listed && isOfItsOwn(listed)) return { absence: listed, remedy: undefined, hopeless: true, trials: 0 };
-  const problem = applyChange(schedule, { version: FORMAT_VERSION, update: [{ ...flow, required: undefined }] });
+  const retried = applyChange(schedule, { version: FORMAT_VERSION, retry: [flow.id] });
+  const flows = retried.flows.map((each) => (each.id === flow.id ? { ...each, required: undefined } : each));
+  const problem = { ...retried, flows };
   const unmoved = await trials.admit(problem, 0, schedule.wrap ? 1 / 2 : SHARES.unmoved);
   const absence = listed ?? unmoved.rejected[0] ?? { reason: "not-placed", message: "an earlier round left it out" };
   if (isOfItsOwn(absence)) return { absence, remedy: undefined, hopeless: true, trials: 0 };

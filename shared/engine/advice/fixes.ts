@@ -3,7 +3,7 @@ import { cablesOf, referenceTo } from "../../model/cables.ts";
 import { applyChange, type Change } from "../../model/change.ts";
 import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import { FORMAT_VERSION } from "../../model/fields.ts";
-import { hasOneWay } from "../../model/flow.ts";
+import { givenHops, hasOneWay } from "../../model/flow.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Problem, ProblemFlow } from "../../model/problem.ts";
@@ -41,13 +41,17 @@ export function fixesForAbsent(
   const retry = [flow.id];
   const isTiming = TIMING_REASONS.includes(reason);
   const mayPlanAnew = isTiming && !known.byShift && !known.byWaiting;
+  const repairs = byRepair(schedule, retry);
+  const updates = flow.reroute === false && givenHops(flow) ? [byRerouting(flow)] : [];
   const candidates = [
     ...(!known.byShift && (isTiming || reason === "window") ? byWrap(schedule, retry) : []),
     ...(isTiming ? byPriority(schedule, flow) : []),
     ...(reason === "link-full" && link ? byDeviceLimit(schedule, link[0], retry) : []),
-    ...byRepair(schedule, retry),
+    ...repairs,
+    ...updates,
   ];
-  return tryAll(schedule, flow.id, candidates, mayPlanAnew ? byPlanningAnew(schedule) : [], trials);
+  const lastResorts = [...inTwoSteps(repairs, updates), ...(mayPlanAnew ? byPlanningAnew(schedule) : [])];
+  return tryAll(schedule, flow.id, candidates, lastResorts, trials);
 }
 
 /** For a flow that runs with too few routes or listeners. */
@@ -61,17 +65,33 @@ export async function fixesForDegraded(schedule: Schedule, flow: ProblemFlow, tr
     trials,
   );
   if (now.length > 0) return now;
-  const { maxShiftNs, reroute, ...free } = withoutRoutes(withoutPlace(flow));
-  const candidates = byRepair(schedule, retry);
-  if (reroute === false) {
-    const message = 'It has "reroute": false. Without that, it finds routes.';
-    candidates.push({ kind: "reroute", message, change: { update: [{ ...free, maxShiftNs }] } });
-  } else if (maxShiftNs !== undefined && maxShiftNs >= 0) {
-    const message =
-      "There is room at another start, which its own shift limit forbids. Without that limit, it moves there.";
-    candidates.push({ kind: "shift-limit", message, change: { update: [free] } });
-  }
-  return tryAll(schedule, flow.id, candidates, byPlanningAnew(schedule), trials);
+  const { maxShiftNs = -1, reroute } = flow;
+  const repairs = byRepair(schedule, retry);
+  const updates = [...(reroute === false ? [byRerouting(flow)] : []), ...(maxShiftNs >= 0 ? [byShifting(flow)] : [])];
+  const lastResorts = [...updates.slice(1), ...inTwoSteps(repairs, updates), ...byPlanningAnew(schedule)];
+  return tryAll(schedule, flow.id, [...repairs, ...updates.slice(0, 1)], lastResorts, trials);
+}
+
+function byRerouting({ reroute: _reroute, ...flow }: ProblemFlow): Candidate {
+  const message = 'It has "reroute": false. Without that, it finds routes.';
+  return { kind: "reroute", message, change: { update: [withoutRoutes(withoutPlace(flow))] } };
+}
+
+function byShifting({ maxShiftNs: _maxShiftNs, ...flow }: ProblemFlow): Candidate {
+  const limits = flow.reroute === false ? 'that limit and "reroute": false' : "that limit";
+  const message = `There is room at another start, which its own shift limit forbids. Without ${limits}, it moves there.`;
+  return { ...byRerouting(flow), kind: "shift-limit", message };
+}
+
+/** Each repair together with each update. An update tries the flow again by itself. */
+function inTwoSteps(repairs: readonly Candidate[], updates: readonly Candidate[]): Candidate[] {
+  return updates.flatMap(({ kind, message, change }) =>
+    repairs.map(({ message: first, change: { retry: _retry, ...repair } }) => ({
+      kind,
+      message: `It takes two steps. ${first} ${message}`,
+      change: { ...repair, ...change },
+    })),
+  );
 }
 
 function byWrap({ wrap }: Schedule, retry: string[]): Candidate[] {

@@ -1,6 +1,6 @@
 import { flowError, givenHops } from "../../model/flow.ts";
 import { findLink, type Link, type Network, reachableFrom } from "../../model/network.ts";
-import { withoutPlace, withoutRoutes } from "../../model/past.ts";
+import { type RoundProblem, withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
 import { linkName, quote } from "../../support/text.ts";
 import type { Disjointness } from "../routing/disjointness.ts";
@@ -19,26 +19,29 @@ export class Breakage {
   private readonly rule: Disjointness;
   /** If the network has not changed, a missing link is an input error, which `resolveFlow` reports. */
   private readonly hasChanged: boolean;
+  private readonly stranded: ReadonlySet<string>;
   private readonly isIntact: boolean;
   private readonly reachedBySource = new Map<string, Set<string>>();
 
-  constructor(network: Network, rule: Disjointness, hasChanged: boolean) {
+  constructor(network: Network, rule: Disjointness, { flows, past }: RoundProblem) {
+    flows.forEach(checkUnreachable);
     this.network = network;
     this.rule = rule;
-    this.hasChanged = hasChanged;
-    this.isIntact = !hasChanged && !network.links.some(({ isDown }) => isDown);
+    this.hasChanged = past?.network !== undefined;
+    this.stranded = new Set(past?.stranded);
+    this.isIntact = !this.hasChanged && this.stranded.size === 0 && !network.links.some(({ isDown }) => isDown);
   }
 
   /** `ran` is the running flow that this definition is, or replaces. The same object comes back if nothing is wrong. */
   usableDefinitionOf(flow: ProblemFlow, ran: ProblemFlow | undefined): UsableDefinition {
-    checkUnreachable(flow);
     if (this.isIntact && !ran?.unreachable) return { definition: flow };
     const first = givenHops(flow);
     const given = first ? [first, ...(flow.extraRoutes ?? [])] : [];
     const isRunning = flow.startNs !== undefined;
     // Without a route, nothing of it is broken. `placeRunning` finds its only route, or refuses it.
     if (isRunning && !first) return { definition: flow };
-    const faultOf = (hops: readonly Hop[]): string | undefined => this.faultOf(hops, isRunning);
+    const mayBeGone = isRunning ? this.hasChanged : this.stranded.has(flow.id);
+    const faultOf = (hops: readonly Hop[]): string | undefined => this.faultOf(hops, mayBeGone);
     const isWhole = given.length > 0 && !given.some(faultOf);
     if (isWhole && (given.length === 1 || !this.hasChanged)) return { definition: flow };
 
@@ -60,10 +63,9 @@ export class Breakage {
     };
   }
 
-  private faultOf(hops: readonly Hop[], isRunning: boolean): string | undefined {
+  private faultOf(hops: readonly Hop[], mayBeGone: boolean): string | undefined {
     for (const hop of hops) {
       const link = findLink(this.network, hop);
-      const mayBeGone = this.hasChanged && isRunning;
       if (!link && mayBeGone) return `link ${linkName(...hop)} is gone`;
       const downEnd = link?.isDown && [link.from, link.to].find(({ isDown }) => isDown);
       if (downEnd) return `node ${quote(downEnd.id)} is down`;
@@ -111,10 +113,11 @@ export class Breakage {
   }
 }
 
-function checkUnreachable(flow: ProblemFlow): void {
+function checkUnreachable(flow: ProblemFlow, index: number): void {
   const { id, startNs, unreachable } = flow;
   if (!unreachable?.length) return;
-  const refuse = (fault: string, fix: string): Error => flowError(id, fault, fix, { code: "conflicting-values" });
+  const refuse = (fault: string, fix: string): Error =>
+    flowError(id, fault, fix, { code: "conflicting-values", path: ["flows", index, "unreachable"], id });
   if (startNs === undefined) {
     const fault = `it lists ${quote(unreachable[0])} as unreachable, and is not running (startNs)`;
     throw refuse(fault, "List all its listeners under destinations, and leave out unreachable.");

@@ -85,7 +85,7 @@ class CarryOverBuilder {
     this.network = resolveNetwork(problem, definitions.some(isBurst), definitions.some(isRedundant));
     this.router = new Router(this.network);
     this.portRules = portRulesOf(problem, this.network);
-    const breakage = new Breakage(this.network, this.router.redundant.rule, before !== undefined);
+    const breakage = new Breakage(this.network, this.router.redundant.rule, problem);
     const replacedById = new Map<string, ProblemFlow>(replaced.map((flow) => [flow.id, flow]));
     const ranOf = (flow: ProblemFlow): ProblemFlow | undefined =>
       flow.startNs === undefined ? replacedById.get(flow.id) : flow;

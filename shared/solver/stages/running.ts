@@ -1,3 +1,4 @@
+import type { InputErrorCode } from "../../model/errors.ts";
 import { type Flow, flowError, givenHops } from "../../model/flow.ts";
 import { findLink, type Network, nameOf } from "../../model/network.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
@@ -8,20 +9,30 @@ import type { Router } from "../routing/router.ts";
 import { Obstacles } from "../search/obstacles.ts";
 import type { Timetable } from "../search/timetable.ts";
 
+interface Fault {
+  readonly field: keyof ProblemFlow;
+  readonly message: string;
+}
+
 /** Why the flow cannot run so, even on an empty network. */
-export function faultAt(network: Network, flow: Flow, route: Route, startNs: number): string | undefined {
+export function faultAt(network: Network, flow: Flow, route: Route, startNs: number): Fault | undefined {
+  const at = (field: Fault["field"], message: string): Fault => ({ field, message });
   const obstruction = obstructionOn(network, flow, route);
-  if (obstruction) return obstruction.message;
-  if (startNs % network.gridNs !== 0) return `starts must be multiples of ${formatNs(network.gridNs)} (gridNs)`;
+  if (obstruction) return at(obstruction.reason === "latency" ? "maxLatencyNs" : "startNs", obstruction.message);
+  if (startNs % network.gridNs !== 0)
+    return at("startNs", `starts must be multiples of ${formatNs(network.gridNs)} (gridNs)`);
   if (startNs < route.earliestNs || startNs > route.latestNs) {
-    return `it must start between ${formatNs(route.earliestNs)} and ${formatNs(route.latestNs)} to be on time`;
+    return at(
+      "startNs",
+      `it must start between ${formatNs(route.earliestNs)} and ${formatNs(route.latestNs)} to be on time`,
+    );
   }
-  if (route.queue > network.waitQueues) return `there is no queue ${route.queue} (waitQueues)`;
-  if (route.queue > 0 && flow.redundancy > 1) return "a redundant flow takes queue 0";
+  if (route.queue > network.waitQueues) return at("queue", `there is no queue ${route.queue} (waitQueues)`);
+  if (route.queue > 0 && flow.redundancy > 1) return at("queue", "a redundant flow takes queue 0");
   const [{ links, waitsNs }] = route.trees;
   const isMisplaced = (ns: number, hop: number): boolean => ns > 0 && (links[hop]?.from ?? flow.source) === flow.source;
-  if (waitsNs && route.queue === 0) return "it waits in queue 0";
-  return waitsNs?.some(isMisplaced) ? "it waits where no switch sends it (waitsNs)" : undefined;
+  if (waitsNs && route.queue === 0) return at("waitsNs", "it waits in queue 0");
+  return waitsNs?.some(isMisplaced) ? at("waitsNs", "it waits where no switch sends it (waitsNs)") : undefined;
 }
 
 /** Places a flow that the problem says is running, or throws an `InputError` that says why it cannot be. */
@@ -31,15 +42,16 @@ export function placeRunning(
   flow: Flow,
   startNs: number,
 ): void {
-  const refuse = (fault: string): Error =>
+  const refuse = ({ field, message }: Fault): Error =>
     flowError(
       flow.id,
-      `it is running at ${formatNs(startNs)}, but ${fault}`,
+      `it is running at ${formatNs(startNs)}, but ${message}`,
       "Correct it, or remove startNs to have the flow planned anew.",
+      pointingTo(flow, field, "conflicting-values"),
     );
   const route = runningRoute(router, flow);
   const shared = router.redundant.givenObstruction(flow);
-  if (shared) throw refuse(shared.message);
+  if (shared) throw refuse({ field: "extraRoutes", message: shared.message });
   if (!faultAt(network, flow, route, startNs) && timetable.tryPlace(flow.index, route, startNs)) return;
   // A valid schedule need not keep queue 0 clear while a burst catches up.
   const plain = route.queue === 0 ? withoutHolds(route) : route;
@@ -47,7 +59,12 @@ export function placeRunning(
   if (fault) throw refuse(fault);
   if (timetable.tryPlace(flow.index, plain, startNs)) return;
   const { link, blockers } = new Obstacles(timetable).firstCollision(flow.index, plain, startNs);
-  throw refuse(`collides there with running flow ${quote(flows[blockers[0]].id)} on link ${nameOf(link)}`);
+  const message = `collides there with running flow ${quote(flows[blockers[0]].id)} on link ${nameOf(link)}`;
+  throw refuse({ field: "startNs", message });
+}
+
+function pointingTo({ id, index }: Flow, field: Fault["field"], code: InputErrorCode): Parameters<typeof flowError>[3] {
+  return { code, path: ["flows", index, field], id };
 }
 
 /** Whether a flow that ran as `ran` now has other trees, another queue or other waits. */
@@ -67,5 +84,10 @@ function runningRoute(router: Router, flow: Flow): Route {
   if (given) return given;
   const { routes, isComplete } = router.choices(flow);
   if (isComplete && routes.length === 1) return routes[0];
-  throw flowError(flow.id, "it is running (startNs) but has no route", "Give the path or route that it runs on.");
+  throw flowError(
+    flow.id,
+    "it is running (startNs) but has no route",
+    "Give the path or route that it runs on.",
+    pointingTo(flow, "route", "missing-value"),
+  );
 }
