@@ -113,7 +113,7 @@ it.each([
   const running = await plan(before, QUICK);
   expect(reviewOf(running, plant)).toEqual(lines);
   expect(Object.keys(syncChange(running, plant))).toHaveLength(1 + lines.length);
-  expect(diffSchedules(running, await plan(plant, QUICK)).equipment).toHaveLength(lines.length);
+  expect((await diffSchedules(running, await plan(plant, QUICK))).equipment).toHaveLength(lines.length);
 });
 
 describe("an accident", () => {
