@@ -14,11 +14,17 @@ import type { Rule } from "./node-config.ts";
 import type { FlowsOn, PortFault } from "./port-rules.ts";
 import { identifyStreams } from "./shared-addresses.ts";
 import { handlingOf } from "./streams.ts";
+import { yangSettingsOf } from "./yang.ts";
+import { lackOf, ruleFaults, type Switch, stackOf } from "./yang-check.ts";
+
+type RoutedFlow = Pick<TimedFlow, "flow" | "route">;
 
 export class StreamRules {
   private readonly devices: Devices;
   /** By node index: the streams that it has handles for. */
   private readonly mostStreams: number[];
+  /** By node index. Undefined for a host, and where the settings cannot work. */
+  private readonly switches: (Switch | undefined)[];
   /** The destination addresses that several flows state. */
   private readonly sharedMacs = new Set<string | undefined>();
   private readonly knownRules = new WeakMap<TimedFlow, [Node, Rule][]>();
@@ -28,21 +34,46 @@ export class StreamRules {
     this.mostStreams = devices.network.nodes.map((node) =>
       node.isSwitch ? Math.min(...deviceLayers(node, devices.settings).map(handleCount)) : Infinity,
     );
+    this.switches = devices.network.nodes.map((node) => {
+      const yang = attempt(() => yangSettingsOf(devices, node));
+      const profile = node.definition.device?.profile ?? devices.settings.profile;
+      return !yang || yang instanceof InputError ? undefined : { id: node.id, profile, yang };
+    });
     for (const [mac, same] of groupBy(flows, ({ destinationMac }) => plainMac(destinationMac))) {
       if (mac !== undefined && same.some(({ id }) => id !== same[0].id)) this.sharedMacs.add(mac);
     }
   }
 
   /** Whether the node might refuse the flow, or others because of it. */
-  isDemanding({ flow }: Pick<TimedFlow, "flow" | "route">, node: Node): boolean {
-    return node.isSwitch && (this.mostStreams[node.index] < Infinity || this.sharesAddress(flow));
+  isDemanding(routed: RoutedFlow, node: Node): boolean {
+    const hasHandles = this.mostStreams[node.index] < Infinity;
+    return node.isSwitch && (hasHandles || this.sharesAddress(routed.flow) || this.mayLack(routed, node));
   }
 
   *faults(node: Node, flowsOn: FlowsOn): Generator<PortFault> {
-    if (!node.isSwitch || attempt(() => this.devices.hardwareOf(node)) instanceof InputError) return;
+    const yangSwitch = this.switches[node.index];
+    if (!yangSwitch) return;
     yield* this.handleFaults(node, flowsOn);
+    const isDemanding = (timed: TimedFlow): boolean => this.isDemanding(timed, node);
+    if (!node.incoming.some((link) => flowsOn(link).some(isDemanding))) return;
     const entering = [...new Set(node.incoming.flatMap(flowsOn))];
     yield* this.addressFaults(node, entering);
+    const doubtful = entering.filter((timed) => this.mayLack(timed, node));
+    for (const fault of ruleFaults(yangSwitch, this.rulesAt(node, doubtful))) {
+      yield { ...fault, excess: fault.flows.length, isOfStreams: true };
+    }
+  }
+
+  /** Whether `ruleFaults` can have anything against the flow there. */
+  private mayLack({ flow, route }: RoutedFlow, node: Node): boolean {
+    const yangSwitch = this.switches[node.index];
+    if (!yangSwitch) return false;
+    if (route.trees.length > 1 && lackOf(yangSwitch, "redundancy")) return true;
+    const periodsNs = stackOf(yangSwitch).policesByPort?.periodsNs;
+    return (
+      periodsNs !== undefined &&
+      (flow.periodNs < periodsNs[0] || flow.periodNs > periodsNs[1] || this.sharesAddress(flow))
+    );
   }
 
   private sharesAddress({ definition }: Flow): boolean {

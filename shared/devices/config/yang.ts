@@ -1,12 +1,9 @@
 import type { Node } from "../../model/network.ts";
-import { type DeployedSchedule, deviceLayers } from "../gates/deployed.ts";
+import { type Devices, deviceLayers } from "../gates/deployed.ts";
 import type { PortLimits } from "../gates/limits.ts";
 import type { SupportedLimits, YangSettings } from "./node-config.ts";
 
-export function yangSettingsOf(
-  { hardwareOf, settings, target }: DeployedSchedule,
-  node: Node,
-): YangSettings | undefined {
+export function yangSettingsOf({ hardwareOf, settings, target }: Devices, node: Node): YangSettings | undefined {
   if (!node.isSwitch || target.isLinux) return undefined;
   const { device } = hardwareOf(node);
   const { yangRevision: revision = "2023", supportedLeaves = revision === "2020" } = device;

@@ -106,8 +106,3 @@ export function switchesOf(nodes: readonly NodeConfig[]): YangSwitch[] {
 export function classTableOf({ shape, classes }: YangSwitch): YangTree {
   return CLASS_TABLES[shape.classTable](classes);
 }
-
-/** Priority n is class n. */
-export function hasStandardClasses({ classes }: NodeConfig): boolean {
-  return classes.classOf.every((trafficClass, priority) => trafficClass === priority);
-}

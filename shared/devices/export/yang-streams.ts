@@ -1,9 +1,9 @@
 // A switch's streams in YANG: identification and replication (802.1CB), forwarding, and policing (802.1Qci).
 import { groupBy } from "../../support/group-by.ts";
 import type { Bridge, Rule } from "../config/node-config.ts";
+import { lackOf } from "../config/yang-check.ts";
 import type { Timebase } from "../gates/timebase.ts";
 import { container, OPERATION, REPLACE, type YangTree } from "./xml.ts";
-import { lackOf } from "./yang-check.ts";
 import { filteringEntries, vlansOf } from "./yang-forwarding.ts";
 import { type Policing, policingOf } from "./yang-policing.ts";
 import { replicationOf } from "./yang-replication.ts";

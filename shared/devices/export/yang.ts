@@ -1,14 +1,15 @@
 import { quote } from "../../support/text.ts";
 import type { GateControlList } from "../config/node-config.ts";
+import { checkSwitch, hasStandardClasses } from "../config/yang-check.ts";
 import { listBaseTimeNs, type Timebase } from "../gates/timebase.ts";
 import type { Exporter } from "./exporter.ts";
 import { filePerNode } from "./node-files.ts";
 import { MAX_UINT32 } from "./stream-gates.ts";
 import { container, type YangTree, yangXml } from "./xml.ts";
-import { checkSwitch, yangWarnings } from "./yang-check.ts";
-import { classTableOf, hasStandardClasses, switchesOf, type YangSwitch } from "./yang-shapes.ts";
+import { classTableOf, switchesOf, type YangSwitch } from "./yang-shapes.ts";
 import { yangStreams } from "./yang-streams.ts";
 import { cycleSeconds, interfaceName, ptpTime, supportedLeaves } from "./yang-values.ts";
+import { yangWarnings } from "./yang-warnings.ts";
 
 export const yangJsonExporter = yangExporter("json", (tree) => `${JSON.stringify(tree, null, 2)}\n`);
 export const yangXmlExporter = yangExporter("xml", yangXml);

@@ -5,6 +5,7 @@ import type { Schedule } from "../../model/schedule.ts";
 import { listIds } from "../../support/text.ts";
 import { verified } from "../../verify/verified.ts";
 import { configurationOf } from "../config/index.ts";
+import { checkSwitch } from "../config/yang-check.ts";
 import { loadExporter } from "../export/exporters.ts";
 import { exportSchedule } from "../export/index.ts";
 import { resolveDeployed } from "../gates/deployed.ts";
@@ -58,6 +59,7 @@ export async function simulate(schedule: Schedule, options: SimulateOptions = {}
   const next = verified(schedule);
   const schedules = from === undefined ? [next] : [underNewNames(verified(from), next).schedule, next];
   const configurations = schedules.map((one) => configurationOf(resolveDeployed(one, checked, target)));
+  configurations.at(-1)?.nodes.forEach(checkSwitch);
   const settings = Object.fromEntries(Object.entries(checked).filter(([field]) => field in DEPLOYMENT_FIELDS));
   const exported = await exportSchedule(schedule, format ?? "csv", settings);
   const result = runConfigurations(configurations, checked);

@@ -1,4 +1,5 @@
 import { configurationOf } from "../../devices/config/index.ts";
+import { switchFaults } from "../../devices/config/yang-check.ts";
 import { resolveDeployed } from "../../devices/gates/deployed.ts";
 import { attempt, isLeftToExport } from "../../devices/gates/limits.ts";
 import { type GateList, nodeLists, portsOfTable } from "../../devices/gates/lists.ts";
@@ -48,7 +49,8 @@ function refusalsOf(schedule: Schedule): Map<string, InputError> {
     if (built instanceof InputError) refusals.set(part, built);
     else lists.push(...built);
   }
-  const streams = deployed.settings.streams && attempt(() => configurationOf(deployed, lists));
-  if (streams instanceof InputError) refusals.set(`streams of ${streams.place}`, streams);
+  const configuration = attempt(() => configurationOf(deployed, lists, deployed.settings.streams ? undefined : []));
+  if (configuration instanceof InputError) return refusals.set(`streams of ${configuration.place}`, configuration);
+  for (const node of configuration.nodes) for (const { rule, error } of switchFaults(node)) refusals.set(rule, error);
   return refusals;
 }
