@@ -171,7 +171,7 @@ export class PortRules {
       const hardware = this.emptyPorts[link.index]?.hardware;
       const priority = this.devices.priorities[route.queue];
       const error = hardware && link.from !== flow.source && priorityFault(hardware, flow, priority);
-      if (error) yield { rule: `priority of ${flow.id}`, excess: 1, error };
+      if (error) yield { rule: `priority of ${flow.id}`, excess: 1, error, flows: [flow.id] };
     }
   }
 
@@ -198,8 +198,11 @@ export class PortRules {
       const held = ports.flatMap(({ transmissions }) => transmissions.filter(({ queuedNs }) => queuedNs > 0));
       return yield { rule: "list", excess: held.length, error: lists };
     }
-    for (const error of lists.flatMap((list) => bestEffortFault(devices, list) ?? [])) {
-      yield { rule: `best effort of ${error.place}`, excess: error.excess, error };
+    for (const list of lists) {
+      const error = bestEffortFault(devices, list);
+      if (!error) continue;
+      const flows = list.transmissions.map(({ flow }) => flow.id);
+      yield { rule: `best effort of ${error.place}`, excess: error.excess, error, flows };
     }
   }
 

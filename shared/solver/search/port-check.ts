@@ -112,13 +112,18 @@ export class PortCheck {
     return (this.knownFlows[link.index] ??= this.listFlows(link));
   }
 
-  private faultOf(link: Link): PortFault | undefined {
+  /** All that the port breaks, whether or not it did when the watch began. */
+  faults(link: Link, hasSameQueued = false): Iterable<PortFault> {
     const { rules } = this;
     const isPlain = (port: Link): boolean =>
       this.demands[port.index] === 0 && rules.takesAnyFrames(port, this.periodsOn(port));
-    if (rules.tableOf(link).every(isPlain)) return undefined;
+    return rules.tableOf(link).every(isPlain) ? [] : rules.faults(link, (port) => this.flowsOn(port), hasSameQueued);
+  }
+
+  private faultOf(link: Link): PortFault | undefined {
+    const { rules } = this;
     const hasSameQueued = !rules.tableOf(link).some((port) => this.requeued.has(port));
-    for (const fault of rules.faults(link, (port) => this.flowsOn(port), hasSameQueued)) {
+    for (const fault of this.faults(link, hasSameQueued)) {
       const before = (this.startFaults[link.index] ??= [...rules.faults(link, (port) => this.startFlowsOn(port))]);
       if (!before.some(({ rule, excess }) => rule === fault.rule && excess >= fault.excess)) return fault;
     }

@@ -17,6 +17,7 @@ import { PortCheck } from "../search/port-check.ts";
 import type { FormerPlace } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
 import { Breakage, type UsableDefinition } from "./breakage.ts";
+import { overloads } from "./overloads.ts";
 import { type Leeway, retimingSince, roomFor, type ShiftRules } from "./retiming.ts";
 import { faultAt, placeRunning } from "./running.ts";
 
@@ -59,6 +60,7 @@ interface Misfit {
 export function carryOver(problem: RoundProblem, rules: ShiftRules): CarryOver {
   const builder = new CarryOverBuilder(problem);
   builder.fitIn(builder.placeRunning(), rules);
+  builder.relievePorts(rules);
   builder.settleUpdates();
   return builder.result();
 }
@@ -140,7 +142,7 @@ class CarryOverBuilder {
     };
     const nudger = new Nudger(timetable, (index) => flows[index].definition.startNs ?? 0, rules.weights);
     const ports = this.portRules && new PortCheck(this.portRules, flows, timetable);
-    // The second try is for a port that could not be exported before the change either. Any other is refused in the end.
+    // After the second try, `relievePorts` decides which flows a port keeps.
     const roomOf = ({ index }: Flow, route: Route): Starts | undefined => {
       nudger.ports = ports;
       const starts = roomFor(nudger, index, route, leewayOf);
@@ -167,6 +169,23 @@ class CarryOverBuilder {
     for (const index of [...unplaced, ...rivals]) this.release(index);
     for (const [index, update] of asked) {
       if (update !== index && this.origins.get(index)?.isRetimed) this.markRetimed(update);
+    }
+  }
+
+  /** Releases flows until the devices can run the rest: retimed ones first, then the least important, required ones last. */
+  relievePorts({ leewayOf }: ShiftRules): void {
+    const { problem, portRules, flows, timetable, retimed } = this;
+    if (!portRules || !problem.past?.network) return;
+    const updates = new Map([...this.fallbacks].map(([update, fallback]) => [fallback, update]));
+    const isRequired = ({ index }: Flow): number => Number(leewayOf(updates.get(index) ?? index).isRequired);
+    const byExpendability = (a: Flow, b: Flow): number =>
+      isRequired(a) - isRequired(b) ||
+      Number(retimed.has(b.index)) - Number(retimed.has(a.index)) ||
+      (a.definition.importance ?? 1) - (b.definition.importance ?? 1) ||
+      b.index - a.index;
+    for (const culprits of overloads(problem, portRules, new PortCheck(portRules, flows, timetable))) {
+      const [{ index }] = culprits.toSorted(byExpendability);
+      this.release(index, retimed.has(index) ? undefined : "its port cannot carry it in the changed network");
     }
   }
 
@@ -238,11 +257,11 @@ class CarryOverBuilder {
   }
 
   /** Leaves it to admission to find a retimed flow a place. */
-  private release(index: number): void {
+  private release(index: number, cause = "the network's timing has changed"): void {
     const flow = this.flows[index];
     if (this.timetable.routes[index]) this.nudgedStartsNs.set(index, this.timetable.startsNs[index]);
     this.timetable.remove(index);
-    this.origins.set(index, { ...this.originOf(flow), cause: "the network's timing has changed", isRetimed: true });
+    this.origins.set(index, { ...this.originOf(flow), cause, isRetimed: true });
     const { startNs: _startNs, ...unplaced } = flow.definition;
     const free = unplaced.reroute === false ? unplaced : withoutRoutes(unplaced);
     this.flows[index] = { ...resolveFlow(this.problem, this.network, free, index), mayDegrade: true };

@@ -180,6 +180,35 @@ describe("a port at its floor", () => {
   });
 });
 
+describe("a change of the network that overloads a port", () => {
+  const options = { ...OPTIONS, stageLimits: FIRST_ANSWER };
+  const slower = change({ updateLinks: [{ from: "a", to: "b", rateMbps: 500 }] });
+
+  it.each([
+    ["lie apart", 20_000],
+    ["must move", 10_000],
+  ])("loses the least important flows, if they %s", async (_, stepNs) => {
+    const flows = [2, 1, 3].map((importance, at) => frame(`f${at}`, { importance, startNs: stepNs * at }));
+    const next = await add(await plan(oneLink(flows, { ...HALF, bestEffortBytes: 500 }), options), slower, options);
+    expect(next.lost).toMatchObject([{ id: "f1", reason: "link-full" }]);
+    expect(await shareOn(next, "a")).toBeGreaterThanOrEqual(0.5);
+  });
+
+  it("keeps a required flow before a more important one", async () => {
+    const flows = [{ required: true }, { importance: 2 }, { importance: 3 }].map((fields, at) =>
+      frame(`f${at}`, { ...fields, startNs: 20_000 * at }),
+    );
+    const next = await add(await plan(oneLink(flows, { ...HALF, bestEffortBytes: 500 }), options), slower, options);
+    expect(idsOf(next.lost)).toEqual(["f1"]);
+  });
+
+  it("also where only the guard band has grown", async () => {
+    const flows = several(3, (id, at) => along(id, "a-b", { transmissionNs: 10_000, startNs: 10_000 * at }));
+    const next = await add(await plan(oneLink(flows, { minBestEffortPercent: 50 }), options), slower, options);
+    expect(next.flows).toHaveLength(2);
+  });
+});
+
 describe("nothing is written that does not export", () => {
   const refusal = (message) => ({ name: "InputError", message: expect.stringMatching(message) });
 
