@@ -76,7 +76,8 @@ it("a review follows each cable by its id when two switches swap names", async (
     const names = ["a", ...order, "b"];
     const problem = problemOf(names.join("-"), []);
     const links = problem.links.map((link, at) => ({ ...link, id: `W${at}`, fromPort: "out", toPort: "in" }));
-    return { ...problem, links: links.with(0, { ...links[0], down }) };
+    // The new plant lists its cables in another order, so that the first match is not the right one by luck.
+    return { ...problem, links: down ? links.with(0, { ...links[0], down }) : links.toReversed() };
   };
   expect(reviewOf(await plan(chain(["s1", "s2", "s3"], true), QUICK), chain(["s3", "s2", "s1"]))).toEqual(
     expect.not.arrayContaining([expect.stringMatching(/: (id|down) /)]),
