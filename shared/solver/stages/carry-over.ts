@@ -172,20 +172,19 @@ class CarryOverBuilder {
     }
   }
 
-  /** Releases flows until the devices can run the rest: retimed ones first, then the least important, required ones last. */
+  /** Releases retimed flows until the devices can run the rest: the least important first, and required ones last. */
   relievePorts({ leewayOf }: ShiftRules): void {
     const { problem, portRules, flows, timetable, retimed } = this;
-    if (!portRules || !problem.past?.network) return;
+    if (!portRules || retimed.size === 0) return;
     const updates = new Map([...this.fallbacks].map(([update, fallback]) => [fallback, update]));
     const isRequired = ({ index }: Flow): number => Number(leewayOf(updates.get(index) ?? index).isRequired);
     const byExpendability = (a: Flow, b: Flow): number =>
       isRequired(a) - isRequired(b) ||
-      Number(retimed.has(b.index)) - Number(retimed.has(a.index)) ||
       (a.definition.importance ?? 1) - (b.definition.importance ?? 1) ||
       b.index - a.index;
-    for (const culprits of overloads(problem, portRules, new PortCheck(portRules, flows, timetable))) {
-      const [{ index }] = culprits.toSorted(byExpendability);
-      this.release(index, retimed.has(index) ? undefined : "its port cannot carry it in the changed network");
+    const ports = new PortCheck(portRules, flows, timetable);
+    for (const culprits of overloads(problem, portRules, ports, retimed)) {
+      this.release(culprits.toSorted(byExpendability)[0].index);
     }
   }
 
@@ -257,11 +256,11 @@ class CarryOverBuilder {
   }
 
   /** Leaves it to admission to find a retimed flow a place. */
-  private release(index: number, cause = "the network's timing has changed"): void {
+  private release(index: number): void {
     const flow = this.flows[index];
     if (this.timetable.routes[index]) this.nudgedStartsNs.set(index, this.timetable.startsNs[index]);
     this.timetable.remove(index);
-    this.origins.set(index, { ...this.originOf(flow), cause, isRetimed: true });
+    this.origins.set(index, { ...this.originOf(flow), cause: "the network's timing has changed", isRetimed: true });
     const { startNs: _startNs, ...unplaced } = flow.definition;
     const free = unplaced.reroute === false ? unplaced : withoutRoutes(unplaced);
     this.flows[index] = { ...resolveFlow(this.problem, this.network, free, index), mayDegrade: true };

@@ -1,4 +1,4 @@
-// A failure or new timing is a fact. Where it leaves a port unable to carry its flows, some must go, and not the round.
+// New timing is a fact. Where it leaves a port unable to carry its flows, some must go, and not the round.
 import { type PortFault, type PortRules, portRulesOf } from "../../devices/config/port-rules.ts";
 import type { Flow } from "../../model/flow.ts";
 import { findLink, hopOf, type Link } from "../../model/network.ts";
@@ -8,8 +8,13 @@ import type { PortCheck } from "../search/port-check.ts";
 
 type IsNew = (link: Link, fault: PortFault) => boolean;
 
-/** The flows that overload a port since the network has changed. The caller takes one off before it asks for more. */
-export function* overloads(problem: RoundProblem, rules: PortRules, ports: PortCheck): Generator<readonly Flow[]> {
+/** Those of the `retimed` flows that overload a port now. The caller takes one off before it asks for more. */
+export function* overloads(
+  problem: RoundProblem,
+  rules: PortRules,
+  ports: PortCheck,
+  retimed: ReadonlySet<number>,
+): Generator<readonly Flow[]> {
   const before = problem.past?.before;
   if (!before) return;
   let isNew: IsNew | undefined;
@@ -18,7 +23,7 @@ export function* overloads(problem: RoundProblem, rules: PortRules, ports: PortC
       if (!(isNew ??= newSince(before, problem, rules))(link, fault)) continue;
       const table = rules.tableOf(link);
       const flows = table.flatMap((port) => ports.flowsOn(port).map(({ flow }) => flow));
-      const culprits = flows.filter(({ id }) => fault.flows?.includes(id) ?? true);
+      const culprits = flows.filter(({ id, index }) => retimed.has(index) && (fault.flows?.includes(id) ?? true));
       if (culprits.length > 0) return culprits;
     }
     return [];

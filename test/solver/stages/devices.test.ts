@@ -202,10 +202,10 @@ describe("a change of the network that overloads a port", () => {
     expect(idsOf(next.lost)).toEqual(["f1"]);
   });
 
-  it("also where only the guard band has grown", async () => {
-    const flows = several(3, (id, at) => along(id, "a-b", { transmissionNs: 10_000, startNs: 10_000 * at }));
-    const next = await add(await plan(oneLink(flows, { minBestEffortPercent: 50 }), options), slower, options);
-    expect(next.flows).toHaveLength(2);
+  it("stops no flow for a limit that the same change lowers", async () => {
+    const schedule = await plan(oneLink([frame("f")], {}), options);
+    const lower = { ...slower, updateNodes: [{ id: "a", device: { minIntervalNs: 60_000 } }] };
+    await expect(add(schedule, lower, options)).rejects.toThrow("could not be exported");
   });
 });
 
