@@ -52,6 +52,8 @@ const CASES = {
     as afterFailures state
     as killed sabotaged few/s.sh 'kill -KILL $$'
     as afterKill state
+    as failedRerun sabotaged few/s.sh 'return 1'
+    as otherScript dash many/s.sh
     dash few/s.sh undo
     as afterKillUndone state
     dash -s try <few/s.sh
@@ -109,6 +111,57 @@ END
     dash listsOnly/s.sh; sleep 0.3
     as afterOwnQueue sends
     as ownQueue tc qdisc show dev sb`,
+  usersOwn: `
+    ports sa sb spare
+    ip -batch - <<END
+      link add name br-s up type bridge
+      link set spare address fe:00:00:00:00:01 master br-s
+      link set sa address fe:00:00:00:00:02 master br-s
+      link set sb address 02:00:00:00:00:02 mtu 1400 up
+END
+    acl='protocol 802.1Q flower vlan_id 10 action drop'
+    tc -batch - <<END
+      qdisc add dev sa ingress
+      qdisc add dev spare clsact
+      filter add dev sa ingress pref 500 $acl
+      filter add dev sa ingress pref 100 protocol ip flower action drop
+      filter add dev spare ingress pref 100 protocol ip flower action drop
+      filter add dev spare ingress pref 201 protocol 802.1Q flower vlan_prio 3 action drop
+      filter add dev spare ingress pref 99 protocol 802.1Q flower action goto chain 100
+      filter add dev spare ingress chain 100 $acl
+END
+    as bypassed dash many/s.sh
+    tc filter del dev sa ingress pref 500; tc filter add dev sa ingress pref 98 $acl
+    bridge vlan add dev sa vid 300; bridge fdb add ${unicast.destinationMac} dev sa vlan 300 master static
+    as ownEntry dash many/s.sh try
+    bridge fdb del ${unicast.destinationMac} dev sa vlan 300 master
+    as spareBefore tc filter show dev spare ingress
+    as joined dash many/s.sh
+    as spareAfter tc filter show dev spare ingress
+    as shared tc filter show dev sa ingress
+    as bridgeLink ip link show dev br-s
+    as busyBox env PATH=/bin /tools/dash many/s.sh
+    ports as; dash many/a.sh
+    ip address add 169.254.3.3/16 dev as.200 scope link
+    dash few/a.sh
+    as hostLinks ip link show`,
+  earlierRelease: `
+    ports sa sb
+    ip link add name br-s type bridge vlan_filtering 1
+    for name in sa sb; do ip link set $name master br-s up; done
+    bridge vlan add dev sb vid 300
+    for end in 0b 0c; do bridge fdb add 02:00:00:00:00:$end dev sb vlan 300 master static sticky; done
+    filter='filter add dev sa ingress protocol 802.1Q pref'
+    {
+      echo qdisc add dev sa clsact
+      for end in 0b 0c; do echo $filter 100 flower skip_hw vlan_id 300 dst_mac 02:00:00:00:00:$end action skbedit priority 5; done
+      for pcp in 0 1 2 3 4 6 7; do echo $filter 101 flower skip_hw vlan_prio $pcp action skbedit priority $pcp; done
+      echo $filter 101 flower skip_hw vlan_prio 5 action drop
+    } | tc -batch -
+    dash many/s.sh
+    as upgraded state
+    dash few/s.sh
+    as upgradedAndShrunk bridge fdb show`,
   names: `
     ports ${ODD_NAMES.map((name) => `'${name.replaceAll("'", `'\\''`)}'`).join(" ")}
     dash odd/s.sh
@@ -179,6 +232,11 @@ describe("the old state comes back", () => {
     expect(settled(said.afterKillUndone)).toEqual(settled(said.loaded));
   });
 
+  it("also if a run has failed since", () => {
+    expect(said.failedRerun).toMatch(/undo takes those back.\nstatus 1$/);
+    expect(said.otherScript).toEqual(refusal("needs the old filters of sa"));
+  });
+
   it("after a try that went well", () => {
     expect(said.tried).not.toContain("vid 200");
     expect(said.secondTry).toEqual(refusal("An earlier try is open"));
@@ -193,6 +251,9 @@ describe("the script checks first", () => {
     ["address", "Port sb has an IP address"],
     ["otherTime", `waits to start this list at ${ptpTime(1000e9)}`],
     ["otherClasses", "runs a list with other classes"],
+    ["bypassed", "Port sa has an ingress filter of its own at pref 500"],
+    ["ownEntry", `Port sa has a forwarding entry of its own for ${unicast.destinationMac}`],
+    ["busyBox", "needs the ip of iproute2"],
     ["offloaded", "turning it on would cut the VLANs that it carries"],
   ])("and refuses: %s", (name, text) => {
     expect(said[name]).toEqual(refusal(text));
@@ -216,6 +277,30 @@ describe("a flow that is removed", () => {
     expect(said.afterwards).toMatch(/^sb .*\n +10$/m);
     expect(said.afterwards).not.toMatch(/^sa .*\n +10$/m);
     expect(said.afterwards).toMatch(/^02:00:00:00:00:01 dev sb vlan 10 /m);
+  });
+});
+
+it("an earlier release's filters go, and its entries once no flow needs them", () => {
+  expect(said.upgraded).not.toMatch(/pref 10[01] |00:0c dev sb/);
+  expect(said.upgraded).toContain("00:0b dev sb vlan 300");
+  expect(said.upgradedAndShrunk).not.toContain("sticky");
+});
+
+describe("the user keeps", () => {
+  it("filters, and the ingress qdisc that holds them", () => {
+    expect(said.joined).toMatch(/status 0$/);
+    expect(said.shared).toMatch(/pref 98 .*pref 99 .*protocol ip pref 100 .*chain 100 /s);
+    expect(said.spareAfter).toBe(said.spareBefore);
+  });
+
+  it("the bridge's address, and is told of its MTU", () => {
+    expect(said.bridgeLink).toContain("link/ether fe:00:00:00:00:01");
+    expect(said.joined).toContain("Port sb has MTU 1400, which can become that of br-s, now 1500.");
+  });
+
+  it("a VLAN interface with a link-local IPv4 address", () => {
+    expect(said.hostLinks).toContain("as.200@");
+    expect(said.hostLinks).not.toContain("as.300@");
   });
 });
 

@@ -28,7 +28,14 @@ export function linuxStreamWarnings({ nodes, deployed }: Configuration): string[
     rules.filter(({ mac }) => IP_MULTICAST.test(mac)).map(({ flow }) => ({ id, flow })),
   );
   const named = (key: "id" | "flow"): string => listIds([...new Set(floodable.map((one) => one[key]))]);
+  const untagged = nodes
+    .flatMap(({ bridge, sendings, rules }) => (bridge ? [] : [...sendings, ...rules]))
+    .map(({ port, vlan }) => `${port}.${vlan}`)
+    .filter((name) => !isInterfaceName(name));
   return [
+    untagged.length > 0 &&
+      `No VLAN interface can be called ${listIds([...new Set(untagged)])}, so the hosts' scripts leave that out. ` +
+        "Give the port a shorter name, or tag its frames yourself.",
     redundant.length > 0 &&
       `Linux has no 802.1CB, so the scripts send ${listIds(redundant)} on one route only. The YANG formats have it.`,
     blockable.length > 0 &&

@@ -60,6 +60,18 @@ it.each(["01:00:5e:00:01:01", "33:33:00:00:00:09"])(
   },
 );
 
+it("the export warns of a host's port whose name leaves no room for its VLAN", async () => {
+  const warningsOf = async (port) => {
+    const links = [
+      { from: "a", to: "s", fromPort: port, toPort: "switchport-long" },
+      { from: "s", to: "b" },
+    ];
+    return (await exportSchedule({ ...plant(f), links }, "taprio")).warnings;
+  };
+  expect(await warningsOf("enx001122334")).toEqual([expect.stringContaining('called "enx001122334.100", so')]);
+  expect(await warningsOf("enx00112233")).toEqual([]);
+});
+
 it("a list that the kernel runs ends in a short entry, so that best effort cannot pile up in the one it skips", async () => {
   const lastIntervals = async (options) =>
     (await scriptOf(plant(f), options)).match(/\d+(?= \\\n {2}(clockid|flags))/g);

@@ -12,7 +12,7 @@ export function runWithStandIns(script: string, replies: Record<string, string> 
   const answers = Object.entries(replies).map(([start, reply]) => `'${start}'*) echo '${reply}' ;;`);
   const input = [
     "exec 3>&1 >/dev/null",
-    `stand_in() { case $* in ${answers.join(" ")} *show*) ;; *-batch*) sed '/./!d; s/^/tc /' >&3 ;; *) echo "$*" >&3 ;; esac`,
+    `stand_in() { case $* in ${answers.join(" ")} *' -V') echo "$1 utility, iproute2" ;; *show*) ;; *-batch*) sed '/./!d; s/^/tc /' >&3 ;; *) echo "$*" >&3 ;; esac`,
     failing ? `case $* in '${failing}'*) return 1 ;; esac; }` : "}",
     ...["tc", "ip", "bridge", "ethtool", "dcb"].map((tool) => `${tool}() { stand_in ${tool} "$@"; }`),
     script,

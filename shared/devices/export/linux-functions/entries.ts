@@ -3,8 +3,9 @@ export const ENTRY_FUNCTIONS: string = `# An entry is a line: KIND PORT VALUES. 
 wanted='' present='' added=$(quietly cat "$state/added") old_addresses=''
 
 want() { has_line "$wanted" "$*" || wanted="$wanted$*$newline"; }
+note() { printf '%s\\n' "$*" >>"$state/added"; }
 add() {
-  printf '%s\\n' "$*" >>"$state/added"
+  note "$@"
   entry add "$@"
 }
 remove() {
@@ -13,10 +14,19 @@ remove() {
   printf '%s\\n' "$added" >"$state/added"
 }
 is_left_over() { has_word "$ports" "$2" && ! has_line "$wanted" "$*"; }
-plan_addition() { has_line "$present" "$*" || step "add $*" "quietly remove $*"; }
+# Earlier releases kept no list, but their filters name the addresses.
+is_from_earlier_release() { [ "$1" != other_fdb ] && has_line "$old_addresses" "$3 $4"; }
+is_from_script() { has_line "$added" "$*" || is_from_earlier_release "$@"; }
+plan_addition() {
+  if ! has_line "$present" "$*"; then
+    step "add $*" "quietly remove $*"
+  elif is_from_earlier_release "$@"; then
+    finally "note $*"
+  fi
+}
 plan_removal() {
   is_left_over "$@" || return 0
-  if has_line "$added" "$*" || has_line "$old_addresses" "$3 $4"; then step "remove $*" "add $*"; fi
+  if is_from_script "$@"; then step "remove $*" "add $*"; fi
 }
 plan_entries() {
   each plan_removal "$present"

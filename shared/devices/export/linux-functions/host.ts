@@ -33,8 +33,7 @@ end_host() {
 # One that has been given an IP address serves something else too.
 plan_interface_removal() {
   [ "$1" = interface ] && is_left_over "$@" || return 0
-  local addresses
-  if addresses=$(ip -o address show dev "$2.$3" scope global 2>/dev/null) && [ -z "$addresses" ]; then finally "remove $*"; fi
+  has_address "$2.$3" || finally "remove $*"
 }
 
 # entry add|del KIND PORT VLAN|ADDRESS

@@ -7,12 +7,16 @@ state=\${TSNPLAN_STATE:-/run/tsnplan}
 newline='
 '
 steps='' cleanup='' ports=' ' stopped=' '
+# The way back of an earlier run that was a try, or was killed. It stays until a run succeeds.
+open_way=''
 
 say() { printf 'tsnplan: %s\\n' "$*" >&2; }
 refuse() { say "$* Nothing was changed."; exit 2; }
 quietly() { "$@" 2>/dev/null || true; }
 has_word() { case " $1 " in *" $2 "*) ;; *) return 1 ;; esac; }
 has_line() { case $newline$1$newline in *"$newline$2$newline"*) ;; *) return 1 ;; esac; }
+# The kernel gives every interface an IPv6 link-local one.
+has_address() { quietly ip -o address show dev "$1" | grep -qv ' inet6 fe80:'; }
 
 # each COMMAND LINES: runs it with the words of each line.
 each() {
@@ -47,14 +51,19 @@ undo() {
   trap '' HUP INT TERM PIPE
   set +e
   incomplete=''
-  each run_back "$(sed '1!G;h;$!d' "$state/undo")"
+  local kept="$(printf %s "$open_way" | grep -c '')"
+  each run_back "$(awk "NR > $kept" "$state/undo" | sed '1!G;h;$!d')"
+  printf %s "$open_way$incomplete" >"$state/undo"
   if [ -n "$incomplete" ]; then
-    printf %s "$incomplete" >"$state/undo"
     say "Not all could be put back. $state/undo lists what is left, last line first."
     exit 3
   fi
-  rm "$state/undo"
-  say 'The node is back in its old state.'
+  if [ -n "$open_way" ]; then
+    say 'This run was taken back. The changes of an earlier, unfinished one remain, and undo takes those back.'
+  else
+    rm "$state/undo"
+    say 'The node is back in its old state.'
+  fi
 }
 
 # port NAME queues COUNT
@@ -84,13 +93,17 @@ main() {
     undo) if [ -f "$state/undo" ]; then undo; else say 'There is nothing to undo.'; fi; exit ;;
     *) refuse 'Give check, try, undo or no argument.' ;;
   esac
+  for tool in ip tc; do
+    has_word "$(quietly $tool -V)" utility, || refuse "This needs the $tool of iproute2. BusyBox's cannot do it."
+  done
+  [ ! -s "$state/undo" ] || open_way=$(cat "$state/undo")$newline
   configuration
   if [ "$1" = check ]; then
     printf %s "$steps$cleanup" | sed '/^way_back /d; /^:$/d'
     exit
   fi
   mkdir -p "$state"
-  : >"$state/undo"
+  : >>"$state/undo"
   trap 'trap "" PIPE; say "Stopped at: $current" || true; undo; exit 1' EXIT
   trap 'exit 1' HUP INT TERM PIPE
   each run "$steps"
