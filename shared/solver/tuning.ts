@@ -93,3 +93,6 @@ export const EXAMINATIONS_TIMES_FLOWS = 1_000_000;
 export const MOST_FLOWS_TO_EXAMINE = 100_000;
 /** The advice on periods looks at the multiples of so many times. Their number can grow with each neighbour. */
 export const MOST_PERIOD_STEPS = 200;
+
+/** Where waits come last: the shares of admission's time by which its first try, and its search without waits, end. */
+export const WAITS_LAST = { firstTry: 0.1, withoutWaits: 0.7 } as const;

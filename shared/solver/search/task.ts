@@ -90,7 +90,7 @@ export function mayWait(task: Task, flow: number): boolean {
 }
 
 /** Where waits take scarce entries, they get only the room that flows without waits leave. */
-export function waitsComeLast({ network, portRules }: Task): boolean {
+export function waitsComeLast({ network, portRules }: Pick<Task, "network" | "portRules">): boolean {
   return network.waitQueues > 0 && portRules?.limitsEntries === true;
 }
 

@@ -25,6 +25,8 @@ export interface Incumbent extends StoredPlacement {
   /** Present once flows were selected. Its limits, with -1 for none, then replace the round's. */
   readonly selection?: { readonly report: SelectionReport; readonly shiftLimitsNs: readonly number[] };
   readonly stages: readonly StageReport[];
+  /** Only within admission, while it works as if there were no waiting queues. */
+  readonly barsWaits?: true;
 }
 
 /** Spares the stages of one process from timing every route again. */
@@ -93,6 +95,7 @@ export function taskOf(round: Round, incumbent: Incumbent, objective: ObjectiveN
   const start = restorePlacement(round, incumbent);
   const task: Task = {
     ...round,
+    ...(incumbent.barsWaits && { network: { ...round.network, waitQueues: 0 } }),
     horizonNs: horizonOf(round.flows.filter(({ index }) => !isFallback(round, index) || isPlaced(start, index))),
     shiftLimitsNs: selectedNs ? new Float64Array(selectedNs.map(asLimitNs)) : round.shiftLimitsNs,
     start,

@@ -1,11 +1,12 @@
 import type { ObjectiveName } from "../../model/options.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
-import { hasHome } from "../search/task.ts";
+import { hasHome, waitsComeLast } from "../search/task.ts";
 import type { Budget } from "./budget.ts";
 import { type Incumbent, reportOf, taskOf, withReport } from "./incumbent.ts";
 import { openingReport, optimise } from "./optimise.ts";
 import type { Round } from "./round.ts";
 import { selectByCriticalLinks } from "./selection.ts";
+import { admitWaitsLast } from "./waits-last.ts";
 
 export const STAGE_NAMES = ["select", "admit", "strategy", "min-rescheduling"] as const;
 export type StageName = (typeof STAGE_NAMES)[number];
@@ -98,6 +99,7 @@ export async function runStage(
   budget: Budget,
 ): Promise<Incumbent> {
   if (name === "select") return selectByCriticalLinks(round, incumbent);
+  if (name === "admit" && waitsComeLast(round)) return admitWaitsLast(round, incumbent, budget);
   const objective = STAGES[name].objective(round);
   return objective ? optimise(objective, round, incumbent, budget) : incumbent;
 }

@@ -6,6 +6,7 @@ import { initialIncumbent, rebaseIncumbent } from "../../../shared/solver/stages
 import { prepareRound } from "../../../shared/solver/stages/round.ts";
 import { runStage } from "../../../shared/solver/stages/table.ts";
 import { along, problemOf, refined, SOLVERS, several, startsOf } from "../../support/problems.ts";
+import { Dice } from "../../support/random-problem.ts";
 import { expectReleasedShape } from "../../support/released-schema.ts";
 
 const OPTIONS = { iterations: 200, timeLimitSeconds: 1000, strategy: "none" };
@@ -66,6 +67,28 @@ it.each([
   const schedule = await plan(rivals(4, device, fields), { ...OPTIONS, stageLimits: FIRST_ANSWER });
   expect([schedule.flows.length, schedule.rejected[0].message]).toEqual([count, expect.stringMatching(message)]);
   await exportSchedule(schedule, "yang-json");
+});
+
+it("waits only add to what is admitted without them", async () => {
+  const dice = new Dice(1);
+  const flows = several(12, (id) => {
+    const releaseNs = 2000 * dice.below(8);
+    const window = { releaseNs, latestStartNs: releaseNs + 10_000 };
+    return along(id, `t${dice.below(6)}-s1-b`, { wireBytes: dice.pick([200, 500, 900]), ...window });
+  });
+  const admitted = async (waitQueues) => {
+    const round = prepareRound(
+      { ...rivals(0, { maxEntries: 8 }, { waitQueues }), flows },
+      { ...OPTIONS, iterations: 40 },
+    );
+    const found = [];
+    const onImprovement = (get) => found.push(get());
+    const last = await runStage("admit", round, initialIncumbent(round), { seconds: 1000, onImprovement });
+    return { last, starts: found.map(({ startsNs }) => startsNs) };
+  };
+  const [without, waiting] = [await admitted(0), await admitted(3)];
+  expect(waiting.starts).toContainEqual(without.starts.at(-1));
+  expect(waiting.last.stages[0].value).toBeLessThan(without.last.stages[0].value);
 });
 
 it("keeps an entry of a shared table for a port that is down", async () => {

@@ -2,7 +2,7 @@ import { FORBIDDEN } from "../../search/cost-curve.ts";
 import { Ejection, type Spot } from "../../search/ejection.ts";
 import { isPlaced, loadsOf } from "../../search/placement.ts";
 import { Placer } from "../../search/placer.ts";
-import { hasHome, isFallback, isFixed, isNew, isPinned, mayWait, mustStay, waitsComeLast } from "../../search/task.ts";
+import { hasHome, isFallback, isFixed, isPinned, mayWait, mustStay } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 import { currentCost } from "./cost.ts";
 import { OpenRoutes } from "./open-routes.ts";
@@ -36,8 +36,6 @@ const ADMISSION = {
   /** A deferred flow comes back if it is the cheapest of this many. */
   tournament: 8,
   routesPerMove: 2,
-  /** Where waits come last. Moves without them are ten times quicker, and find most of what there is. */
-  waitsFromProgress: 0.6,
   /** The mean rank of the routes that are tried, shortest first. */
   meanRouteRank: 4,
   /** What a route costs, in ejected flows, for taking twice the scarce time of the flow's shortest. */
@@ -53,12 +51,6 @@ const ADMISSION = {
  */
 export function* search(workspace: Workspace): Steps {
   const { task } = workspace;
-  if (waitsComeLast(task)) {
-    // Ports that hold frames are slow to check. The best placement keeps these flows.
-    const waits = (flow: number): boolean => workspace.timetable.routes[flow]?.trees[0].waitsNs !== undefined;
-    for (const { index } of task.flows) if (isNew(task, index) && waits(index)) workspace.remove(index);
-    workspace.commit(currentCost(workspace));
-  }
   const admission = new Admission(workspace);
   yield* admission.findRoutes();
   const isOffensive = task.flows.some(({ index }) => hasHome(task, index) && !isPinned(task, index));
@@ -213,7 +205,7 @@ class Admission {
 
   /** Waiting comes before ejecting. */
   private findSpot(flow: number, tolls: Tolls): Spot | undefined {
-    const { task, random, progress } = this.workspace;
+    const { task, random } = this.workspace;
     const routes = this.routes.of(flow);
     let best = routes.length === 1 ? this.ejection.findSpot(flow, routes[0]) : undefined;
     let leastCost = Infinity;
@@ -231,7 +223,6 @@ class Admission {
     const fit =
       !isFree &&
       mayWait(task, flow) &&
-      (!waitsComeLast(task) || progress >= ADMISSION.waitsFromProgress) &&
       placer.fitWithWaits(flow, this.routes.withoutWaits(flow, best?.route ?? random.pick(routes)));
     const waiting = fit ? ejection.withinPorts(flow, { ...fit, blockers: [], cost: 0 }, 0) : undefined;
     return waiting ?? (best && ejection.withinPorts(flow, best));

@@ -2,7 +2,7 @@ import { hasSameTrees, type Route } from "../../../model/route.ts";
 import { isPlaced, loadsOf, placedFlows, routeOf } from "../../search/placement.ts";
 import { Placer } from "../../search/placer.ts";
 import { canKeepRoom, restack } from "../../search/room.ts";
-import { hasHome, type Task, waitsComeLast } from "../../search/task.ts";
+import { hasHome, type Task } from "../../search/task.ts";
 import type { Steps, Workspace } from "../../search/workspace.ts";
 import { TIDYING_ROUNDS } from "../../tuning.ts";
 import { readmit } from "./construct.ts";
@@ -51,12 +51,6 @@ export function* tidy(workspace: Workspace): Steps {
       for (let more = 1; more < task.flows[degraded.flow].redundancy; more++) keepIf(regainRoute(workspace, degraded));
       yield;
     }
-  }
-  // The search may have found its best before it tried waits.
-  for (const flow of waitsComeLast(task) ? task.flows.keys() : []) {
-    if (workspace.progress >= 1 || isPlaced(timetable, flow) || hasRun(flow)) continue;
-    if (placer.placeWithWaits(flow)) workspace.commit(currentCost(workspace));
-    yield;
   }
   workspace.ports?.keepGaps();
   // Only ejection scatters flows, and it has run only if some were left out.
