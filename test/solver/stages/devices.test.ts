@@ -120,9 +120,18 @@ describe("a port that may run Linux", () => {
     // Best effort, a guard band, the window and best effort again, which is too long to be the kernel's last.
     const late = along("f", "a-s1-b", { periodNs: 1_000_000, releaseNs: 300_000, latestStartNs: 300_000 });
     const planWith = (maxEntries) =>
-      plan(refined(problemOf("a-s1-b", [late], { cycleNs: 1_000_000 }), { s1: { device: { maxEntries } } }), options);
-    for (const maxEntries of [4, 5]) await exportSchedule(await planWith(maxEntries), "taprio");
-    expect((await planWith(5)).flows).toHaveLength(1);
+      plan(
+        refined(problemOf("a-s1-b", [late], { cycleNs: 1_000_000, deployment: { minBestEffortPercent: 80 } }), {
+          s1: { device: { maxEntries, gateCycleNs: 1_000_000 } },
+        }),
+        options,
+      );
+    expect((await planWith(4)).rejected).toMatchObject([
+      { message: expect.stringMatching(/in Linux it leaves best effort/) },
+    ]);
+    const roomy = await planWith(5);
+    expect(roomy.flows).toHaveLength(1);
+    await exportSchedule(roomy, "taprio");
   });
 });
 
