@@ -1,12 +1,11 @@
 // What tsnplan may replace: a file that it wrote itself, and that nobody has changed since.
-import type crypto from "node:crypto";
 import { mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { isWorkbook } from "../shared/io/decode.ts";
 import { readJson } from "../shared/io/index.ts";
 import { scheduleSchema } from "../shared/model/schedule.ts";
+import { sha256 } from "../shared/support/hash.ts";
 
 /** An output takes the place of a file of its own kind, or of one that is easily made again. */
 export type FileKind = "schedule" | "problem" | "JSON file" | "report" | "workbook" | "text file";
@@ -72,7 +71,5 @@ function recordOf(path: string): string {
 }
 
 function digestOf(content: string | Buffer): string {
-  // Most runs write only a schedule, and need not spend their start-up on loading it.
-  const { createHash } = createRequire(import.meta.url)("node:crypto") as typeof crypto;
-  return createHash("sha256").update(content).digest("hex");
+  return sha256(content).toString("hex");
 }

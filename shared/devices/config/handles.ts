@@ -1,6 +1,7 @@
 // A stream gate that gets another number is shut until its base time, so a running stream must keep its handle.
-import { createHash } from "node:crypto";
+
 import { InputError } from "../../model/errors.ts";
+import { sha256 } from "../../support/hash.ts";
 import { quote } from "../../support/text.ts";
 import { defaultVlan } from "../gates/addresses.ts";
 import { PRIORITIES } from "../gates/classes.ts";
@@ -62,7 +63,7 @@ export function keptNumbers(deployed: DeployedSchedule): (rule: Rule) => number 
 }
 
 export function hashOf(name: string): number {
-  return createHash("sha256").update(name).digest().readUInt32BE();
+  return sha256(name).readUInt32BE();
 }
 
 /** The first number below `count` that is not taken, from the wanted one on. */

@@ -1,10 +1,10 @@
 // What a switch's modules or its NETCONF server cannot do is refused here, since some answer ok and do nothing.
 import { InputError } from "../../model/errors.ts";
+import { type NetconfStack, PROFILES } from "../../model/profiles.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { formatNs, listIds, quote } from "../../support/text.ts";
 import { addressKey } from "../gates/addresses.ts";
 import { hasStreamModules } from "../gates/deployed.ts";
-import { type NetconfStack, PROFILES } from "../../model/profiles.ts";
 import type { NodeConfig, Rule } from "./node-config.ts";
 
 type Part = NonNullable<NetconfStack["lacks"]>[number];

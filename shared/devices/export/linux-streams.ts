@@ -1,6 +1,6 @@
 // The part of a Linux node's script that makes its streams flow: bridge, forwarding, priorities and policing.
 
-import { createHash } from "node:crypto";
+import { sha256 } from "../../support/hash.ts";
 import { listIds } from "../../support/text.ts";
 import type { Configuration } from "../config/index.ts";
 import type { Bridge, NodeConfig, Rule, Sending, StreamGate } from "../config/node-config.ts";
@@ -110,7 +110,7 @@ function gateAction(gate: StreamGate, place: string, timebase: Timebase, takenIn
   );
   const baseTimeNs = gateBaseTimeNs(gate, timebase);
   const identity = [place, baseTimeNs % BigInt(gate.periodNs), ...entries].join(" ");
-  let index = createHash("sha256").update(identity).digest().readUInt32BE() >>> 1;
+  let index = sha256(identity).readUInt32BE() >>> 1;
   // With index 0 the kernel would choose one.
   while (index === 0 || takenIndexes.has(index)) index++;
   takenIndexes.add(index);

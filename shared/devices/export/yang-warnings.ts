@@ -1,8 +1,8 @@
+import { PROFILES } from "../../model/profiles.ts";
 import { listIds } from "../../support/text.ts";
 import { keptNumbers, rangesOf } from "../config/handles.ts";
 import { lackOf } from "../config/yang-check.ts";
 import type { DeployedSchedule } from "../gates/deployed.ts";
-import { PROFILES } from "../../model/profiles.ts";
 import type { YangSwitch } from "./yang-shapes.ts";
 
 export function yangWarnings(switches: readonly YangSwitch[], deployed: DeployedSchedule): string[] {

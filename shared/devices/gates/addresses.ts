@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
 import { flowError } from "../../model/flow.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
+import { sha256 } from "../../support/hash.ts";
 import { quote } from "../../support/text.ts";
 import type { Devices } from "./deployed.ts";
 
@@ -52,7 +52,7 @@ export function isGroupAddress(mac: string): boolean {
 
 /** A locally administered group address. It depends on the id alone, so no other flow's coming or going changes it. */
 function macOf(id: string): string {
-  const bytes = createHash("sha256").update(id, "utf16le").digest().subarray(0, 6);
+  const bytes = sha256(Buffer.from(id, "utf16le")).subarray(0, 6);
   bytes[0] = (bytes[0] & 0xf0) | 0x03;
   // IPv6 has 33:33.
   if (bytes[0] === 0x33) bytes[0] = 0x03;
