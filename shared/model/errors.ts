@@ -120,3 +120,13 @@ export class RequiredFlowsError extends Error {
     this.flows = flows;
   }
 }
+
+/** The action's result, or its refusal. */
+export function attempt<T>(action: () => T): T | InputError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}

@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import type { Schedule } from "../model/schedule.ts";
+import { sha256 } from "../support/hash.ts";
 import type { ReportData } from "./data.ts";
 import { distributeGaps } from "./gaps.ts";
 import { embeddedJson, html, Markup } from "./markup.ts";
@@ -18,7 +18,7 @@ import {
 
 /** The browser runs our script alone, and fetches nothing. */
 function securityPolicy(): string {
-  const scriptHash = createHash("sha256").update(PAGE_SCRIPT).digest("base64");
+  const scriptHash = sha256(PAGE_SCRIPT).toString("base64");
   return `default-src 'none'; script-src 'sha256-${scriptHash}'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'`;
 }
 

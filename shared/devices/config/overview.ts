@@ -1,9 +1,8 @@
 // What a schedule comes to on its devices, for whoever shows it without exporting it.
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import type { Link } from "../../model/network.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { type DeployedSchedule, deviceLayers, resolveDeployed } from "../gates/deployed.ts";
-import { attempt } from "../gates/limits.ts";
 import { type GateList, nodeLists } from "../gates/lists.ts";
 import { summarizePort } from "../gates/summary.ts";
 import { transmissionsByLink } from "../gates/transmissions.ts";

@@ -1,6 +1,6 @@
 // The one check of a port that the planner consults. It builds the port's list with the code that the export uses.
 import { namesDevices } from "../../model/deployment.ts";
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import type { Link, Network } from "../../model/network.ts";
 import type { RoundProblem } from "../../model/past.ts";
@@ -9,7 +9,7 @@ import type { Route } from "../../model/route.ts";
 import { frameNs } from "../../model/timing.ts";
 import { chooseCycle } from "../gates/cycles.ts";
 import { type Devices, LINUX, TC_MAX_ENTRIES, withSettings } from "../gates/deployed.ts";
-import { attempt, FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "../gates/limits.ts";
+import { FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "../gates/limits.ts";
 import { bestEffortFault, type GateList, listsOf, portsOfTable } from "../gates/lists.ts";
 import { type Port, portOf, priorityFault } from "../gates/port.ts";
 import { fitsAnyFrames, isSureOfList, reservedEntries, reserveFaults } from "../gates/reserve.ts";

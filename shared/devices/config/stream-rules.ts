@@ -1,5 +1,5 @@
 // The part of the port check that concerns the switch at the far end: whether it can handle the streams that enter it.
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import type { Node } from "../../model/network.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
@@ -8,7 +8,6 @@ import { groupBy } from "../../support/group-by.ts";
 import { quote } from "../../support/text.ts";
 import { addressKey, plainMac, streamOf } from "../gates/addresses.ts";
 import { type Devices, deviceLayers } from "../gates/deployed.ts";
-import { attempt } from "../gates/limits.ts";
 import { handleCount } from "../gates/stream-numbers.ts";
 import type { Rule } from "./node-config.ts";
 import type { FlowsOn, PortFault } from "./port-rules.ts";

@@ -1,6 +1,6 @@
 import { diffFlows } from "../../model/compare/revisions.ts";
 import type { Deployment } from "../../model/deployment.ts";
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import { parseWith } from "../../model/parse.ts";
 import { PROFILES } from "../../model/profiles.ts";
 import type { Schedule } from "../../model/schedule.ts";
@@ -10,7 +10,7 @@ import { type Configuration, configurationOf } from "../config/index.ts";
 import { buildStreams } from "../config/streams.ts";
 import { HoldError } from "../gates/check.ts";
 import { type DeployedSchedule, resolveDeployed, withSettings } from "../gates/deployed.ts";
-import { attempt, lacksRate } from "../gates/limits.ts";
+import { lacksRate } from "../gates/limits.ts";
 import { buildGateLists, type GateList } from "../gates/lists.ts";
 import { type PortSummary, summarizePort } from "../gates/summary.ts";
 import { commonMultiple, type Timebase } from "../gates/timebase.ts";

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { sha256 } from "../../support/hash.ts";
 import type { NodeConfig } from "../config/node-config.ts";
 import type { ExportFile } from "./exporter.ts";
 
@@ -33,7 +33,7 @@ export function fileStems(ids: readonly string[]): string[] {
   for (const key of keys) uses.set(key, (uses.get(key) ?? 0) + 1);
   return stems.map((stem, index) => {
     if (uses.get(keys[index]) === 1 && Buffer.byteLength(stem) <= MAX_STEM_BYTES) return stem;
-    const hash = createHash("sha256").update(ids[index], "utf16le").digest("hex");
+    const hash = sha256(Buffer.from(ids[index], "utf16le")).toString("hex");
     return `${Array.from(stem)
       .slice(0, MAX_STEM_BYTES / 4)
       .join("")}~${hash.slice(0, 16)}`;

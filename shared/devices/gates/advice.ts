@@ -1,10 +1,10 @@
 // Warnings about best-effort time. Each remedy is tried before it is named.
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import { nameOf } from "../../model/network.ts";
 import { listIds } from "../../support/text.ts";
 import { bestWorth } from "./cycles.ts";
 import { type DeployedSchedule, withSettings } from "./deployed.ts";
-import { attempt, FULL_FRAME_BYTES, PTP_BYTES } from "./limits.ts";
+import { FULL_FRAME_BYTES, PTP_BYTES } from "./limits.ts";
 import { type GateList, nodeLists } from "./lists.ts";
 import { bestEffortShare } from "./summary.ts";
 import { type Transmission, transmissionsByLink } from "./transmissions.ts";

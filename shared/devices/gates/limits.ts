@@ -1,5 +1,5 @@
 import { DEPLOYMENT_FIELDS } from "../../model/deployment.ts";
-import { InputError, type InputErrorCode, type InputFault } from "../../model/errors.ts";
+import { attempt, InputError, type InputErrorCode, type InputFault } from "../../model/errors.ts";
 import type { Link } from "../../model/network.ts";
 import { bytesToNs } from "../../model/timing.ts";
 import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
@@ -45,16 +45,6 @@ export class LimitError extends InputError {
   constructor(fault: InputFault, excess: number) {
     super(fault);
     this.excess = excess;
-  }
-}
-
-/** The action's result, or its refusal. */
-export function attempt<T>(action: () => T): T | InputError {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
   }
 }
 

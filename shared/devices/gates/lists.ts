@@ -1,4 +1,4 @@
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import type { Link, Node } from "../../model/network.ts";
 import { roundDown } from "../../support/arithmetic.ts";
 import { quote } from "../../support/text.ts";
@@ -7,7 +7,7 @@ import { chooseCycle, MAX_EXPORTED_ENTRIES } from "./cycles.ts";
 import { type DeployedSchedule, type Devices, deviceLayers } from "./deployed.ts";
 import { countEntries, entriesOf } from "./entries.ts";
 import { worthOf } from "./gaps.ts";
-import { attempt, LimitError, portError } from "./limits.ts";
+import { LimitError, portError } from "./limits.ts";
 import { fewestEntries, keepGaps, type PortGaps, shareEntries } from "./merge.ts";
 import { type Port, portOf } from "./port.ts";
 import { bestEffortShare } from "./summary.ts";

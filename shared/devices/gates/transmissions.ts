@@ -1,12 +1,12 @@
 import { type Copy, copiesOf } from "../../model/copies.ts";
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import type { Link } from "../../model/network.ts";
 import type { TimedFlow } from "../../model/resolve.ts";
 import { frameNs } from "../../model/timing.ts";
 import { gcd, mod } from "../../support/arithmetic.ts";
 import type { DeployedSchedule, Devices } from "./deployed.ts";
-import { attempt, portLimits } from "./limits.ts";
+import { portLimits } from "./limits.ts";
 
 /** A flow's frames on one link, once per period. */
 export interface Transmission {

@@ -1,9 +1,8 @@
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import type { Node } from "../../model/network.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { diffDevices } from "../config/compare.ts";
 import { type Configuration, configurationOf } from "../config/index.ts";
-import { attempt } from "../gates/limits.ts";
 import { type GateList, nodeLists } from "../gates/lists.ts";
 import { commonMultiple } from "../gates/timebase.ts";
 import { transmissionsByLink } from "../gates/transmissions.ts";

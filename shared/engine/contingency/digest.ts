@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import { networkOf, type Schedule } from "../../model/schedule.ts";
+import { sha256 } from "../../support/hash.ts";
 
 /** Stands for all that a contingency depends on: the network and the running flows, whatever the order of their fields. */
 export function digestOf(schedule: Schedule): string {
@@ -7,7 +7,5 @@ export function digestOf(schedule: Schedule): string {
     typeof value === "object" && value !== null && !Array.isArray(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
-  return createHash("sha256")
-    .update(JSON.stringify([networkOf(schedule), schedule.flows], sorted))
-    .digest("hex");
+  return sha256(JSON.stringify([networkOf(schedule), schedule.flows], sorted)).toString("hex");
 }

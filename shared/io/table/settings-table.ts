@@ -1,5 +1,5 @@
 import { deploymentSchema } from "../../model/deployment.ts";
-import { InputError } from "../../model/errors.ts";
+import { attempt } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { networkFields } from "../../model/problem.ts";
 import { closestName } from "../../support/spelling.ts";
@@ -46,16 +46,6 @@ function indexesIn({ cells }: Row): number[] {
   );
 }
 
-function faultOf(action: () => void): InputError | undefined {
-  try {
-    action();
-    return undefined;
-  } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
-  }
-}
-
 /** Takes note of the rows that map a heading, before any table is read. Their faults wait until this one is. */
 export function noteMappings(header: Row, rows: readonly Row[], reading: Reading): void {
   const indexes = indexesIn(header);
@@ -63,7 +53,7 @@ export function noteMappings(header: Row, rows: readonly Row[], reading: Reading
     const [setting = "", value, unit] = indexes.map((index) => cells[index]);
     const heading = headingMappedBy(setting);
     if (heading === undefined || !value || kinds?.[indexes[0]]) continue;
-    faultOf(() => addMapping(reading, heading, unit ? `${value} (${unit})` : value));
+    attempt(() => addMapping(reading, heading, unit ? `${value} (${unit})` : value));
   }
 }
 
@@ -77,7 +67,7 @@ export function readSettingsTable(table: Table): Content {
     if (value === undefined) continue;
     const mapped = headingMappedBy(setting);
     if (mapped !== undefined) {
-      const fault = faultOf(() => addMapping(reading, mapped, unit === undefined ? value : `${value} (${unit})`));
+      const fault = attempt(() => addMapping(reading, mapped, unit === undefined ? value : `${value} (${unit})`));
       if (fault) addFault(table, row, fault, valueIndex);
       continue;
     }

@@ -1,11 +1,11 @@
 import { configurationOf } from "../../devices/config/index.ts";
 import { switchFaults } from "../../devices/config/yang-check.ts";
 import { resolveDeployed } from "../../devices/gates/deployed.ts";
-import { attempt, isLeftToExport } from "../../devices/gates/limits.ts";
+import { isLeftToExport } from "../../devices/gates/limits.ts";
 import { type GateList, nodeLists, portsOfTable } from "../../devices/gates/lists.ts";
 import { transmissionsByLink } from "../../devices/gates/transmissions.ts";
 import { namesDevices } from "../../model/deployment.ts";
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import { hopOf } from "../../model/network.ts";
 import type { Schedule, ScheduledFlow } from "../../model/schedule.ts";
 import { forEachPlaced } from "../search/placement.ts";
