@@ -18,6 +18,7 @@ export {
   type PortSummary,
   type StageOptions,
 } from "./devices/export/index.ts";
+export type { ConnectionOptions } from "./devices/remote/ssh.ts";
 export {
   type CutCable,
   type Drop,

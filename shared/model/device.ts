@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { addressSchema } from "./address.ts";
 import { countSchema, idSchema, positiveCountSchema, positiveNsSchema } from "./fields.ts";
 import { type SettingRows, shapeOf } from "./setting-fields.ts";
 
@@ -73,6 +74,8 @@ export interface Device extends DeviceSettings {
   portNumbers?: Record<string, number> | undefined;
   /** The MAC address of a switch's bridge. With it, YANG creates the bridge where there is none. */
   bridgeAddress?: string | undefined;
+  /** Where `deploy` and `discover` reach it: `netconf://[user@]host[:port]`, or `ssh://…` for Linux. */
+  address?: string | undefined;
 }
 
 /** A priority, or a traffic class. */
@@ -229,6 +232,11 @@ export const DEVICE_FIELDS = {
     schema: macSchema,
     role: "streams",
     wording: "The MAC address of a switch's bridge. With it, YANG creates the bridge where there is none.",
+  },
+  address: {
+    schema: addressSchema,
+    role: "gates",
+    wording: "Where deploy and discover reach it: netconf://[user@]host[:port], or ssh://… for Linux.",
   },
 } as const satisfies SettingRows<Device>;
 

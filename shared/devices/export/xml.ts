@@ -39,7 +39,7 @@ export function yangXml(tree: YangTree): string {
   return `<?xml version="1.0" encoding="UTF-8"?>\n${children(tree, "")}`;
 }
 
-function namespaceOf(module: string): string {
+export function namespaceOf(module: string): string {
   return module.startsWith("ieee802") ? `urn:ieee:std:802.1Q:yang:${module}` : `urn:ietf:params:xml:ns:yang:${module}`;
 }
 
