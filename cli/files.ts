@@ -21,7 +21,7 @@ import { type InputFile, readSchedule } from "../shared/io/index.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { checkFileSize } from "../shared/model/limits.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
-import { quote } from "../shared/support/text.ts";
+import { quote, withoutPassword } from "../shared/support/text.ts";
 import { auditOwn } from "../shared/verify/verified.ts";
 import { type FileKind, isOwn, kindOf, remember } from "./own-files.ts";
 import { printWarning } from "./terminal.ts";
@@ -51,7 +51,12 @@ function withPath<T>(file: string, verb: "read" | "written", action: () => T): T
     const cause = PATH_FAULTS.get((error as NodeJS.ErrnoException).code ?? "");
     if (!cause) throw error;
     const fix = verb === "read" ? "Check the path." : "Name a place in a folder that exists and that you may write to.";
-    throw new InputError({ code: "file-access", file, fault: `cannot be ${verb}: ${cause}`, fix });
+    throw new InputError({
+      code: "file-access",
+      file: withoutPassword(file),
+      fault: `cannot be ${verb}: ${cause}`,
+      fix,
+    });
   }
 }
 

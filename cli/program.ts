@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { withoutPassword } from "../shared/support/text.ts";
 import { reportError } from "./errors.ts";
 import { ADVICE_COMMANDS } from "./groups/advice.ts";
 import { DEPLOY_COMMANDS } from "./groups/deploy.ts";
@@ -34,6 +35,7 @@ export async function runCommand(args: readonly string[]): Promise<void> {
     .addHelpText("after", EPILOGUE)
     .showHelpAfterError("Add --help to see the usage.")
     .configureHelp({ minWidthToWrap: 20 })
+    .configureOutput({ outputError: (text, write) => write(withoutPassword(text)) })
     .exitOverride();
   for (const [heading, registrations] of Object.entries(COMMAND_GROUPS)) {
     program.commandsGroup(heading);

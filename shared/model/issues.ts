@@ -1,6 +1,6 @@
 import type * as z from "zod/mini";
 import { closestName } from "../support/spelling.ts";
-import { linkName, quote } from "../support/text.ts";
+import { linkName, quote, withoutPassword } from "../support/text.ts";
 import { InputError, type InputFault } from "./errors.ts";
 import { childOf, type FoundIssue, isRecord, type Path } from "./first-issue.ts";
 import { pastLimit } from "./limits.ts";
@@ -67,7 +67,10 @@ function labelOf({ id, name, from, to }: Record<string, unknown>): string {
 
 /** A value, short enough for a message. */
 export function show(value: unknown): string {
-  if (typeof value === "string") return quote(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  if (typeof value === "string") {
+    const text = withoutPassword(value.slice(0, 1000));
+    return quote(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  }
   if (Array.isArray(value)) return "a list";
   return isRecord(value) ? "an object" : String(value);
 }

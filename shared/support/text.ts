@@ -3,6 +3,11 @@ export function quote(id: string): string {
   return JSON.stringify(id);
 }
 
+/** For a message. An address takes no password, but a user may write one in, as in `ssh://user:secret@host`. */
+export function withoutPassword(text: string): string {
+  return text.replace(/(:\/\/[^:/\s]*:|^"?[\w.@+-]{1,100}:(?![/\\\s])).{0,500}@/s, "$1***@");
+}
+
 /** A time in the largest unit that it fills, without rounding: `41 µs`, `2.5 ms`. */
 export function formatNs(ns: number): string {
   if (Math.abs(ns) >= 1e9 && ns % 1e6 === 0) return `${ns / 1e9} s`;

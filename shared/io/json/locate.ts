@@ -1,6 +1,6 @@
 import { InputError } from "../../model/errors.ts";
 import type { Path } from "../../model/first-issue.ts";
-import { quote } from "../../support/text.ts";
+import { quote, withoutPassword } from "../../support/text.ts";
 import { loadJsonc } from "../libraries.ts";
 
 const SYNTAX_FAULTS = new Map<string, [fault: string, fix: string]>([
@@ -54,7 +54,7 @@ export function throwJsonFault(text: string): never {
           throw new InputError({ code: "bad-syntax", place, fault: "the JSON ends too early", fix });
         }
         const [fault, fix] = SYNTAX_FAULTS.get(name) ?? ["text holds a bad escape", "Write a backslash as \\\\."];
-        const found = quote(text.slice(offset, offset + Math.min(length, 30)));
+        const found = quote(withoutPassword(text.slice(offset, offset + Math.min(length, 1000))).slice(0, 30));
         throw new InputError({ code: "bad-syntax", place, fault: `${fault}, at ${found}`, fix });
       },
     },

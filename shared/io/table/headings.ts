@@ -70,7 +70,7 @@ export function spellingAdvice(
     for (const [index, name] of plainNamesOf(column).slice(0, names.length).entries()) {
       const hasOddUnit =
         plain !== `${name}s` && (stem === name || (plain.startsWith(name) && plain.length <= name.length + 3));
-      if (taken.has(key) || (index > 0 && name.length < 5) || key === "label") continue;
+      if (taken.has(key) || (index > 0 && name.length < 5) || key === "label" || key === "address") continue;
       if (quantity && quantity !== NUMBER && hasOddUnit)
         return { advice: `${quote(names[index])} takes ${quantity.units}.` };
       if (isSlipOf(stem, name) || isSlipOf(plain, name))

@@ -1,3 +1,4 @@
+import { ADDRESS_FORM } from "../../model/address.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { ProblemFlow, ProblemLink, ProblemNode } from "../../model/problem.ts";
 import { type Content, type Edits, given } from "../input.ts";
@@ -5,7 +6,7 @@ import { idsOfLabels } from "./cable-names.ts";
 import { plainName } from "./columns.ts";
 import { DEVICE_COLUMNS, FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
 import { isQccHeader, readQccRows } from "./qcc.ts";
-import type { Row } from "./rows.ts";
+import { placeOf, type Row } from "./rows.ts";
 import { addFault, checkRowCount, hasValues, headingsOf, readRows, type Table } from "./table.ts";
 
 /** Signals in copper and in glass both take about this long. */
@@ -52,9 +53,25 @@ function isEditing({ header, reading }: Table): boolean {
   return reading.isUpdate || header.cells.some((heading) => plainName(heading) === "action");
 }
 
+/** Many plants have a column "address" of their own, with IP addresses or places. Its cells may hold a password. */
+function withoutOwnAddresses(table: Table): Table {
+  const { heading, index = -1 } = headingsOf(table, NODE_COLUMNS).get("address") ?? {};
+  const isOwn = ({ cells }: Row): boolean => Boolean(cells[index]) && !/^(netconf|ssh):\/\//i.test(cells[index]);
+  const own = table.rows.filter(isOwn);
+  if (own.length === 0) return table;
+  const place = `${placeOf(own[0], index, heading)}${own.length > 1 ? ` and ${own.length - 1} more` : ""}`;
+  table.reading.warn(`${place}: passed over, since it is no address for deploy or discover. ${ADDRESS_FORM}`);
+  return { ...table, rows: table.rows.map((row) => (isOwn(row) ? { ...row, cells: row.cells.with(index, "") } : row)) };
+}
+
 export function readNodesTable(table: Table): Content {
   checkRowCount(table.rows, LIMITS.nodes);
-  const { rowOf, isWhole } = readRows(table, NODE_COLUMNS, ["id"], isEditing(table) ? [] : ["kind"]);
+  const { rowOf, isWhole } = readRows(
+    withoutOwnAddresses(table),
+    NODE_COLUMNS,
+    ["id"],
+    isEditing(table) ? [] : ["kind"],
+  );
   const sorter = new Sorter<Partial<ProblemNode> & { id: string }>(table);
   if (!isWhole) table.reading.faults.loseNetwork();
   for (const [{ action, ...values }, row] of rowOf) {
