@@ -24,6 +24,8 @@ export const connectionShape = {
 };
 
 const DEFAULT_TIMEOUT_SECONDS = 30;
+/** By default, `sshd` on a jump host drops connections once ten are logging in. */
+const MOST_LOGINS = 8;
 const PORTS = { ssh: 22, netconf: 830 };
 /** Beside the host key, these are what `scp` sets, to keep the user's interactive settings out of the stream. */
 const SETTINGS = [
@@ -55,6 +57,10 @@ export class Ssh {
   readonly timeoutSeconds: number;
   private readonly options: ConnectionOptions;
   private readonly secrets = new Map<string, string>();
+  private readonly channels = new Set<Channel>();
+  private readonly waitingLogins: (() => void)[] = [];
+  private logins = 0;
+  private isClosed = false;
   private lastPrompt: Promise<unknown> = Promise.resolve();
 
   constructor(options: ConnectionOptions) {
@@ -70,6 +76,26 @@ export class Ssh {
 
   /** Starts a `command`, or else the subsystem for NETCONF. The login lasts until `greet` has read the first reply. */
   async open<T>(address: Address, command: string | undefined, greet: (channel: Channel) => Promise<T>): Promise<T> {
+    if (this.logins++ >= MOST_LOGINS) await new Promise<void>((start) => this.waitingLogins.push(start));
+    try {
+      return await this.logIn(address, command, greet);
+    } finally {
+      this.logins--;
+      this.waitingLogins.shift()?.();
+    }
+  }
+
+  /** Ends all connections, and those that are yet to be made. */
+  close(): void {
+    this.isClosed = true;
+    for (const channel of this.channels) channel.close();
+  }
+
+  private async logIn<T>(
+    address: Address,
+    command: string | undefined,
+    greet: (channel: Channel) => Promise<T>,
+  ): Promise<T> {
     const asked = new Set<string>();
     let [openPrompts, hasPrompted] = [0, false];
     const answer = async (prompt: string): Promise<string | undefined> => {
@@ -96,6 +122,8 @@ export class Ssh {
     });
     let isLoggedIn = false;
     const channel = new Channel(child, (log) => (isLoggedIn ? "its connection was lost" : loginFault(log)));
+    this.channels.add(channel);
+    if (this.isClosed) channel.close();
     try {
       const greeting = await channel.within(this.timeoutSeconds, () => greet(channel), isExcused);
       isLoggedIn = true;

@@ -61,9 +61,10 @@ export async function interfacesOf(session: NetconfSession): Promise<Map<string,
   return byName;
 }
 
-/** In the shape of any revision. */
+/** In the shape of any revision, with its configuration and its state. */
 export function gateTableOf(entry: XmlElement | undefined): XmlElement | undefined {
-  return [...findAll(entry, "bridge-port", "gate-parameter-table"), ...findAll(entry, "gate-parameters")].at(0);
+  const tables = [...findAll(entry, "bridge-port", "gate-parameter-table"), ...findAll(entry, "gate-parameters")];
+  return tables.length > 0 ? { ...tables[0], children: tables.flatMap(({ children }) => children) } : undefined;
 }
 
 export function gateLimitsOf(table: XmlElement | undefined): GateLimits {
