@@ -8,7 +8,7 @@ import type { TimedFlow } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { frameNs } from "../../model/timing.ts";
 import { chooseCycle } from "../gates/cycles.ts";
-import { type Devices, LINUX, TC_MAX_ENTRIES, withSettings } from "../gates/deployed.ts";
+import { addressedTarget, type Devices, LINUX, TC_MAX_ENTRIES, withSettings } from "../gates/deployed.ts";
 import { FULL_FRAME_BYTES, isLeftToExport, LimitError, PTP_BYTES } from "../gates/limits.ts";
 import { bestEffortFault, type GateList, listsOf, portsOfTable } from "../gates/lists.ts";
 import { type Port, portOf, priorityFault } from "../gates/port.ts";
@@ -60,7 +60,7 @@ export class PortRules {
   private readonly knownTransmissions = new WeakMap<TimedFlow, Transmission[]>();
 
   constructor(plant: RoundProblem, network: Network) {
-    this.devices = withSettings({ network, schedule: plant, target: {} }, plant.deployment ?? {});
+    this.devices = withSettings({ network, schedule: plant, target: { isLinux: false } }, plant.deployment ?? {});
     this.linux = withSettings({ ...this.devices, target: LINUX }, this.devices.settings);
     const emptyPort = (devices: Devices, link: Link): Port | undefined => {
       const port = attempt(() => portOf(devices, link, []));
@@ -158,6 +158,8 @@ export class PortRules {
   private suggestsLinux(link: Link): boolean {
     const port = this.emptyPorts[link.index];
     if (!port || port.hardware.profile?.netconf || !this.hasRate(link)) return false;
+    const addressed = addressedTarget(link.from);
+    if (addressed) return addressed === LINUX;
     const isStated = this.devices.settings.offload !== undefined || port.hardware.profile !== undefined;
     return isStated || port.maxEntries <= TC_MAX_ENTRIES;
   }

@@ -12,7 +12,7 @@ export function portsOf(deployed: DeployedSchedule, node: Node, lists: ReadonlyM
   const egress = new Map(node.ports.map((link) => [link.port, link]));
   const ingress = new Set(node.incoming.map((link) => ingressPort(deployed, link)));
   const names = [...new Set([...egress.keys(), ...ingress])];
-  const isNumbered = node.isSwitch && deployed.settings.streams && !deployed.target.isLinux;
+  const isNumbered = node.isSwitch && deployed.settings.streams && !deployed.hardwareOf(node).target.isLinux;
   const numbers = isNumbered ? portNumbers(node, names) : undefined;
   const setsSupported = yangSettingsOf(deployed, node)?.setsSupported;
   return names.map((name) => {

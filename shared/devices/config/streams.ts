@@ -3,6 +3,7 @@
 import { type Copy, copiesOf } from "../../model/copies.ts";
 import type { Flow } from "../../model/flow.ts";
 import type { Link, Node } from "../../model/network.ts";
+import type { Route } from "../../model/route.ts";
 import { frameNs } from "../../model/timing.ts";
 import { lcm, roundDown, roundUp } from "../../support/arithmetic.ts";
 import { checkAddresses, type Stream, streamOf } from "../gates/addresses.ts";
@@ -64,9 +65,9 @@ export function handlingOf(
   stream: Stream,
   earlyNs: number,
 ): { roots: [Copy, StreamAtPort][]; rules: [Node, Rule][] } {
-  const { network, target } = devices;
+  const { network } = devices;
   const { flow, route, mac, tagPriority, priority } = stream;
-  const trees = target.isLinux ? route.trees.slice(0, 1) : route.trees;
+  const trees = losesRedundancy(devices, route) ? route.trees.slice(0, 1) : route.trees;
   const copies = copiesOf(trees, network.marginNs);
   const roots = copies.filter(({ parents }) => parents.length === 0);
   const isPlain = (copy: Copy): boolean =>
@@ -95,6 +96,13 @@ export function handlingOf(
     roots: roots.map((copy) => [copy, at(copy.link.port, copy)]),
     rules: copies.map((copy) => [copy.link.to, ruleOf(copy)]),
   };
+}
+
+/** Linux has no 802.1CB. It can only be an end of a redundant flow, with one cable for all its routes. */
+export function losesRedundancy({ hardwareOf, target }: Devices, { trees }: Route): boolean {
+  if (trees.length === 1) return false;
+  const ends = [...new Set(trees.flatMap(({ links }) => links))].flatMap(({ from, to }) => [from, to]);
+  return target.isLinux || ends.some((node, at) => ends.indexOf(node) < at && hardwareOf(node).target.isLinux);
 }
 
 /** The kernel's bridge floods IP multicast whatever its entries say, and blocks a port of each loop for all VLANs. */

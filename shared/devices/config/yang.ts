@@ -3,9 +3,10 @@ import { type Devices, deviceLayers } from "../gates/deployed.ts";
 import type { PortLimits } from "../gates/limits.ts";
 import type { SupportedLimits, YangSettings } from "./node-config.ts";
 
-export function yangSettingsOf({ hardwareOf, settings, target }: Devices, node: Node): YangSettings | undefined {
-  if (!node.isSwitch || target.isLinux) return undefined;
-  const { device } = hardwareOf(node);
+export function yangSettingsOf({ hardwareOf, settings }: Devices, node: Node): YangSettings | undefined {
+  if (!node.isSwitch) return undefined;
+  const { device, target } = hardwareOf(node);
+  if (target.isLinux) return undefined;
   const { yangRevision: revision = "2023", supportedLeaves = revision === "2020" } = device;
   // In 2018 they are state, which only the device sets.
   const forGates = { revision, setsSupported: supportedLeaves && revision !== "2018" };

@@ -4,6 +4,7 @@ import { sha256 } from "../../support/hash.ts";
 import { listIds } from "../../support/text.ts";
 import type { Configuration } from "../config/index.ts";
 import type { Bridge, NodeConfig, Rule, Sending, StreamGate } from "../config/node-config.ts";
+import { losesRedundancy } from "../config/streams.ts";
 import { isGroupAddress } from "../gates/addresses.ts";
 import { PRIORITIES } from "../gates/classes.ts";
 import type { Timebase } from "../gates/timebase.ts";
@@ -21,7 +22,9 @@ const IP_MULTICAST = /^(01:00:5e|33:33):/;
 
 export function linuxStreamWarnings({ nodes, deployed }: Configuration): string[] {
   if (!deployed.settings.streams) return [];
-  const redundant = deployed.timedFlows.filter(({ route }) => route.trees.length > 1).map(({ flow }) => flow.id);
+  const redundant = deployed.timedFlows
+    .filter(({ route }) => losesRedundancy(deployed, route))
+    .map(({ flow }) => flow.id);
   const bridging = nodes.filter(({ bridge }) => bridge && !bridge.redirects);
   const blockable = bridging.filter(({ bridge }) => bridge?.hasLoop).map(({ id }) => id);
   const floodable = bridging.flatMap(({ id, rules }) =>

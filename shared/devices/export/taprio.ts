@@ -21,16 +21,17 @@ export const taprioExporter: Exporter = {
       warn(`No Linux interface can be called ${listIds([...misnamed])}. Name ports with fromPort and toPort.`);
     }
     linuxStreamWarnings(input).forEach(warn);
-    return filePerNode(nodes, "sh", (node) => script(node, timebase));
+    return filePerNode(nodes, "sh", (node) => linuxScript(node, timebase));
   },
 };
 
 const USAGE = `#   sh FILE         changes what differs. If a step fails, it puts the old state back
 #   sh FILE check   prints those steps, and changes nothing
 #   sh FILE try     takes them, and keeps the way back until the next plain run
+#   sh FILE verify  prints the steps that a try has left undone
 #   sh FILE undo    goes that way back`;
 
-function script(node: NodeConfig, timebase: Timebase): string {
+export function linuxScript(node: NodeConfig, timebase: Timebase): string {
   const what = node.hasStreams ? "The scheduled traffic of" : "Gate control lists for";
   const parts = [
     ports(node),

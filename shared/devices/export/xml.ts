@@ -7,7 +7,7 @@ export const REPLACE = { [OPERATION]: "replace" } as const;
 export type YangValue = string | number | boolean | null | YangTree | readonly YangValue[];
 export interface YangTree {
   readonly [name: string]: YangValue;
-  readonly [OPERATION]?: "replace" | "remove";
+  readonly [OPERATION]?: "replace" | "remove" | "delete";
 }
 
 const NETCONF = "urn:ietf:params:xml:ns:netconf:base:1.0";
@@ -20,7 +20,7 @@ const PREFIXES = new Map([
   ["ieee802-dot1q-bridge", "dot1q"],
 ]);
 /** The leaves whose value is an identity. */
-const IDENTITY_LEAVES = new Set(["type", "bridge-type", "operation-name"]);
+export const IDENTITY_LEAVES = new Set(["type", "bridge-type", "operation-name"]);
 
 const ESCAPES = new Map([
   ["&", "&amp;"],
@@ -35,21 +35,17 @@ export function container(name: string, content: YangTree): YangTree {
 }
 
 /** The same data in the XML encoding of RFC 7950. */
-export function yangXml(tree: YangTree): string {
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${children(tree, "")}`;
+export function yangXml(tree: YangTree, indent = ""): string {
+  return Object.entries(tree)
+    .map(([member, value]) => element(member, value, indent))
+    .join("");
 }
 
 export function namespaceOf(module: string): string {
   return module.startsWith("ieee802") ? `urn:ieee:std:802.1Q:yang:${module}` : `urn:ietf:params:xml:ns:yang:${module}`;
 }
 
-function children(tree: YangTree, indent: string): string {
-  return Object.entries(tree)
-    .map(([member, value]) => element(member, value, indent))
-    .join("");
-}
-
-function isList(value: YangValue): value is readonly YangValue[] {
+export function isList(value: YangValue): value is readonly YangValue[] {
   return Array.isArray(value);
 }
 
@@ -61,7 +57,7 @@ function element(member: string, value: YangValue, indent: string): string {
   if (value === null) return tag("", "");
   if (typeof value === "object") {
     const operation = value[OPERATION] ? ` xmlns:nc="${NETCONF}" nc:operation="${value[OPERATION]}"` : "";
-    const inner = children(value, `${indent}  `);
+    const inner = yangXml(value, `${indent}  `);
     return tag(namespace + operation, inner && `\n${inner}${indent}`);
   }
   const text = String(value).replace(/[&<>\r]/g, (character) => ESCAPES.get(character) ?? character);

@@ -24,14 +24,32 @@ interface Entries extends Record<keyof typeof KEYS, YangTree[]> {
   readonly policing: ReadonlyMap<string, Policing>;
 }
 
-/** `running` is what the switch has now, whose entries are removed. */
-export function yangStreams(node: YangSwitch, bridge: Bridge, timebase: Timebase, running?: YangSwitch): YangTree {
+/** Entries that a switch has now. Only their keys count. */
+export interface OldEntries extends Partial<Record<keyof typeof KEYS, YangTree[]>> {
+  readonly policing?: ReadonlyMap<string, Pick<Policing, "gates">>;
+}
+
+export function streamEntriesOf(node: YangSwitch | undefined, timebase: Timebase): OldEntries {
+  return node?.bridge ? entriesOf(node, node.bridge, timebase) : {};
+}
+
+export function yangStreams(
+  node: YangSwitch,
+  bridge: Bridge,
+  timebase: Timebase,
+  old: readonly OldEntries[],
+): YangTree {
   const entries = entriesOf(node, bridge, timebase);
-  const old = running?.bridge && entriesOf(running, running.bridge, timebase);
   const list = (name: string, kind: keyof typeof KEYS): YangTree => {
     // Entries that the user now sets up are no longer tsnplan's to remove.
     const isOwn = kind !== "forwarding" || node.yang.setsForwarding;
-    const edits = isOwn ? editsOf(KEYS[kind], entries[kind], old?.[kind] ?? []) : [];
+    const edits = isOwn
+      ? editsOf(
+          KEYS[kind],
+          entries[kind],
+          old.flatMap((one) => one[kind] ?? []),
+        )
+      : [];
     return edits.length > 0 ? { [name]: edits } : {};
   };
   const vlans = vlansOf(node, bridge);
@@ -40,13 +58,17 @@ export function yangStreams(node: YangSwitch, bridge: Bridge, timebase: Timebase
     ...vlans.allocation,
   };
   const { bridgeAddress } = node.yang;
-  const names = new Set([...entries.policing.keys(), ...(old?.policing.keys() ?? [])]);
+  const names = new Set([...entries.policing.keys(), ...old.flatMap(({ policing }) => [...(policing?.keys() ?? [])])]);
   if (node.yang.setsForwarding) names.add(bridge.componentName);
   const component = [...names].map((name) => ({
     name,
     ...(bridgeAddress && { type: "ieee802-dot1q-bridge:c-vlan-component" }),
     ...(name === bridge.componentName && forwarding),
-    ...policingEdits(node, entries.policing.get(name), old?.policing.get(name)),
+    ...policingEdits(
+      node,
+      entries.policing.get(name),
+      old.flatMap(({ policing }) => policing?.get(name)?.gates ?? []),
+    ),
   }));
   const identity = bridgeAddress && {
     address: macAddress(bridgeAddress),
@@ -65,8 +87,8 @@ export function yangStreams(node: YangSwitch, bridge: Bridge, timebase: Timebase
   };
 }
 
-function policingEdits({ yang }: YangSwitch, policing?: Policing, old?: Policing): YangTree {
-  const gates = editsOf(["stream-gate-instance-id"], policing?.gates ?? [], old?.gates ?? []);
+function policingEdits({ yang }: YangSwitch, policing: Policing | undefined, oldGates: readonly YangTree[]): YangTree {
+  const gates = editsOf(["stream-gate-instance-id"], policing?.gates ?? [], oldGates);
   if (gates.length === 0) return {};
   return {
     "ieee802-dot1q-psfp-bridge:stream-gates": {
@@ -80,10 +102,10 @@ function policingEdits({ yang }: YangSwitch, policing?: Policing, old?: Policing
 /** Replaces each entry whole, and removes those that only the running configuration has. */
 function editsOf(keys: readonly string[], entries: readonly YangTree[], old: readonly YangTree[]): YangTree[] {
   const keyOf = (entry: YangTree): YangTree => Object.fromEntries(keys.map((key) => [key, entry[key]]));
-  const kept = new Set(entries.map((entry) => JSON.stringify(keyOf(entry))));
-  const gone = old.map(keyOf).filter((key) => !kept.has(JSON.stringify(key)));
+  const gone = new Map(old.map(keyOf).map((key) => [JSON.stringify(key), key]));
+  for (const entry of entries) gone.delete(JSON.stringify(keyOf(entry)));
   return [
-    ...gone.map((key): YangTree => ({ ...key, [OPERATION]: "remove" })),
+    ...[...gone.values()].map((key): YangTree => ({ ...key, [OPERATION]: "remove" })),
     ...entries.map((entry) => ({ ...entry, ...REPLACE })),
   ];
 }

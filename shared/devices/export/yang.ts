@@ -1,36 +1,44 @@
 import { quote } from "../../support/text.ts";
 import type { GateControlList } from "../config/node-config.ts";
 import { checkSwitch, hasStandardClasses } from "../config/yang-check.ts";
+import { YANG } from "../gates/deployed.ts";
 import { listBaseTimeNs, type Timebase } from "../gates/timebase.ts";
 import type { Exporter } from "./exporter.ts";
 import { filePerNode } from "./node-files.ts";
-import { MAX_UINT32 } from "./stream-gates.ts";
 import { container, type YangTree, yangXml } from "./xml.ts";
 import { classTableOf, switchesOf, type YangSwitch } from "./yang-shapes.ts";
-import { yangStreams } from "./yang-streams.ts";
+import { type OldEntries, streamEntriesOf, yangStreams } from "./yang-streams.ts";
 import { cycleSeconds, interfaceName, ptpTime, supportedLeaves } from "./yang-values.ts";
 import { yangWarnings } from "./yang-warnings.ts";
 
 export const yangJsonExporter = yangExporter("json", (tree) => `${JSON.stringify(tree, null, 2)}\n`);
-export const yangXmlExporter = yangExporter("xml", yangXml);
+export const yangXmlExporter = yangExporter(
+  "xml",
+  (tree) => `<?xml version="1.0" encoding="UTF-8"?>\n${yangXml(tree)}`,
+);
 
 function yangExporter(extension: string, encode: (tree: YangTree) => string): Exporter {
   return {
+    ...YANG,
     covers: (node) => node.isSwitch,
-    limits: () => ({ maxIntervalNs: MAX_UINT32 }),
     write: ({ nodes, deployed, timebase, warn, ...input }) => {
       const switches = switchesOf(nodes);
       yangWarnings(switches, deployed).forEach(warn);
       // Only NETCONF can say that an entry is to go.
       const running = new Map(switchesOf((extension === "xml" && input.running) || []).map((node) => [node.id, node]));
-      return filePerNode(switches, extension, (node) => {
-        checkSwitch(node);
-        return encode({
-          "ietf-interfaces:interfaces": { interface: interfacesOf(node, timebase) },
-          ...(node.bridge && yangStreams(node, node.bridge, timebase, running.get(node.id))),
-        });
-      });
+      return filePerNode(switches, extension, (node) =>
+        encode(yangEdit(node, timebase, [streamEntriesOf(running.get(node.id), timebase)])),
+      );
     },
+  };
+}
+
+/** A switch's whole configuration. Those of the `old` entries that it lacks are removed. */
+export function yangEdit(node: YangSwitch, timebase: Timebase, old: readonly OldEntries[]): YangTree {
+  checkSwitch(node);
+  return {
+    "ietf-interfaces:interfaces": { interface: interfacesOf(node, timebase) },
+    ...(node.bridge && yangStreams(node, node.bridge, timebase, old)),
   };
 }
 

@@ -11,7 +11,10 @@ import { type Classes, classesOf, queuePriorities } from "./classes.ts";
 export interface Target {
   /** What it can carry, as the limits of one more device. */
   readonly limits?: (rateMbps: () => number) => DeviceSettings;
-  /** It configures Linux, which has no 802.1CB, and does the rest with timers unless it is offloaded. */
+  /**
+   * It configures Linux, which has no 802.1CB, and does the rest with timers unless it is offloaded. Where a format
+   * does not say, each node's `address` does.
+   */
   readonly isLinux?: boolean;
   /** Its lists are only compared, so they need not hold frames. */
   readonly ignoresHolds?: boolean;
@@ -20,6 +23,8 @@ export interface Target {
 /** A node's hardware, with all settings applied. Its limits depend on the port: see `portLimits`. */
 export interface Hardware {
   readonly node: Node;
+  /** The format's, or that of the node's address. */
+  readonly target: Target;
   readonly profile: Profile | undefined;
   readonly classes: Classes;
   /** Linux hands the lists to the hardware, or runs them with timers. Neither, in other formats. */
@@ -67,6 +72,14 @@ export const LINUX: Target = {
   }),
 };
 
+/** An interval is a 32-bit leaf. */
+export const YANG: Target = { isLinux: false, limits: () => ({ maxIntervalNs: 2 ** 32 - 1 }) };
+
+/** How the node is configured, if its address says so. */
+export function addressedTarget({ definition: { device } }: Node): Target | undefined {
+  return device?.address === undefined ? undefined : device.address.startsWith("ssh:") ? LINUX : YANG;
+}
+
 /** With less, the kernel's timers would drop frames that are on time. */
 export const KERNEL_MARGIN_NS = 100_000;
 
@@ -107,7 +120,8 @@ function profileOf(node: Node, settings: Deployment): Profile | undefined {
   return name && PROFILES[name];
 }
 
-function resolveHardware(node: Node, { settings, target, priorities, network }: Devices): Hardware {
+function resolveHardware(node: Node, { settings, target: format, priorities, network }: Devices): Hardware {
+  const target = format.isLinux === undefined ? (addressedTarget(node) ?? format) : format;
   const [own, common] = deviceLayers(node, settings);
   const device = { ...common, ...definedFields(own) };
   const profile = profileOf(node, settings);
@@ -124,6 +138,7 @@ function resolveHardware(node: Node, { settings, target, priorities, network }: 
   const { bridgeName = DEVICE_FIELDS.bridgeName.unstated, componentName = bridgeName } = device;
   return {
     node,
+    target,
     profile,
     classes: classesOf(node, priorities, queues, device.priorityMap),
     runsIn,

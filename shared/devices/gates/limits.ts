@@ -69,7 +69,8 @@ export function portLimits(devices: Devices, link: Link, isIdle: boolean): PortL
 }
 
 function strictestLimits(deployed: Devices, link: Link, isIdle: boolean): PortLimits {
-  const { settings, target } = deployed;
+  const { settings } = deployed;
+  const { target, profile, overrunsGate } = deployed.hardwareOf(link.from);
   const knownRate = link.rateMbps ?? settings.rateMbps ?? (isIdle ? IDLE_RATE_MBPS : undefined);
   const rateMbps = (): number => {
     if (knownRate !== undefined) return knownRate;
@@ -85,7 +86,6 @@ function strictestLimits(deployed: Devices, link: Link, isIdle: boolean): PortLi
     const fault = `its longest interval, ${formatNs(maxIntervalNs)}, is less than twice its shortest, ${formatNs(minIntervalNs)}`;
     throw portError(link, fault, "Check the device's intervals and tick.");
   }
-  const { profile, overrunsGate } = deployed.hardwareOf(link.from);
   const { bestEffortBytes = FULL_FRAME_BYTES, guardBandBytes = bestEffortBytes } = settings;
   const neededBytes = overrunsGate ? bestEffortBytes + (profile?.extraGuardBytes ?? 0) : 0;
   const guardBandNs = linkTimeNs(Math.max(guardBandBytes, neededBytes));

@@ -1,3 +1,7 @@
+/** Prints two numbers and a plus, whose sum is the kernel's TAI in nanoseconds. */
+export const READ_TAI = `awk '/^now at/ { now = $3 } $1 == ".index:" { clock = $2 }
+    clock == 3 && $1 == ".offset:" { print now " + " $2; exit }' /proc/timer_list`;
+
 /** Compares a port's gate list with the wanted one, and changes it in the gentlest way that the port allows. */
 export const LIST_FUNCTIONS: string = `launch='' now='' has_stream_gates=''
 
@@ -65,8 +69,7 @@ split_list() {
 
 # Only the kernel knows its offset from UTC to TAI. Without it, take the one in force since 2017.
 read_clock() {
-  now=$(quietly awk '/^now at/ { now = $3 } $1 == ".index:" { clock = $2 }
-    clock == 3 && $1 == ".offset:" { print now " + " $2; exit }' /proc/timer_list)
+  now=$(quietly ${READ_TAI})
   now=$((\${now:-($(date +%s) + 37) * 1000000000}))
 }
 

@@ -88,17 +88,18 @@ bring_up() {
 
 main() {
   case $* in
-    '' | check) ;;
+    '' | check | verify) ;;
     try) [ ! -f "$state/undo" ] || refuse 'An earlier try is open. Run its script to keep it, or undo it.' ;;
     undo) if [ -f "$state/undo" ]; then undo; else say 'There is nothing to undo.'; fi; exit ;;
-    *) refuse 'Give check, try, undo or no argument.' ;;
+    *) refuse 'Give check, try, verify, undo or no argument.' ;;
   esac
   for tool in ip tc; do
     has_word "$(quietly $tool -V)" utility, || refuse "This needs the $tool of iproute2. BusyBox's cannot do it."
   done
   [ ! -s "$state/undo" ] || open_way=$(cat "$state/undo")$newline
   configuration
-  if [ "$1" = check ]; then
+  if [ "$1" = check ] || [ "$1" = verify ]; then
+    [ "$1" = check ] || cleanup=''
     printf %s "$steps$cleanup" | sed '/^way_back /d; /^:$/d'
     exit
   fi
