@@ -25,9 +25,12 @@ export function hasTerminal(): boolean {
 }
 
 /** Undefined after Ctrl-C or Ctrl-D. */
-export function ask(question: string, isSecret = false): Promise<string | undefined> {
+export function ask(
+  question: string,
+  { isSecret = false, signal }: { isSecret?: boolean; signal?: AbortSignal },
+): Promise<string | undefined> {
   const output = isSecret ? new Writable({ write: (_chunk, _encoding, done) => done() }) : process.stderr;
-  const reader = createInterface({ input: process.stdin, output, terminal: true, historySize: 0 });
+  const reader = createInterface({ input: process.stdin, output, terminal: true, historySize: 0, signal });
   if (isSecret) process.stderr.write(printable(question));
   return new Promise((resolve) => {
     let answer: string | undefined;
@@ -47,7 +50,7 @@ function passwordPrompt(): (prompt: string) => Promise<string | undefined> {
   let [last, hasGivenUp]: [string | undefined, boolean] = [undefined, false];
   return async (prompt) => {
     if (hasGivenUp) return undefined;
-    const typed = await ask(last === undefined ? prompt : `${prompt}(Enter repeats the last) `, true);
+    const typed = await ask(last === undefined ? prompt : `${prompt}(Enter repeats the last) `, { isSecret: true });
     hasGivenUp = typed === undefined;
     return hasGivenUp ? undefined : (last = typed || last);
   };

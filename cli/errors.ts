@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { DeployError } from "../shared/devices/deploy/result.ts";
 import { InputErrorList } from "../shared/io/faults.ts";
 import { inTableWords } from "../shared/io/table/words.ts";
 import { InputError, RequiredFlowsError, VerificationError } from "../shared/model/errors.ts";
@@ -39,6 +40,7 @@ function linesOf(error: unknown): string[] {
       .message.split("\n")
       .map((line) => `error: ${line}`);
   if (!(error instanceof Error)) return [`error: ${String(error)}`];
+  if (error instanceof DeployError) return error.message.split("\n").map((line) => `error: ${line}`);
   const isBug = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError;
   return isBug && error.stack ? `error: ${error.stack}`.split("\n") : [`error: ${error.message}`];
 }

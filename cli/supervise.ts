@@ -14,32 +14,37 @@ export interface Supervision {
   readonly show: (text: string) => void;
 }
 
-/** Runs long work with progress on a terminal. A first Ctrl-C asks it to finish with what it has, a second quits. */
-export async function supervise<T>(work: (supervision: Supervision) => Promise<T>): Promise<T> {
+/** A first Ctrl-C aborts the signal, and a second quits. The handlers stay, so that none ends the process while it writes. */
+export function interruption(beforeQuitting?: () => void): AbortSignal {
   const controller = new AbortController();
-  const status = new StatusLine();
   let stoppedAtMs = Infinity;
   const stop = (): void => {
     if (performance.now() - stoppedAtMs > ECHO_MS) {
-      status.close();
+      beforeQuitting?.();
       process.exit(EXIT_CODES.failure);
     }
     stoppedAtMs = Math.min(stoppedAtMs, performance.now());
-    status.show("finishing with the best so far; Ctrl-C again quits without it");
     controller.abort();
   };
+  for (const name of STOP_SIGNALS) process.on(name, stop);
+  return controller.signal;
+}
+
+/** Runs long work with progress on a terminal. A first Ctrl-C asks it to finish with what it has. */
+export async function supervise<T>(work: (supervision: Supervision) => Promise<T>): Promise<T> {
+  const status = new StatusLine();
+  const signal = interruption(() => status.close());
+  signal.addEventListener("abort", () => status.show("finishing with the best so far; Ctrl-C again quits without it"));
   const show = (text: string): void => {
-    if (!controller.signal.aborted) status.show(text);
+    if (!signal.aborted) status.show(text);
   };
   const onProgress = (progress: Progress): void => {
     const { objective, value, bound } = progress;
     show(`${objective}  best ${decimal(value)}  bound ${decimal(bound)}  gap ${percent(relativeGap(progress))}`);
   };
-  // The handlers stay, so that a signal cannot end the process while it writes the result.
-  for (const name of STOP_SIGNALS) process.on(name, stop);
   show("preparing");
   try {
-    return await work({ signal: controller.signal, onProgress, show });
+    return await work({ signal, onProgress, show });
   } finally {
     status.close();
   }

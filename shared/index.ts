@@ -1,3 +1,5 @@
+export type { DeployOptions } from "./devices/deploy/options.ts";
+export { DeployError, type DeployedDevice, type DeployProgress, type DeployResult } from "./devices/deploy/result.ts";
 export {
   type DeviceChange,
   type DiffOptions,
@@ -54,6 +56,7 @@ export {
 export { type ConvertOptions, type TableFile, toProblem, toTables, toWorkbook } from "./io/plant.ts";
 export { type CapacityOptions, capacity, contingency, explain } from "./library/advice.ts";
 export { bytesOf } from "./library/bytes.ts";
+export { deploy } from "./library/deploy.ts";
 export { LiveNetwork } from "./library/live-network.ts";
 export {
   add,

@@ -1,15 +1,10 @@
 import { type Command, Option, type OptionValues } from "commander";
-import type {
-  DeviceChange,
-  EquipmentChange,
-  MakeBeforeBreak,
-  PortName,
-  ScheduleDiff,
-} from "../../shared/devices/diff/index.ts";
+import type { DeviceChange, EquipmentChange, MakeBeforeBreak, ScheduleDiff } from "../../shared/devices/diff/index.ts";
 import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
 import { formatNs } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { errorInFlags, gateOptionsOf, inFlags, printWarnings, withGateOptions } from "../gate-options.ts";
+import { stepLines } from "../switch-over.ts";
 import { counted, printJson, printLines } from "../terminal.ts";
 
 export function registerDiff(program: Command): void {
@@ -77,47 +72,14 @@ function deviceLine({ id, ports, flows, streams = [], settings = [] }: DeviceCha
 }
 
 function switchOverLines({ switchOver, switchOverStepNs }: ScheduleDiff): string[] {
-  const { stepNs, stopFirst, drainNs, restart, shift, skip, startLater, startAfterNs } = switchOver;
-  const { pauseBestEffort, dropsBestEffort, makeBeforeBreak } = switchOver;
+  const { stepNs, makeBeforeBreak } = switchOver;
   const isStaged = makeBeforeBreak !== undefined && makeBeforeBreak.stages.length > 1;
-  const named = (ports: readonly PortName[]): string[] => ports.map(({ node, port }) => `${node} ${port}`);
-  const step = (items: readonly string[], text: (list: string) => string): string[] =>
-    items.length > 0 ? [text(items.join(", "))] : [];
-  const skipped = skip.map(
-    ({ id, beforeNs, afterNs }) => `${id} (from -${formatNs(beforeNs)} to ${formatNs(afterNs)})`,
-  );
-  const steps = [
-    ...step(stopFirst, (list) => `Stop ${list}, and wait ${formatNs(drainNs)}.`),
-    ...step(
-      named(pauseBestEffort),
-      (list) => `Pause best-effort traffic on ${list} until all is done, or it can delay a frame.`,
-    ),
-    ...step(
-      named(dropsBestEffort),
-      (list) =>
-        `The scripts drop best-effort traffic on ${list} for about a cycle. If an earlier release loaded the running ` +
-        "lists, pause that traffic until all is done, or it can delay a frame.",
-    ),
-    ...step(named(restart), (list) => `Delete the running list of ${list}.`),
-    isStaged
-      ? `Before the switch-over, load ${stageName(0)} into ${makeBeforeBreak.stages[0].join(", ")}, with the switch-over as --switch-at.`
-      : "Configure the devices, before the switch-over.",
-    ...step(shift, (list) => `At the switch-over, give ${list} the new times.`),
-    ...step(skipped, (list) => `Send nothing in periods that start this near to it: ${list}.`),
-    ...step(startLater, (list) => `From ${formatNs(startAfterNs)} after it, start ${list}.`),
-    ...(isStaged ? laterStageLines(makeBeforeBreak) : []),
-  ];
-  const when =
-    stepNs === switchOverStepNs
-      ? `Switch over at the old base time plus a multiple of ${stepNs} ns.`
-      : `Switch over at the old base time plus a multiple of ${stepNs} ns: keep --base-time, and export with --switch-at.`;
-  const { flows = [], interrupted = [] } = makeBeforeBreak ?? {};
-  return [
-    ...step(flows, (list) => `These change their routes or listeners without a stop: ${list}.`),
-    ...interrupted.map(({ id, listeners }) => `  ${id} misses ${listeners.join(", ")} until its new route is loaded.`),
-    when,
-    ...steps.map((text, index) => `  ${index + 1}. ${text}`),
-  ];
+  const load = isStaged
+    ? `Before the switch-over, load ${stageName(0)} into ${makeBeforeBreak.stages[0].join(", ")}, with the switch-over as --switch-at.`
+    : "Configure the devices, before the switch-over.";
+  const how = stepNs === switchOverStepNs ? "" : ": keep --base-time, and export with --switch-at";
+  const when = `Switch over at the old base time plus a multiple of ${stepNs} ns${how}.`;
+  return stepLines(switchOver, { when, load, later: isStaged ? laterStageLines(makeBeforeBreak) : [] });
 }
 
 function stageName(index: number): string {

@@ -1,5 +1,5 @@
-// One node's whole configuration, as plain data: formats print it, `diff` compares it and `simulate` runs it.
-// Times count from the start of a cycle or period. A `Timebase` places them in PTP time.
+// One node's whole configuration, as plain data: formats print it, `diff` compares it, `simulate` runs it
+// and `deploy` loads it. Times count from the start of a cycle or period. A `Timebase` places them in PTP time.
 
 import type { DeviceProfile, Policing, YangRevision } from "../../model/device.ts";
 import type { Classes } from "../gates/classes.ts";
@@ -26,6 +26,11 @@ export interface NodeConfig {
   readonly bridge: Bridge | undefined;
   /** Of a switch, unless Linux configures it. */
   readonly yang: YangSettings | undefined;
+}
+
+/** Whether it has a gate list or a rule to load. */
+export function hasConfiguration({ ports, hasStreams, rules }: NodeConfig): boolean {
+  return ports.some(({ gateList }) => gateList) || (hasStreams && rules.length > 0);
 }
 
 export interface YangSettings {

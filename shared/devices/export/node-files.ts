@@ -1,5 +1,5 @@
 import { sha256 } from "../../support/hash.ts";
-import type { NodeConfig } from "../config/node-config.ts";
+import { hasConfiguration, type NodeConfig } from "../config/node-config.ts";
 import type { ExportFile } from "./exporter.ts";
 
 /** File systems allow 255 bytes. The rest is for the hash, the extension and a temporary suffix. */
@@ -14,9 +14,7 @@ export function filePerNode<Node extends NodeConfig>(
   extension: string,
   contentOf: (node: Node) => string,
 ): ExportFile[] {
-  const configured = nodes.filter(
-    ({ ports, hasStreams, rules }) => ports.some(({ gateList }) => gateList) || (hasStreams && rules.length > 0),
-  );
+  const configured = nodes.filter(hasConfiguration);
   const stems = fileStems(configured.map(({ id }) => id));
   return configured.map((node, index) => ({
     name: `${stems[index]}.${extension}`,

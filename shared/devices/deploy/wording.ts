@@ -1,0 +1,89 @@
+// What a deployment tells the user before it loads, and after it failed.
+import { listIds, quote } from "../../support/text.ts";
+import { taprioExporter } from "../export/taprio.ts";
+import { configurationWarnings } from "../export/warnings.ts";
+import { yangXmlExporter } from "../export/yang.ts";
+import type { PlantClock } from "./clock.ts";
+import type { Member } from "./fleet.ts";
+import type { DeployedDevice, DeployResult } from "./result.ts";
+import { nodeOf, type Stages } from "./stages.ts";
+
+const MOST_NAMED = 30;
+
+export interface Findings {
+  readonly plan: Stages;
+  readonly members: readonly Member[];
+  readonly clock: PlantClock;
+  /** Devices that run neither schedule, nor a stage between them. */
+  readonly strangers: readonly string[];
+  /** The stage to start with, from 0. */
+  readonly first: number;
+  readonly baseTimeNs: bigint;
+}
+
+export async function planWarnings({
+  plan,
+  members,
+  clock,
+  strangers,
+  first,
+  baseTimeNs,
+}: Findings): Promise<string[]> {
+  const after = plan.stages[plan.stages.length - 1];
+  const timebase = { baseTimeNs, switchAtNs: baseTimeNs };
+  const warnings = [...configurationWarnings(after, timebase), ...plan.warnings];
+  for (const exporter of [yangXmlExporter, taprioExporter]) {
+    const nodes = members
+      .flatMap(({ id }) => nodeOf(after, id) ?? [])
+      .filter(({ runsIn }) => (runsIn !== undefined) === exporter.isLinux);
+    const warn = (message: string): void => void warnings.push(message);
+    if (nodes.length > 0) await exporter.write({ ...after, nodes, timebase, running: undefined, warn });
+  }
+  const changing = members.filter(({ report }) => report.runs !== "new");
+  const replaced = changing.filter(({ reading }) => reading?.baseTimesNs.length).map(({ id }) => id);
+  const leftSwitches = plan.leftToDo.filter((id) => nodeOf(after, id)?.isSwitch);
+  return [
+    ...warnings,
+    clock.isAssumed &&
+      "No device tells its PTP time, so the switch-over goes by this computer's clock, taken as UTC. " +
+        "If the grandmaster keeps another time, the lists start at the wrong moment, or never.",
+    !plan.before &&
+      replaced.length > 0 &&
+      `The gate lists of ${listIds(replaced)} are replaced without steps for talkers. If they are those of another ` +
+        "schedule, give that as `running`, or stop the flows that change.",
+    strangers.length > 0 &&
+      `What runs on ${listIds(strangers)} is neither schedule, so the steps for talkers may not be enough. ` +
+        "Check `running`, `baseTimeNs` and the settings against those of the last deployment.",
+    plan.before !== undefined &&
+      leftSwitches.length > 0 &&
+      `${listIds(leftSwitches)} must switch over at the same time, and cannot be loaded from here. ` +
+        "Choose the time with `switchAtNs`, and first load an export with that time there.",
+    first > 0 && `An earlier deployment got as far as stage ${first + 1}. This one goes on from there.`,
+    ...changing.map(
+      ({ id, reading }) =>
+        reading?.noWayBack !== undefined &&
+        `All or none cannot be promised: ${quote(id)} cannot take a change back, since ${reading.noWayBack}. It is loaded last.`,
+    ),
+  ].filter((warning) => warning !== false);
+}
+
+/** One line for each fault, and then which device runs what. */
+export function failureMessage(reason: string, { devices, switchAtNs }: DeployResult): string {
+  const faults = devices.flatMap(({ id, address, fault }) => (fault ? `${quote(id)} (${address}): ${fault}.` : []));
+  const changing = devices.filter(({ differences }) => differences.length > 0);
+  const having = (runs: DeployedDevice["runs"], words: string): string[] => {
+    const ids = changing.filter((device) => device.runs === runs).map(({ id }) => id);
+    return ids.length > 0 ? [`${words}: ${listIds(ids, MOST_NAMED)}.`] : [];
+  };
+  const from = switchAtNs === undefined ? "" : `, from ${switchAtNs} on`;
+  const state = changing.every(({ runs }) => runs === "old")
+    ? ["Nothing has changed: each device runs what it ran before."]
+    : [
+        ...having("new", `The new schedule${from}`),
+        ...having("stage", "A stage between the schedules, which carries all flows"),
+        ...having("old", "What they ran before"),
+        ...having("unknown", "Not known; a change that was not confirmed goes back by the device's own timer"),
+        changing.some(({ runs }) => runs !== "new") ? "Run the same deployment again to complete it." : "",
+      ];
+  return [...faults, reason, ...state].filter(Boolean).join("\n");
+}
