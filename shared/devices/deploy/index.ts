@@ -33,7 +33,9 @@ export async function deployBySsh(schedule: Schedule, options: DeployOptions): P
       : new NetconfDriver(await NetconfSession.open(ssh, address));
   // Until the devices are locked, there is nothing to take back, and no need to wait for a slow one.
   let isReading = true;
-  const interrupt = (): void => void (isReading && ssh.close());
+  const interrupt = (): void => {
+    if (isReading) ssh.close();
+  };
   const follow = (progress: DeployProgress): void => {
     isReading = progress.step === "reading" || progress.step === "waiting";
     onProgress?.(progress);

@@ -36,7 +36,7 @@ export function loadCommand(script: string, name: string, revertSeconds: number)
 in_turn() ( flock 8 || exit; [ -f "$script" ] || { echo 'Its timer has taken the change back.'; exit 4; }; "$@" ) 8>"$state/turn"
 keep() { sh "$script" && rm "$script"; }
 take_back() { sh "$script" undo; set -- $?; rm "$script"; return "$1"; }
-centiseconds() { read -r up _ </proc/uptime; up=\${up%.*}\${up#*.}; }
+centiseconds() { read -r up _ </proc/uptime; up=$((\${up%.*} * 100 + 1\${up#*.} - 100)); }
 cat >"$script" ${hereDocument(script)}
 centiseconds
 end=$((up + ${Math.ceil(100 * revertSeconds)}))

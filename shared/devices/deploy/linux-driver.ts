@@ -47,7 +47,7 @@ export class LinuxDriver implements Driver {
   async read(): Promise<Reading> {
     const { output } = await this.session.run(READ);
     if (/^no-root$/m.test(output)) throw new DeviceError("the user is not root, and has no sudo without a password");
-    if (/^no-flock$/m.test(output)) throw new DeviceError("it lacks flock. Install util-linux, or BusyBox's");
+    if (/^no-flock$/m.test(output)) throw new DeviceError("it lacks flock. Install util-linux");
     const open = /^open (.*)$/m.exec(output)?.[1];
     if (open !== undefined) {
       throw new DeviceError(
