@@ -13,7 +13,13 @@ const FAILURE = { success: false } as const;
 
 export type ParseResult<T> = { readonly success: true; readonly data: T } | typeof FAILURE;
 
-const compiledSchemas = new WeakMap<z.core.$ZodType, z.ZodMiniType>();
+export function hasLongList(document: unknown): boolean {
+  return isRecord(document) && Object.values(document).some(isLongList);
+}
+
+function isLongList(value: unknown): value is unknown[] {
+  return Array.isArray(value) && value.length >= ITEMS_WORTH_COMPILING;
+}
 
 export function isLarge(value: unknown): boolean {
   const values = [value];
@@ -28,7 +34,7 @@ export function isLarge(value: unknown): boolean {
 
 /** Checks the shape without making a copy. Hops that routes share are looked at once. */
 export function isLargeSchedule(data: unknown): data is Schedule {
-  const hop = compiled(hopSchema);
+  const hop = z.compile(hopSchema);
   const soundHops = new Set<unknown>();
   const isHop = (value: unknown): boolean =>
     soundHops.has(value) ||
@@ -50,8 +56,8 @@ export function parseLarge<T>(schema: z.ZodMiniType<T>, value: unknown, copies =
   if (def.type === "optional" && value !== undefined) {
     return parseLarge(def.innerType as z.ZodMiniType<T>, value, copies);
   }
-  if (def.type === "array" && Array.isArray(value) && value.length >= ITEMS_WORTH_COMPILING) {
-    const item = compiled(def.element);
+  if (def.type === "array" && isLongList(value)) {
+    const item = z.compile(narrowed(def.element, value) as z.ZodMiniType);
     const isSound = isValid(z.clone(schema, { ...def, element: ANYTHING } as typeof def), value);
     if (!isSound || !value.every((each) => isValid(item, each))) return FAILURE;
     return { success: true, data: (copies ? value.map((each) => item.parse(each)) : value) as T };
@@ -75,8 +81,16 @@ function parseWhole<T>(schema: z.ZodMiniType<T>, value: unknown): ParseResult<T>
   return isValid(schema, value) ? { success: true, data: schema.parse(value) } : FAILURE;
 }
 
-function compiled(schema: z.core.$ZodType): z.ZodMiniType {
-  const known = compiledSchemas.get(schema) ?? z.compile(schema as z.ZodMiniType);
-  compiledSchemas.set(schema, known);
-  return known;
+/** Without the optional fields that no item has. They are most of a flow's, and would take most of the time. */
+function narrowed(schema: z.core.$ZodType, items: readonly unknown[]): z.core.$ZodType {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  if (def.type !== "object") return schema;
+  const used = new Set<string>();
+  for (const item of items) {
+    // An instance of a class can have fields that no loop finds.
+    if (!isRecord(item) || Object.getPrototypeOf(item) !== Object.prototype) return schema;
+    for (const field in item) used.add(field);
+  }
+  const fields = Object.entries(def.shape).filter(([name, { _zod }]) => used.has(name) || _zod.def.type !== "optional");
+  return z.clone(schema, { ...def, shape: Object.fromEntries(fields) } as typeof def);
 }

@@ -4,7 +4,7 @@ import { InputError } from "./errors.ts";
 import { FORMAT_VERSION } from "./fields.ts";
 import { firstIssue, isRecord, isValid, type Path } from "./first-issue.ts";
 import { explainIssue } from "./issues.ts";
-import { isLarge, isLargeSchedule, type ParseResult, parseLarge } from "./large-documents.ts";
+import { hasLongList, isLarge, isLargeSchedule, type ParseResult, parseLarge } from "./large-documents.ts";
 import { withLinkIds } from "./link-ids.ts";
 import { checkNeeds, knownPartOf, type Warn, warnProcess } from "./newer-documents.ts";
 import { OBJECTIVE_NAMES, optionsSchema, type PlanOptions } from "./options.ts";
@@ -35,7 +35,7 @@ export function parseAt<T>(schema: z.ZodMiniType<T>, value: unknown, document: u
 }
 
 function tryParse<T>(schema: z.ZodMiniType<T>, value: unknown): ParseResult<T> {
-  return isLarge(value) ? parseLarge(schema, value) : schema.safeParse(value);
+  return hasLongList(value) || isLarge(value) ? parseLarge(schema, value) : schema.safeParse(value);
 }
 
 /** What a native document is, going by the fields that only one kind has. */

@@ -3,7 +3,7 @@ import { formatAfter } from "../../shared/io/json/append.ts";
 import { parseJson } from "../../shared/io/json/read.ts";
 import { parseJsonWithRoutes } from "../../shared/io/json/routes.ts";
 import { formatJson } from "../../shared/io/json/write.ts";
-import { parseOwnSchedule, parseSchedule } from "../../shared/model/parse.ts";
+import { parseChange, parseOwnSchedule, parseSchedule } from "../../shared/model/parse.ts";
 import { verified } from "../../shared/verify/verified.ts";
 import { over, rejection, ring, via } from "./schedules.ts";
 
@@ -95,4 +95,29 @@ it("verifies its own copy once, and a caller's schedule every time", () => {
   expect(verified(copy)).toBe(copy);
   schedule.flows[1].startNs = 799;
   expect(() => verified(schedule)).toThrow(/collide/);
+});
+
+describe("a long list, whose schema is narrowed to the fields in use", () => {
+  const plain = Array.from({ length: 600 }, (_, at) => ({ id: `f${at}`, path: ["a", "b"] }));
+  const lastOf = (flow) => parseChange({ version: 1, add: [...plain, flow] }).add.at(-1);
+
+  it("keeps and checks a field that only one item has", () => {
+    expect(lastOf({ id: "z", frames: 2 })).toEqual({ id: "z", frames: 2 });
+    expect(() => lastOf({ id: "z", frames: 0 })).toThrow("add[600].frames");
+    expect(() => lastOf({ id: "z", frmaes: 2 })).toThrow('Did you mean "frames"?');
+  });
+
+  it("needs a field that no item has", () => {
+    expect(() => parseChange({ version: 1, add: plain.map(({ path }) => ({ path })) })).toThrow('"id" is missing');
+  });
+
+  it("reads a getter of an item's class", () => {
+    class Burst {
+      id = "z";
+      get frames() {
+        return 2;
+      }
+    }
+    expect(lastOf(new Burst())).toEqual({ id: "z", frames: 2 });
+  });
 });
