@@ -23,7 +23,7 @@ import { checkFileSize } from "../shared/model/limits.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { quote, withoutPassword } from "../shared/support/text.ts";
 import { auditOwn } from "../shared/verify/verified.ts";
-import { type FileKind, isOwn, kindOf, remember } from "./own-files.ts";
+import { type FileKind, kindOf, type OldFile, oldFileAt, remember } from "./own-files.ts";
 import { printWarning } from "./terminal.ts";
 
 /** Whole, or in pieces. */
@@ -130,17 +130,17 @@ export function checkWritable(path: string, inputs: Inputs = [], kind: FileKind 
 /** Takes away an output of an earlier run. */
 export function removeOutput(path: string, kind: FileKind): void {
   const old = replacedBy(kind, path);
-  if (old && !isOwn(path, old)) keepCopy(path, kind);
+  if (old && !old.isOwn) keepCopy(path, kind);
   rmSync(path, { force: true });
 }
 
 /** What an output of this kind would replace, if anything. A file of another kind is named by mistake, unless it is a mere output. */
-function replacedBy(kind: FileKind, path: string, name = path): Buffer | undefined {
+function replacedBy(kind: FileKind, path: string, name = path): OldFile | undefined {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile() || stats.size === 0) return undefined;
-  const old = stats.size < 2 ** 31 ? readFileSync(path) : undefined;
-  const found = old ? kindOf(old) : "very large file";
-  if (found === kind || (old && found !== "schedule" && found !== "workbook" && isOwn(path, old))) return old;
+  const old = stats.size < 2 ** 31 ? oldFileAt(path, stats) : undefined;
+  const found = old?.kind ?? "very large file";
+  if (found === kind || (old?.isOwn && found !== "schedule" && found !== "workbook")) return old;
   const fault = `it is a ${found}, which a ${kind} would replace`;
   throw new InputError({
     code: "would-overwrite",
@@ -211,7 +211,7 @@ function replaceAll(files: readonly { path: string; content: Content }[]): void 
       const bytes = bufferOf(content);
       const kind = kindOf(bytes);
       const old = replacedBy(kind, path);
-      const needsCopy = old !== undefined && !old.equals(bytes) && !isOwn(path, old);
+      const needsCopy = old !== undefined && !old.bytes.equals(bytes) && !old.isOwn;
       staged.push({ path, draft: stage(path, bytes), bytes, kind, needsCopy });
     }
     for (const { path, kind, needsCopy } of staged) if (needsCopy) keepCopy(path, kind);

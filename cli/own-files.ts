@@ -1,5 +1,5 @@
 // What tsnplan may replace: a file that it wrote itself, and that nobody has changed since.
-import { mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, realpathSync, type Stats, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { isWorkbook } from "../shared/io/decode.ts";
@@ -15,10 +15,34 @@ const REPORT_HEAD = /^<!doctype html>[^]*"Content-Security-Policy" content="defa
 const JSON_HEAD = /^[^!-~]*\{/;
 const FIELD_START = '\n  "';
 
-export function kindOf(bytes: Buffer): FileKind {
+/** A file that an output would replace. */
+export interface OldFile {
+  readonly bytes: Buffer;
+  readonly kind: FileKind;
+  /** tsnplan wrote it, and nobody has changed it since. */
+  readonly isOwn: boolean;
+}
+
+/** A command looks at its output before its work and after. A large one takes long to read. */
+let latest: { stamp: string; file: OldFile } | undefined;
+
+export function oldFileAt(path: string, { dev, ino, size, ctimeMs }: Stats): OldFile {
+  const stamp = [dev, ino, size, ctimeMs].join();
+  if (latest?.stamp === stamp) return latest.file;
+  const bytes = readFileSync(path);
+  const fields = jsonFieldsOf(bytes);
+  const kind = kindOf(bytes, fields);
+  // Only tsnplan writes schedules, so they are known by their fields wherever they have been copied to.
+  const isOwn =
+    kind === "schedule" ? (fields ?? []).every((field) => field in scheduleSchema.shape) : isRemembered(path, bytes);
+  const file = { bytes, kind, isOwn };
+  if (kind === "schedule") latest = { stamp, file };
+  return file;
+}
+
+export function kindOf(bytes: Buffer, fields = jsonFieldsOf(bytes)): FileKind {
   if (isWorkbook(bytes)) return "workbook";
   if (REPORT_HEAD.test(bytes.toString("latin1", 0, 1000))) return "report";
-  const fields = jsonFieldsOf(bytes);
   if (!fields) return "text file";
   if (!["version", "nodes", "links", "flows"].every((field) => fields.includes(field))) return "JSON file";
   return fields.includes("stages") || fields.includes("rejected") ? "schedule" : "problem";
@@ -44,9 +68,7 @@ function jsonFieldsOf(bytes: Buffer): string[] | undefined {
   return fields;
 }
 
-/** Only tsnplan writes schedules, so they are known by their fields wherever they have been copied to. */
-export function isOwn(path: string, bytes: Buffer): boolean {
-  if (kindOf(bytes) === "schedule") return (jsonFieldsOf(bytes) ?? []).every((field) => field in scheduleSchema.shape);
+function isRemembered(path: string, bytes: Buffer): boolean {
   try {
     return readFileSync(recordOf(path), "utf8") === digestOf(bytes);
   } catch {

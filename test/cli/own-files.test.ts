@@ -1,5 +1,6 @@
 import { appendFileSync, copyFileSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { checkWritable, writeFileAtomic } from "../../cli/files.ts";
 import { NATIVE } from "../io/samples.ts";
 import { workspace } from "./run.ts";
 
@@ -115,6 +116,14 @@ describe("a file of the output's kind", () => {
     write("noted.json", { ...json("t.json"), note: "approved" });
     for (const name of ["copied", "compact", "wide", "noted"]) expect((await run(`${PLAN} ${name}.json`)).code).toBe(0);
     expect(list().filter((name) => name.includes("bak"))).toEqual(["noted.json.1.bak"]);
+  });
+
+  it("is kept if a note is added between the check and the writing", async () => {
+    const { path, write, json, text, list } = await planned();
+    checkWritable(path("s.json"));
+    write("s.json", { ...json("s.json"), note: "approved" });
+    writeFileAtomic(path("s.json"), text("t.json"));
+    expect(list()).toContain("s.json.1.bak");
   });
 
   it("is kept, unless it stays the same, where no record can be made", async () => {
