@@ -45,6 +45,8 @@ export function firstAtLeast(sorted: Float64Array, count: number, least: number)
 
 /** From here on, a block move beats a loop. */
 const BLOCK_MOVE_FRAMES = 48;
+/** Up to here, a loop beats a binary search. */
+const NEARBY_FRAMES = 8;
 
 /**
  * The frames of one period on one link, sorted by their start within that period.
@@ -54,6 +56,8 @@ export class Lane extends Frames {
   readonly periodNs: number;
   /** Of all frames that were ever in the lane. */
   private longestNs = 0;
+  /** The last answer of `firstFrom`. A search for a free start asks again and again, each time a little later. */
+  private hint = 0;
 
   constructor(periodNs: number) {
     super();
@@ -150,7 +154,14 @@ export class Lane extends Frames {
   }
 
   private firstFrom(phaseNs: number): number {
-    return firstAtLeast(this.startsNs, this.count, phaseNs);
+    const { startsNs, count, hint } = this;
+    if (hint <= count && (hint === 0 || startsNs[hint - 1] < phaseNs)) {
+      const end = Math.min(count, hint + NEARBY_FRAMES);
+      let at = hint;
+      while (at < end && startsNs[at] < phaseNs) at++;
+      if (at < end || at === count) return (this.hint = at);
+    }
+    return (this.hint = firstAtLeast(startsNs, count, phaseNs));
   }
 
   private shift(from: number, to: number, by: 1 | -1): void {
