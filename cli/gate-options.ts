@@ -46,15 +46,19 @@ function parseBaseTime(text: string): string {
   throw new InvalidArgumentError("Give whole nanoseconds since the PTP epoch, such as 1800000000000000000.");
 }
 
-/** Adds the flags that shape a configuration. Each replaces what the schedule's `deployment` says. */
+/** The flags that shape a configuration. Each replaces what the schedule's `deployment` says. */
+export function gateFlags(): Option[] {
+  return Object.entries(HEADINGS).flatMap(([role, heading]) =>
+    ROWS.flatMap(([, row]) => {
+      if (!row.flag || row.role !== role) return [];
+      const negation = row.negation ? [new Option(`--no${row.flag.slice(1)}`, row.negation)] : [];
+      return [optionOf(row.flag, row), ...negation].map((option) => option.helpGroup(heading));
+    }),
+  );
+}
+
 export function withGateOptions(command: Command): Command {
-  for (const [role, heading] of Object.entries(HEADINGS)) {
-    for (const [, row] of ROWS) {
-      if (!row.flag || row.role !== role) continue;
-      command.addOption(optionOf(row.flag, row).helpGroup(heading));
-      if (row.negation) command.addOption(new Option(`--no${row.flag.slice(1)}`, row.negation).helpGroup(heading));
-    }
-  }
+  for (const option of gateFlags()) command.addOption(option);
   return command;
 }
 

@@ -1,9 +1,20 @@
-import { rmSync } from "node:fs";
-import { type BuildOptions, build } from "esbuild";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { type BuildOptions, build, type Plugin, transform } from "esbuild";
 import { buildFunctions } from "./build-functions.ts";
 import { writeLicences } from "./licences.ts";
 
 const common: BuildOptions = { bundle: true, platform: "node", target: "node20", outdir: "dist", logLevel: "warning" };
+
+/** Commander loads child_process for commands that are programs of their own, and there are none. */
+const withoutSpawning: Plugin = {
+  name: "without-spawning",
+  setup(bundler): void {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.includes("commander") ? { path: "child_process", namespace: "empty" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
+  },
+};
 
 rmSync("dist", { recursive: true, force: true });
 await import("./build-report-page.ts");
@@ -26,9 +37,9 @@ const [command] = await Promise.all([
     ],
     define: { "import.meta.url": "moduleUrl" },
     banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
-    minifyWhitespace: true,
-    lineLimit: 500,
+
     metafile: true,
+    plugins: [withoutSpawning],
   }),
   build({
     ...common,
@@ -46,3 +57,9 @@ const [command] = await Promise.all([
   buildFunctions("dist/functions"),
 ]);
 writeLicences("dist", [command]);
+
+// Parsing is a fifth of a small run. Minified apart from the bundling, functions keep their names in stack traces.
+const { code } = await transform(readFileSync("dist/cli.cjs"), { minify: true, lineLimit: 500, target: "node20" });
+// esbuild escapes all but regular expressions, and one character beyond ASCII doubles the source's size in memory.
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+writeFileSync("dist/cli.cjs", code.replace(/[\u0080-\uffff]/g, escaped));
