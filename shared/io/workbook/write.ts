@@ -15,7 +15,8 @@ function stored(cell: Cell | undefined): StoredCell {
 /** XML has no place for control characters. A workbook writes them as `_x0007_`, and so must escape that form too. */
 function escaped(text: string): string {
   return text.replace(
-    /_(?=x[\da-f]{4}_)|[^\P{Cc}\n]|[\p{Cs}\ufffd\ufffe\uffff]/giu,
+    // The library looks texts up in a plain object, where it would find `constructor` and its like.
+    text in Object.prototype ? /^./ : /_(?=x[\da-f]{4}_)|[^\P{Cc}\n]|[\p{Cs}\ufffd\ufffe\uffff]/giu,
     (unit) => `_x${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}_`,
   );
 }
