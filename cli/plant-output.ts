@@ -1,5 +1,7 @@
 import { statSync } from "node:fs";
 import { InputError } from "../shared/model/errors.ts";
+import type { Problem } from "../shared/model/problem.ts";
+import { counted } from "./terminal.ts";
 
 export type PlantFormat = "json" | "xlsx" | "csv";
 
@@ -20,4 +22,14 @@ function isFolder(path: string): boolean {
   } catch {
     return false;
   }
+}
+
+export function sizeOf({ nodes, links, flows }: Problem): string {
+  const switches = nodes.filter(({ kind }) => kind === "switch").length;
+  return [
+    counted(switches, "switch", "switches"),
+    counted(nodes.length - switches, "host"),
+    counted(links.length, "link"),
+    counted(flows.length, "flow"),
+  ].join(", ");
 }

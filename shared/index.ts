@@ -12,6 +12,16 @@ export {
   type SwitchOver,
 } from "./devices/diff/index.ts";
 export {
+  type CableCheck,
+  type CableFinding,
+  checkCables,
+  type Discovery,
+  discover,
+  type HeardDevice,
+  type Survey,
+  type UnreadDevice,
+} from "./devices/discover/index.ts";
+export {
   type ExportFile,
   type ExportFormat,
   type ExportOptions,

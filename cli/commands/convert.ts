@@ -1,13 +1,12 @@
 import { type Command, Option, type OptionValues } from "commander";
-import { formatJson, type InputFile, readJson, readProblem } from "../../shared/io/index.ts";
-import { InputError, inFile } from "../../shared/model/errors.ts";
-import { documentKind } from "../../shared/model/parse.ts";
-import type { Problem } from "../../shared/model/problem.ts";
+import { formatJson, readProblem } from "../../shared/io/index.ts";
+import { inFile } from "../../shared/model/errors.ts";
 import { resolveProblem } from "../../shared/model/resolve.ts";
-import { checkWritable, readInputFiles, verifiedScheduleOf, writeFileAtomic, writeFolder } from "../files.ts";
+import { checkWritable, readInputFiles, writeFileAtomic, writeFolder } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
-import { formatOfOutput, type PlantFormat } from "../plant-output.ts";
-import { counted, printLines } from "../terminal.ts";
+import { schedulesAsProblems } from "../plant-input.ts";
+import { formatOfOutput, type PlantFormat, sizeOf } from "../plant-output.ts";
+import { printLines } from "../terminal.ts";
 
 interface Flags extends OptionValues {
   output: string;
@@ -43,12 +42,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   if (format !== "csv") checkWritable(output, spared, format === "xlsx" ? "workbook" : "problem");
   const { toProblem, toTables, toWorkbook } = await import("../../shared/io/plant.ts");
   const options = readOptionsOf(flags);
-  // As a problem, a schedule combines with further files and flags like any other input.
-  const files = readInputFiles(inputs).map((file) => {
-    if (!isSchedule(file)) return file;
-    const onWarning = (message: string): void => options.onWarning?.(`${file.name}: ${message}`);
-    return { name: file.name, bytes: Buffer.from(formatJson(toProblem(verifiedScheduleOf(file), { onWarning }))) };
-  });
+  const files = await schedulesAsProblems(readInputFiles(inputs), options);
   const read = await readProblem(files, options);
   const problem = placements ? read : toProblem(read, { placements });
   try {
@@ -59,23 +53,4 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   if (format === "csv") writeFolder(output, await toTables(problem), spared);
   else writeFileAtomic(output, format === "xlsx" ? await toWorkbook(problem) : formatJson(problem));
   printLines([`Wrote ${output}: ${sizeOf(problem)}.`]);
-}
-
-function isSchedule(file: InputFile): boolean {
-  try {
-    return documentKind(readJson(file)) === "schedule";
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
-}
-
-function sizeOf({ nodes, links, flows }: Problem): string {
-  const switches = nodes.filter(({ kind }) => kind === "switch").length;
-  return [
-    counted(switches, "switch", "switches"),
-    counted(nodes.length - switches, "host"),
-    counted(links.length, "link"),
-    counted(flows.length, "flow"),
-  ].join(", ");
 }

@@ -41,6 +41,8 @@ export function isChange(parts: readonly Part[], options: ReadOptions): boolean 
 
 export async function assembleProblem(parts: readonly Part[], options: ReadOptions, faults: Faults): Promise<Problem> {
   checkIsOnePlant(parts);
+  if (!parts.some((part) => part.flows)) throw incomplete(parts, "flows");
+  if (!parts.some((part) => part.links || isPathCsv(part))) throw incomplete(parts, "links");
   const hasLinks = parts.some((part) => part.links);
   const settings = withOptionDefaults(settingsOf(parts, options), parts.find((part) => part.settings)?.file, options);
   if (!hasLinks) checkPathOptions(parts, settings, options);
@@ -69,6 +71,13 @@ export async function assembleProblem(parts: readonly Part[], options: ReadOptio
   return problem;
 }
 
+export function assembleDraft(parts: readonly Part[], options: ReadOptions): Problem {
+  checkIsOnePlant(parts);
+  const network = networkOfParts(parts, { pathsBringLinks: !parts.some((part) => part.links) }, options);
+  const flows = joined(parts, (part) => onLinks(part, part.flows, network.links));
+  return { version: FORMAT_VERSION, ...settingsOf(parts, options), ...network, flows };
+}
+
 function checkIsOnePlant(parts: readonly Part[]): void {
   const [network, second] = parts.filter(isWholeNetwork);
   if (second) {
@@ -80,8 +89,6 @@ function checkIsOnePlant(parts: readonly Part[]): void {
     const fault = "it updates or removes something, so it is a change and no whole plant";
     throw new InputError({ file: editing.file, fault, fix: 'Apply it to a schedule, or clear the column "action".' });
   }
-  if (!parts.some((part) => part.flows)) throw incomplete(parts, "flows");
-  if (!parts.some((part) => part.links || isPathCsv(part))) throw incomplete(parts, "links");
 }
 
 export async function assembleChange(parts: readonly Part[], options: ReadOptions, faults: Faults): Promise<Change> {

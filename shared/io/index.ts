@@ -7,7 +7,7 @@ import type { Problem } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
 import { listIds } from "../support/text.ts";
 import { checkFile, checkReadArguments } from "./arguments.ts";
-import { assembleChange, assembleProblem, isChange } from "./assemble.ts";
+import { assembleChange, assembleDraft, assembleProblem, isChange } from "./assemble.ts";
 import { decode } from "./decode.ts";
 import { hasSettingOptions } from "./defaults.ts";
 import { Faults } from "./faults.ts";
@@ -26,6 +26,11 @@ export function readProblem(files: readonly InputFile[], options: ReadOptions = 
   return Faults.around(async (faults) =>
     assembleProblem(await readAll(files, "problem", options, faults), options, faults),
   );
+}
+
+/** Reads a plant that may lack flows, links and delays yet. Only its shape is checked. */
+export function readDraft(files: readonly InputFile[], options: ReadOptions = {}): Promise<Problem> {
+  return Faults.around(async (faults) => assembleDraft(await readAll(files, "problem", options, faults), options));
 }
 
 /** Reads a change. For tables and path CSV that may bring new nodes or links, set `options.running`. */

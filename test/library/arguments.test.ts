@@ -1,7 +1,9 @@
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
+import { DeviceError } from "../../shared/devices/remote/channel.ts";
+import { Ssh } from "../../shared/devices/remote/ssh.ts";
 import * as library from "../../shared/index.ts";
 import { isRecord } from "../../shared/model/first-issue.ts";
-import { between, problemOf, REPEATABLE } from "../support/problems.ts";
+import { between, problemOf, REPEATABLE, refined } from "../support/problems.ts";
 
 const { InputError, LiveNetwork } = library;
 const QUICK = { ...REPEATABLE, threads: 1 };
@@ -10,6 +12,8 @@ const schedule = await library.plan(problem, QUICK);
 const change = { version: 1, add: [between("y", "a", "b")] };
 const fileOf = (document) => ({ name: "file.json", bytes: Buffer.from(JSON.stringify(document)) });
 const network = new LiveNetwork(schedule);
+const addressed = refined(problem, { s: { device: { address: "ssh://s" } } });
+vi.spyOn(Ssh.prototype, "open").mockRejectedValue(new DeviceError("it does not answer"));
 const callables = { ...library, apply: network.apply.bind(network), flow: network.flow.bind(network) };
 
 /** Arguments that are right, for every call. */
@@ -35,6 +39,8 @@ const CALLS = {
   toWorkbook: [schedule, {}],
   exportSchedule: [schedule, "csv", {}, schedule],
   diffSchedules: [schedule, schedule, {}],
+  discover: [["ssh://s"], {}],
+  checkCables: [addressed, {}],
   simulate: [schedule, {}],
   bytesOf: [{ name: "a.csv", content: "text" }],
   renderReport: [schedule, {}],

@@ -44,11 +44,17 @@ export function moduleFiles(revision = "2023"): string[] {
 }
 
 /** Validates a file, and returns its data as JSON. */
-export function yanglint({ name, content }, type: "config" | "edit" | "getconfig", revision = "2023"): string {
+export function yanglint(
+  { name, content },
+  type: "config" | "edit" | "getconfig" | "get",
+  revision = "2023",
+  more: string[] = [],
+): string {
   const folder = mkdtempSync(join(tmpdir(), "tsnplan-"));
   try {
     writeFileSync(join(folder, name), content);
     const modules = ["-p", moduleFolder(revision), ...moduleFiles(revision), NETCONF_MODULE];
+    modules.push(...more.map((file) => join(moduleFolder(revision), file)));
     if (revision === "2020") {
       writeFileSync(join(folder, "mend.yang"), WITHOUT_CYCLE_RULE);
       modules.push(join(folder, "mend.yang"));

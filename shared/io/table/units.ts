@@ -76,6 +76,7 @@ export const LENGTH: Quantity = {
   exponentOf: (unit) => LENGTH_PREFIXES.get(/^(\p{L}*?)(m|met(er|re)s?)$/u.exec(unit.toLowerCase())?.[1] ?? "?"),
   isCount: false,
   units: "cm, m or km",
+  writtenIn: { name: "m", exponent: 0 },
 };
 
 export const NUMBER: Quantity = {

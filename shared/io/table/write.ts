@@ -24,12 +24,27 @@ function cellOf(column: Column<unknown>, value: unknown): Cell | undefined {
   return value === undefined || value === null ? undefined : column.write?.(value);
 }
 
+/** Columns for what the user must add before the problem can be planned, by table. */
+function columnsToFillIn({ defaults = {}, nodes, links, flows }: Problem): Record<string, string[]> {
+  const lacksPropagation = links.some(({ propagationNs = defaults.propagationNs }) => propagationNs === undefined);
+  const lacksProcessing = nodes.some(
+    ({ kind, processingNs = defaults.processingNs }) => kind === "switch" && processingNs === undefined,
+  );
+  return {
+    Flows: flows.length === 0 ? ["periodNs", "payloadBytes", "maxLatencyNs"] : [],
+    Links: [...(flows.length === 0 ? ["rateMbps"] : []), ...(lacksPropagation ? ["propagationNs", "lengthM"] : [])],
+    Nodes: lacksProcessing ? ["processingNs"] : [],
+  };
+}
+
 /** The tables that read back as this problem. */
 export function sheetsOf(problem: Problem): Sheet[] {
+  const toFillIn = columnsToFillIn(problem);
   const table = (name: string, columns: Columns, items: readonly object[]): Sheet => {
     const used = Object.entries(columns).filter(
       ([key]) =>
         ALWAYS.has(key) ||
+        toFillIn[name].includes(key) ||
         (key === "id" && name !== "Links") ||
         items.some((item) => Reflect.get(item, key) !== undefined),
     );

@@ -1,0 +1,52 @@
+// Reads the devices side by side. Nothing else in this folder reaches the network.
+import type { Address } from "../../model/address.ts";
+import type { ProblemNode } from "../../model/problem.ts";
+import { DeviceError } from "../remote/channel.ts";
+import { NetconfSession } from "../remote/netconf.ts";
+import { ShellSession } from "../remote/shell.ts";
+import type { Ssh } from "../remote/ssh.ts";
+import { readLinux } from "./read-linux.ts";
+import { readNetconf } from "./read-netconf.ts";
+import type { Report } from "./report.ts";
+
+export interface Target {
+  /** As the user wrote it. */
+  readonly address: string;
+  readonly parsed: Address;
+  readonly node?: ProblemNode | undefined;
+}
+
+export interface Contact extends Target {
+  readonly report?: Report | undefined;
+  readonly fault?: string | undefined;
+}
+
+/** Beyond this many logins at once, OpenSSH on a jump host begins to refuse them. */
+const MOST_AT_ONCE = 10;
+
+export async function contactAll(targets: readonly Target[], ssh: Ssh): Promise<Contact[]> {
+  const contacts: Contact[] = [];
+  const waiting = targets.entries();
+  const work = async (): Promise<void> => {
+    for (const [index, target] of waiting) {
+      try {
+        const report = await read(target.parsed, ssh);
+        contacts[index] = { ...target, report, fault: report.lldpFault };
+      } catch (error) {
+        if (!(error instanceof DeviceError)) throw error;
+        contacts[index] = { ...target, fault: error.message };
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: MOST_AT_ONCE }, work));
+  return contacts;
+}
+
+async function read(address: Address, ssh: Ssh): Promise<Report> {
+  if (address.protocol === "ssh") {
+    const shell = await ShellSession.open(ssh, address);
+    return readLinux(shell).finally(() => shell.close());
+  }
+  const session = await NetconfSession.open(ssh, address);
+  return readNetconf(session).finally(() => session.close());
+}

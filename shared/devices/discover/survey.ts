@@ -1,0 +1,72 @@
+// What `discover` and `checkCables` share: reading the devices, and holding what they say against a plant.
+import type { Problem } from "../../model/problem.ts";
+import { quote } from "../../support/text.ts";
+import type { Ssh } from "../remote/ssh.ts";
+import { Comparison } from "./compare.ts";
+import { contactAll, type Target } from "./contact.ts";
+import { type Station, stationsOf } from "./stations.ts";
+import { wiringOf } from "./wiring.ts";
+
+/** A device that could not be read, or that runs no LLDP. */
+export interface UnreadDevice {
+  /** As it was given. */
+  address: string;
+  /** Its id, if a plant was given. */
+  node?: string | undefined;
+  /** A clause, such as `it refuses the login`. */
+  cause: string;
+}
+
+/** A neighbour that tells its management addresses. They were not contacted. */
+export interface HeardDevice {
+  /** Its id. It is in the plant only if a cable leads to it. */
+  node: string;
+  /** IP addresses. */
+  addresses: string[];
+}
+
+/** How the reading of the devices went. */
+export interface Survey {
+  /** How many devices were read. */
+  readCount: number;
+  /** Unless this is empty, the result may be incomplete. */
+  unread: UnreadDevice[];
+  /** Further devices that could be read. */
+  heard: HeardDevice[];
+  /** What was left out, or is in doubt. */
+  warnings: string[];
+}
+
+export interface Surveyed {
+  readonly result: Survey;
+  readonly stations: readonly Station[];
+  readonly comparison: Comparison;
+}
+
+export async function survey(plant: Problem, targets: readonly Target[], ssh: Ssh): Promise<Surveyed> {
+  const contacts = await contactAll(targets, ssh);
+  const stations = stationsOf(contacts, plant.nodes);
+  const wiring = wiringOf(stations, plant.links);
+  const [unread, warnings]: [UnreadDevice[], string[]] = [[], []];
+  for (const contact of contacts) {
+    const { address, node, fault } = contact;
+    const twin = stations.repeats.get(contact);
+    const cause = twin ? `it is the same device as ${quote(twin.id)}` : fault;
+    if (cause === undefined) continue;
+    // Neither leaves a gap: the device is read anyway, or is known to be out of service.
+    if (node ? node.down : twin) warnings.push(`passed over ${address}: ${cause}.`);
+    else unread.push({ address, node: node?.id, cause });
+  }
+  const hosts = new Set(targets.map(({ parsed }) => parsed.host));
+  const heard = stations.all.flatMap(({ id, node, managementAddresses: addresses }) =>
+    addresses.length === 0 || node?.device?.address || addresses.some((address) => hosts.has(address))
+      ? []
+      : { node: id, addresses: [...addresses] },
+  );
+  const readCount = stations.all.filter(({ report }) => report).length;
+  return {
+    result: { readCount, unread, heard, warnings: [...warnings, ...wiring.warnings] },
+    stations: stations.all,
+    comparison: new Comparison(plant, stations.all, wiring),
+  };
+}
