@@ -138,22 +138,26 @@ export class Comparison {
     if (read.length === 0) return note("unjudged", "neither end was read");
     const unlinked = read.find(({ port }) => port?.hasLink === false);
     if (unlinked) return missing(`${endName(unlinked.end)} has no link`);
-    const lacking = read.find(({ end, port }) => end.port !== undefined && !port);
-    if (lacking) return note("wrong-port", `there is no port ${endName(lacking.end)}`);
     if (sides.some(({ isShared }) => isShared)) return note("shared", SEGMENT_CAUSE);
 
-    this.judgeRate(outcome, ports);
+    // Where its port has no name or is not there, it could be in any.
     const strangers = sides.flatMap((side) => side.strangers);
+    const isFull = read.some(({ port, silent }) => !port && silent.length === 0);
+    const wouldBeHeard =
+      read.length === 2 && read.every(({ port, silent }) => !port && silent.every((one) => one.runsLldp));
+    const lacking = read.find(({ end, port }) => end.port !== undefined && !port);
+    const absence = lacking && `there is no port ${endName(lacking.end)}`;
+    if (strangers.length === 0 && (isFull || wouldBeHeard))
+      return missing(absence ?? "no port with a link leads there");
+    if (absence) return note("wrong-port", absence);
+
+    this.judgeRate(outcome, ports);
     if (strangers.length > 0) {
       const { cable, turned } = strangers.find((one) => this.extra.has(one.cable)) ?? strangers[0];
       this.extra.delete(cable);
       const cause = `${namesOf(turned).join(" leads to ")}, which is not in the plant`;
       return note("unjudged", `${cause}. If it is the same node, give it that id or an address`);
     }
-    const isFull = read.some(({ end, silent }) => end.port === undefined && silent.length === 0);
-    const wouldBeHeard =
-      read.length === 2 && isUnnamed(outcome) && read.every(({ silent }) => silent.every((port) => port.runsLldp));
-    if (isFull || wouldBeHeard) return missing("no port with a link leads there");
     const lead = ports.some((port) => port?.hasLink) ? "the link is up" : "it may be on a port";
     note("unjudged", `${lead}, but LLDP hears nothing there`);
   }
@@ -164,7 +168,7 @@ export class Comparison {
     const port = report?.ports.find(({ name }) => name === end.port);
     const occupant = cables.find(({ turned }) => end.port !== undefined && turned[0].name === end.port);
     const isAnonymous = this.stationById.get(far.node)?.identity.chassisId === undefined;
-    const possible = end.port === undefined ? cables : cables.filter((one) => one === occupant);
+    const possible = port ? cables.filter((one) => one === occupant) : cables;
     const cabled = new Set(cables.map(({ turned }) => turned[0].port));
     return {
       end,

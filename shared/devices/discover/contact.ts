@@ -21,25 +21,17 @@ export interface Contact extends Target {
   readonly fault?: string | undefined;
 }
 
-/** Beyond this many logins at once, OpenSSH on a jump host begins to refuse them. */
-const MOST_AT_ONCE = 10;
-
-export async function contactAll(targets: readonly Target[], ssh: Ssh): Promise<Contact[]> {
-  const contacts: Contact[] = [];
-  const waiting = targets.entries();
-  const work = async (): Promise<void> => {
-    for (const [index, target] of waiting) {
-      try {
-        const report = await read(target.parsed, ssh);
-        contacts[index] = { ...target, report, fault: report.lldpFault };
-      } catch (error) {
-        if (!(error instanceof DeviceError)) throw error;
-        contacts[index] = { ...target, fault: error.message };
-      }
+export function contactAll(targets: readonly Target[], ssh: Ssh): Promise<Contact[]> {
+  const contact = async (target: Target): Promise<Contact> => {
+    try {
+      const report = await read(target.parsed, ssh);
+      return { ...target, report, fault: report.lldpFault };
+    } catch (error) {
+      if (error instanceof DeviceError) return { ...target, fault: error.message };
+      throw error;
     }
   };
-  await Promise.all(Array.from({ length: MOST_AT_ONCE }, work));
-  return contacts;
+  return Promise.all(targets.map(contact)).finally(() => ssh.close());
 }
 
 async function read(address: Address, ssh: Ssh): Promise<Report> {

@@ -4,6 +4,8 @@ import { DEVICE_FIELDS, type Device } from "../../model/device.ts";
 import { isValid } from "../../model/first-issue.ts";
 import { withLinkIds } from "../../model/link-ids.ts";
 import type { Problem, ProblemLink, ProblemNode } from "../../model/problem.ts";
+import { groupBy } from "../../support/group-by.ts";
+import { listIds } from "../../support/text.ts";
 import type { Comparison } from "./compare.ts";
 import type { Port } from "./report.ts";
 import type { Station } from "./stations.ts";
@@ -27,6 +29,25 @@ export function draftOf(plant: Problem, stations: readonly Station[], { outcomes
       );
   }
   return { ...plant, nodes: [...nodes.values()], links: withLinkIds([...kept, ...[...extra].map(linkOf)]) };
+}
+
+/** What the user should look at in the `draft` that was made from a `plant`. */
+export function doubtsAbout(draft: Problem, plant: Problem): string[] {
+  const cablesAt = groupBy(
+    draft.links.flatMap(({ from, to }) => [from, to]),
+    (id) => id,
+  );
+  const known = new Set(plant.nodes.map(({ id }) => id));
+  const lonely = draft.nodes.flatMap(({ id }) => (cablesAt.has(id) ? [] : id));
+  const relays = draft.nodes.flatMap(({ id, kind }) =>
+    kind === "host" && !known.has(id) && (cablesAt.get(id)?.length ?? 0) > 1 ? id : [],
+  );
+  return [
+    lonely.length > 0 ? `no cable is found at ${listIds(lonely)}. Add those to devices without LLDP by hand.` : [],
+    relays.length > 0
+      ? `taken for hosts, with several cables and no bridge: ${listIds(relays)}. If they forward, change their kind.`
+      : [],
+  ].flat();
 }
 
 function linkOf([from, to]: FoundCable): ProblemLink {

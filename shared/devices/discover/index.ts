@@ -11,11 +11,10 @@ import { resolveNetwork } from "../../model/network.ts";
 import { documentKind, parseWith } from "../../model/parse.ts";
 import type { Problem } from "../../model/problem.ts";
 import type { Schedule } from "../../model/schedule.ts";
-import { listIds } from "../../support/text.ts";
 import { type ConnectionOptions, connectionShape, Ssh } from "../remote/ssh.ts";
 import { type Comparison, type End, endName, type FindingKind } from "./compare.ts";
 import type { Target } from "./contact.ts";
-import { draftOf } from "./draft.ts";
+import { doubtsAbout, draftOf } from "./draft.ts";
 import type { Survey, Surveyed } from "./survey.ts";
 
 export type { HeardDevice, Survey, UnreadDevice } from "./survey.ts";
@@ -62,12 +61,7 @@ export async function discover(
   const draft = draftOf(plant, stations, comparison);
   // What is new is no news where the plant had no cables.
   const changes = plant.links.length > 0 ? findingsOf(comparison).map(({ message }) => `${message}.`) : [];
-  const ends = draft.links.flatMap(({ from, to }) => [from, to]);
-  const cabled = new Set(ends);
-  const lonely = draft.nodes.flatMap(({ id }) => (cabled.has(id) ? [] : id));
-  if (lonely.length > 0)
-    changes.push(`no cable is found at ${listIds(lonely)}. Add those to devices without LLDP by hand.`);
-  return { plant: draft, ...result, warnings: [...result.warnings, ...changes] };
+  return { plant: draft, ...result, warnings: [...result.warnings, ...changes, ...doubtsAbout(draft, plant)] };
 }
 
 /** Reads the nodes that have an address, and names each cable that is not as the plant says. */

@@ -43,7 +43,7 @@ export async function readNetconf(session: NetconfSession): Promise<Report> {
   bounded(findAll(lldp, "port", "remote-systems-data"), "neighbours");
   const ports = bounded([...new Set([...interfaces.keys(), ...agents.keys()])], "interfaces").flatMap((key) => {
     const [name, entry] = [nameFrom(key), interfaces.get(key)];
-    const isPort = agents.has(key) || /ethernetCsmacd$/.test(textAt(entry, "type") ?? "");
+    const isPort = agents.has(key) || textAt(entry, "type")?.endsWith("ethernetCsmacd");
     return name && isPort ? portOf(name, entry, agents.get(key) ?? []) : [];
   });
   const identity = identityOf(findAll(lldp, "local-system-data").at(0));

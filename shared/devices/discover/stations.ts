@@ -60,11 +60,10 @@ export function stationsOf(contacts: readonly Contact[], nodes: readonly Problem
 
 /** Devices from one image can share a chassis id, but not the addresses of their ports. */
 function isSameDevice(one: Report, other: Report): boolean {
-  if (one.chassisId === undefined || one.chassisId !== other.chassisId) return false;
+  if (one.chassisId === undefined || one.chassisId !== other.chassisId || one.systemName !== other.systemName)
+    return false;
   const [own, others] = [one, other].map(({ ports }) => new Set(ports.flatMap(({ ids }) => ids.filter(isMac))));
-  return own.size === 0 || others.size === 0
-    ? one.systemName === other.systemName
-    : [...own].some((id) => others.has(id));
+  return own.size === 0 || others.size === 0 || [...own].some((id) => others.has(id));
 }
 
 function isMac(id: string | undefined): boolean {

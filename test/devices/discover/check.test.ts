@@ -101,6 +101,12 @@ it("names swapped cables and where they lead, and marks none down", async () => 
   ]);
 });
 
+it("marks a cable down whose port is gone, if it can be in no other", async () => {
+  const rest = "s2:p2-s3:p1 s1:p2-s3:p2 s1:p3-a:eth0";
+  expect(await verdict(plantOf(RING), rest)).toEqual(["missing s1-s2", "missing s2-b", "down s1-s2", "down s2-b"]);
+  expect(await verdict(plantOf(RING), `${rest} s2:p9`)).toEqual(["missing s1-s2", "wrong-port s2-b", "down s1-s2"]);
+});
+
 it("sees a moved host without port names", async () => {
   const moved = RING.replace("s1:p3-a", "s3:p3-a");
   expect(await verdict(plantOf(withoutPorts(RING)), moved)).toEqual(["missing s1-a", "extra s3-a", "down s1-a"]);

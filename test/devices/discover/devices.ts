@@ -77,7 +77,7 @@ const tag = (name, content, namespace) =>
   content === undefined
     ? ""
     : `<${name}${namespace ? ` xmlns="${namespace}"` : ""}>${[content].flat().join("")}</${name}>`;
-const leaves = (fields) =>
+const leaves = (fields: Record<string, string | number | undefined>) =>
   Object.entries(fields)
     .map(([name, text]) =>
       tag(name, text === undefined ? text : String(text).replace(/[<&]/g, (one) => `&#${one.charCodeAt(0)};`)),

@@ -139,6 +139,14 @@ describe.each(["ssh", "netconf"])("discover by %s", (protocol) => {
     ]);
   });
 
+  it("warns of a node without cables, and of a host with several", async () => {
+    const { warnings } = await found("a:x-b:x a:y-c:x d:x", "a d");
+    expect(warnings).toEqual([
+      expect.stringContaining('no cable is found at "d"'),
+      expect.stringMatching(/hosts.*"a"/),
+    ]);
+  });
+
   it("refuses a flood of neighbours", async () => {
     const devices = networkOf("s1:p1-a:eth0");
     devices.s1.ports.p1.heard = Array(3000).fill(devices.a.ports.eth0);
