@@ -62,16 +62,20 @@ it("keeps an address through tables and a workbook", async () => {
 });
 
 it.each([
-  ["ssh://old", "netconf://new"],
-  [undefined, "ssh://new"],
-  ["ssh://old", undefined],
-])("moves no flow and configures no device when an address goes from %s to %s", async (old, address) => {
-  const before = await plan(plantAt(old), REPEATABLE);
-  const after = await sync(before, plantAt(address), REPEATABLE);
-  expect(after.nodes[1].device?.address).toBe(address);
-  expect(after.flows).toEqual(before.flows);
-  expect(await diffSchedules(before, after)).toMatchObject({
-    devices: [],
-    equipment: [{ kind: "node", name: "s", fields: ["device"] }],
-  });
-});
+  ["ssh://old", "ssh://new", []],
+  ["netconf://old", "netconf://admin@new:831", []],
+  ["ssh://old", "netconf://new", [{ id: "s", ports: [] }]],
+  [undefined, "ssh://new", [{ id: "s", ports: [] }]],
+])(
+  "moves no flow when an address goes from %s to %s, and configures only for another protocol",
+  async (old, address, devices) => {
+    const before = await plan(plantAt(old), REPEATABLE);
+    const after = await sync(before, plantAt(address), REPEATABLE);
+    expect(after.nodes[1].device?.address).toBe(address);
+    expect(after.flows).toEqual(before.flows);
+    expect(await diffSchedules(before, after)).toMatchObject({
+      devices,
+      equipment: [{ kind: "node", name: "s", fields: ["device"] }],
+    });
+  },
+);
