@@ -107,6 +107,10 @@ describe.each(["ssh", "netconf"])("discover by %s", (protocol) => {
     },
   );
 
+  it("keeps a neighbour that is on the management LAN too", async () => {
+    expect(cablesIn((await found(`${RING} s1:m-a:m`, "s1 s2 s3")).plant)).toBe(sorted(RING));
+  });
+
   it("keeps a cable that one end sees, and says so", async () => {
     const { plant, warnings } = await found(RING, "s1 s2 s3", { "s1:p1": { sends: false } });
     expect(cablesIn(plant)).toBe(sorted(RING));
