@@ -40,6 +40,7 @@ const SAMPLES = {
   maxStreamIndex: [99],
   bridgeAddress: ["02:00:00:00:00:01"],
   portNumbers: [{ a: 2, b: 1 }],
+  address: ["ssh://s"],
 };
 
 const FORMATS = ["csv", "yang-xml", "taprio"];
