@@ -11,7 +11,7 @@ const KERNEL_DIR = process.env.TSNPLAN_KERNEL_DIR ?? "/";
 const MODULES =
   "dummy veth bridge 8021q sch_taprio sch_etf sch_ingress cls_flower cls_matchall act_gact act_gate act_mirred act_skbedit";
 /** The real ones: BusyBox's know too little. */
-const TOOLS = ["ip", "tc", "bridge", "dash"];
+const TOOLS = ["ip", "tc", "bridge", "dash", "flock"];
 /** Programs at fixed addresses are translated once, however often they start. */
 const BOOT =
   "console=ttyS0 loglevel=1 panic=-1 preempt=full mitigations=off nokaslr norandmaps init_on_alloc=0 tsc=reliable cryptomgr.notests ipv6.disable=1";

@@ -1,5 +1,6 @@
 // What the scripts do to a node's state. No schedule's frames flow here.
 import { beforeAll, describe, expect, it } from "vitest";
+import { CONFIRM, LOCK, loadCommand, VERIFY } from "../../shared/devices/deploy/linux-commands.ts";
 import { exportSchedule } from "../../shared/devices/export/index.ts";
 import { EPOCH_NS, ptpTime, SETTINGS } from "./bench.ts";
 import { chosen, runInKernel } from "./machine.ts";
@@ -23,6 +24,9 @@ const EXPORTS = {
   managed: [plant([{ ...f, vlan: 10 }])],
   odd: [odd],
 };
+
+/** In the machine's own time. */
+const REVERT_SECONDS = 3;
 
 const SHELL = String.raw`
 rig clock ${EPOCH_NS}
@@ -162,6 +166,27 @@ END
     as upgraded state
     dash few/s.sh
     as upgradedAndShrunk bridge fdb show`,
+  deployed: `
+    ports sa sb
+    dash many/s.sh
+    as beforeDeploy state
+    as stepsBefore dash few/s.sh check
+    mkfifo session; dash <session >answers 2>&1 & exec 7>session
+    answered() { echo "echo $1" >&7; until grep -q "$1" answers; do sleep 0.05; done; }
+    cat load.sh >&7; answered loaded
+    as unconfirmed dash few/s.sh verify
+    as secondLock dash lock.sh
+    while [ -f /run/tsnplan/undo ]; do sleep 0.2; done
+    as afterTimer state
+    as stepsAfter dash few/s.sh check
+    echo '${CONFIRM}' >&7; answered tried; exec 7>&-
+    as lateConfirmation cat answers
+    { cat load-long.sh; echo 'kill -KILL $$'; } | dash || true
+    flock /run/tsnplan/lock true
+    as afterLostShell state
+    { cat load.sh; echo '${VERIFY}; ${CONFIRM}'; } | dash
+    sleep ${REVERT_SECONDS + 1}
+    as confirmed dash few/s.sh check`,
   names: `
     ports ${ODD_NAMES.map((name) => `'${name.replaceAll("'", `'\\''`)}'`).join(" ")}
     dash odd/s.sh
@@ -178,6 +203,9 @@ beforeAll(async () => {
     const exported = await exportSchedule(schedule, "taprio", { ...SETTINGS, ...options });
     for (const { name, content } of exported.files) files[`${folder}/${name}`] = content;
   }
+  files["lock.sh"] = LOCK;
+  files["load.sh"] = `${LOCK}\n${loadCommand(files["few/s.sh"], "deploy", REVERT_SECONDS)}\n`;
+  files["load-long.sh"] = `${LOCK}\n${loadCommand(files["few/s.sh"], "deploy", 1e6)}\n`;
   const cases = chosen(CASES).map(([name, commands]) => [name, { ...files, "run.sh": `${SHELL}${commands}\n` }]);
   for (const log of Object.values(await runInKernel(Object.fromEntries(cases)))) {
     expect(log).toMatch(/^exit 0$/m);
@@ -208,6 +236,27 @@ describe("a second run", () => {
   it("or when the user added a queue, which stays", () => {
     expect(said.afterOwnQueue).toMatch(/backlog 0b 0p/);
     expect(said.ownQueue).toContain("qdisc bfifo");
+  });
+});
+
+describe("a node that is deployed to", () => {
+  it("runs the new configuration, and is locked, until it is confirmed", () => {
+    expect([said.unconfirmed, said.secondLock]).toEqual(["status 0", "status 1"]);
+  });
+
+  it("returns to its old configuration if it is not confirmed in time, and cannot be confirmed then", () => {
+    expect(settled(said.afterTimer)).toEqual(settled(said.beforeDeploy));
+    const kindsOf = (steps: string) => steps.match(/^\S+ \S+/gm);
+    expect(kindsOf(said.stepsAfter)).toEqual(kindsOf(said.stepsBefore));
+    expect(said.lateConfirmation).toContain("Its timer has taken the change back.");
+  });
+
+  it("returns at once when its shell is gone", () => {
+    expect(settled(said.afterLostShell)).toEqual(settled(said.beforeDeploy));
+  });
+
+  it("keeps a change that is confirmed", () => {
+    expect(said.confirmed).toBe("status 0");
   });
 });
 

@@ -41,6 +41,7 @@ const CALLS = {
   diffSchedules: [schedule, schedule, {}],
   discover: [["ssh://s"], {}],
   checkCables: [addressed, {}],
+  deploy: [{ ...schedule, nodes: addressed.nodes }, {}],
   simulate: [schedule, {}],
   bytesOf: [{ name: "a.csv", content: "text" }],
   renderReport: [schedule, {}],
@@ -75,7 +76,8 @@ async function outcomeOf(name, args) {
     await (name === "LiveNetwork" ? new LiveNetwork(...args) : callables[name](...args));
     return undefined;
   } catch (error) {
-    return error;
+    // The arguments have passed, and the device is not there.
+    return error instanceof library.DeployError ? undefined : error;
   }
 }
 

@@ -18,7 +18,10 @@ const TOPS = [
 ] as const;
 const POLICING = "ieee802-dot1q-psfp-bridge";
 const STREAM_GATES = `<bridges xmlns="${namespaceOf("ieee802-dot1q-bridge")}"><bridge><name/><component><name/>${selection(POLICING, "stream-gates")}</component></bridge></bridges>`;
-const REPORT_ALL = `<with-defaults xmlns="${namespaceOf("ietf-netconf-with-defaults")}">report-all</with-defaults>`;
+
+function unlockOf(store = "running"): string {
+  return `<unlock><target><${store}/></target></unlock>`;
+}
 
 export class NetconfDriver implements Driver {
   isTouched = false;
@@ -100,6 +103,8 @@ export class NetconfDriver implements Driver {
       : "";
     this.isTouched = !this.hasCandidate;
     await call(`<edit-config>${target}${onError}<config>${yangXml(edit)}</config></edit-config>`);
+    // Some servers cannot go back while the running store is locked. Others may not lock it during a confirmed commit.
+    if (this.canRevert) await call(unlockOf(this.locked.pop()));
     // No <validate>: the commit does that, and some servers commit nothing after one.
     const timer = `<confirmed/><confirm-timeout>${Math.ceil(secondsUntil(revertAtMs))}</confirm-timeout>`;
     this.isTouched = true;
@@ -120,7 +125,7 @@ export class NetconfDriver implements Driver {
 
   async unlock(): Promise<void> {
     if (this.hasCandidate && this.locked.includes("candidate")) await this.session.call("<discard-changes/>");
-    for (const store of this.locked.splice(0)) await this.session.call(`<unlock><target><${store}/></target></unlock>`);
+    for (const store of this.locked.splice(0)) await this.session.call(unlockOf(store));
   }
 
   async save(): Promise<void> {
@@ -145,9 +150,7 @@ export class NetconfDriver implements Driver {
 
   private async readStored(modules: Modules, seconds?: number): Promise<XmlElement | undefined> {
     const filter = TOPS.flatMap(([module, name]) => (modules.has(module) ? selection(module, name) : [])).join("");
-    // Such a server leaves out each value that equals its default.
-    const defaults = this.session.capability("with-defaults")?.includes("basic-mode=trim") ? REPORT_ALL : "";
-    const request = `<get-config><source><running/></source><filter type="subtree">${filter}</filter>${defaults}</get-config>`;
+    const request = `<get-config><source><running/></source><filter type="subtree">${filter}</filter></get-config>`;
     return findAll(await this.session.call(request, seconds), "data").at(0);
   }
 }

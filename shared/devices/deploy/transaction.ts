@@ -148,6 +148,8 @@ function settle(
       const isLast = performance.now() > endMs || reading?.noWayBack;
       if (isLast) return now?.length === 0 ? "loaded" : "unknown";
       await setTimeout(POLL_MS);
+      // In case that its ok to the cancel meant nothing.
+      driver.close();
     }
   };
   return Promise.all(

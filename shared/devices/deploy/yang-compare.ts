@@ -11,6 +11,8 @@ const KEY_COUNTS = new Map([
   ["vlan-registration-entry", 2],
   ["sequence-identification", 2],
 ]);
+/** The modules' defaults that an edit can have. A server need not show those. */
+const DEFAULTS = new Set(["admin-gate-states 255", "gate-enable false", "history-length 2", "take-no-sequence false"]);
 const ADDRESS_LEAVES = new Set(["address", "destination-mac", "source-mac"]);
 const NS_PER_SECOND = 1_000_000_000n;
 
@@ -140,6 +142,7 @@ function leafFaults(name: string, value: YangValue, parent: XmlElement | undefin
     .map(({ text }) => plain(name, text))
     .sort();
   if (JSON.stringify(stored) === JSON.stringify(wanted)) return [];
+  if (parent && stored.length === 0 && DEFAULTS.has(`${name} ${wanted[0]}`)) return [];
   return [
     stored.length === 0 ? `${name} is missing` : `${name} is ${excerpt(stored.join(" "))}, not ${wanted.join(" ")}`,
   ];
