@@ -168,6 +168,7 @@ END
     as upgradedAndShrunk bridge fdb show`,
   deployed: `
     ports sa sb
+    mkdir bin; ln -s /tools/dash bin/sh; PATH=$PWD/bin:$PATH
     dash many/s.sh
     as beforeDeploy state
     as stepsBefore dash few/s.sh check

@@ -2,8 +2,9 @@
 // groups run side by side, each with its own servers.
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
+import { ring } from "../devices/deploy/plants.ts";
 import { until } from "./lab.ts";
-import { exportedLists, listsIn, ring, SWITCHES, Switches } from "./switches.ts";
+import { exportedLists, listsIn, SWITCHES, Switches } from "./switches.ts";
 
 vi.setConfig({ maxConcurrency: 10, testTimeout: 300_000 });
 

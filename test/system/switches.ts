@@ -3,33 +3,14 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { exportSchedule } from "../../shared/devices/export/index.ts";
-import { ringSchedule } from "../devices/gates/schedules.ts";
+import { withDevices } from "../devices/deploy/plants.ts";
+import { scheduleOf } from "../devices/gates/schedules.ts";
 import { Lab, until } from "./lab.ts";
 
 const TAP = fileURLToPath(new URL("netconf-tap.ts", import.meta.url));
 const BASE = 'xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"';
 const END = "]]>]]>";
 export const SWITCHES = ["s", "t", "u"];
-
-/** The ring of s, t and u, whose flows go along these paths at these times. */
-export function ring(startsNs: Record<string, number>, deployment = {}) {
-  const flows = Object.entries(startsNs).map(([path, startNs]) => ({
-    id: path[0] + path.at(-1),
-    startNs,
-    source: path[0],
-    destinations: [path.at(-1)],
-    route: path
-      .split("")
-      .slice(1)
-      .map((to, hop) => [path[hop], to]),
-  }));
-  const schedule = ringSchedule({ flows, waitQueues: 0, deployment: { scheduledClass: 5, ...deployment } });
-  const deviceOf = (id) => ({ address: `netconf://${id}`, bridgeAddress: "02:00:00:00:00:01" });
-  return {
-    ...schedule,
-    nodes: schedule.nodes.map((node) => (node.kind === "switch" ? { ...node, device: deviceOf(node.id) } : node)),
-  };
-}
 
 export class Switches {
   lab: Lab;
@@ -141,4 +122,12 @@ export async function exportedLists(schedule) {
   return (await exportSchedule(schedule, "yang-xml")).files.flatMap(({ node, content }) =>
     node ? listsIn(content) : [],
   );
+}
+
+/** So many switches in a line, without taps, and as `line.json` a schedule with one flow through them all. */
+export function lineOfSwitches(count: number) {
+  const ids = Array.from({ length: count }, (_, index) => `s${index}`);
+  const devices = Object.fromEntries(ids.map((id) => [id, { address: `netconf://${id}` }]));
+  const line = withDevices(scheduleOf([{ id: "f", path: ["a", ...ids, "b"], startNs: 0 }]), devices);
+  return Switches.start({ line }, () => ({ through: "" }), ids);
 }

@@ -69,6 +69,7 @@ export async function transact(members: readonly Member[], load: Load): Promise<
   } catch (error) {
     show({ step: "rolling-back" });
     await settle(changing, load, wanted, deadlines);
+    await forEach(changing, release);
     throw error;
   }
 
@@ -84,10 +85,11 @@ export async function transact(members: readonly Member[], load: Load): Promise<
     if (outcomes[index] === "loaded") delete report.fault;
     else report.fault = faults[index];
   }
-  await forEach(changing, async ({ driver, id, report }) => {
+  await forEach(changing, async (member) => {
+    const { driver, id, report } = member;
     const unsaved = report.fault === undefined && (await tried(async () => driver.save?.()));
     if (unsaved) load.warn(`${quote(id)} will lose the change when it restarts: ${unsaved.message}.`);
-    if ((await tried(() => driver.unlock())) instanceof DeviceError) driver.close();
+    await release(member);
   });
   stopOnFault(members, undefined);
 
@@ -97,6 +99,10 @@ export async function transact(members: readonly Member[], load: Load): Promise<
   await forEach(changing, (member) => requireRunning(member, () => wanted(member)));
   stopOnFault(members, undefined);
   return switchAtNs;
+}
+
+async function release({ driver }: Member): Promise<void> {
+  if ((await tried(() => driver.unlock())) instanceof DeviceError) driver.close();
 }
 
 async function loadAll(
@@ -155,6 +161,8 @@ function settle(
   return Promise.all(
     members.map(async (member) => {
       const outcome = await outcomeOf(member);
+      // A reply may still be due.
+      if (outcome === "unknown") member.close();
       if (outcome !== "back") member.report.runs = outcome === "loaded" ? runs : "unknown";
       return outcome;
     }),

@@ -11,7 +11,7 @@ exec "$TSNPLAN_NODE" -e '
   socket.end(process.argv[1]);
   process.exitCode = 1;
   socket.on("error", () => {}).on("data", () => (process.exitCode = 0)).pipe(process.stdout);
-' -- "$1"
+' -- "$PPID $1"
 `;
 
 /** Of a jump host, which the flags of `ssh` do not reach. */
@@ -23,17 +23,27 @@ export interface Askpass {
   readonly close: () => void;
 }
 
-/** Passes the prompts of one `ssh` to `answer`. A secret goes through a socket that only this user can open. */
-export async function openAskpass(answer: (prompt: string) => Promise<string | undefined>): Promise<Askpass> {
+/**
+ * Passes the prompts of one login to `answer`. A secret goes through a socket that only this user can open. A prompt
+ * `isRepeated` if one `ssh` asks it twice; a jump host has an `ssh` of its own.
+ */
+export async function openAskpass(
+  answer: (prompt: string, isRepeated: boolean) => Promise<string | undefined>,
+): Promise<Askpass> {
   const folder = mkdtempSync(join(tmpdir(), "tsnplan-"));
   const program = join(folder, "askpass");
   writeFileSync(program, PROGRAM, { mode: 0o700 });
+  const asked = new Set<string>();
   const server = createServer({ allowHalfOpen: true }, (socket) => {
-    let prompt = "";
+    let request = "";
     const reply = (secret?: string): void => void socket.end(secret === undefined ? "" : `${secret}\n`);
     socket.on("error", () => {});
-    socket.on("data", (chunk) => (prompt += String(chunk)));
-    socket.on("end", () => (HOST_KEY_QUESTION.test(prompt) ? reply("no") : void answer(prompt).then(reply)));
+    socket.on("data", (chunk) => (request += String(chunk)));
+    socket.on("end", () => {
+      if (HOST_KEY_QUESTION.test(request)) return reply("no");
+      void answer(request.replace(/^\d+ /, ""), asked.has(request)).then(reply);
+      asked.add(request);
+    });
   });
   await once(server.listen(`${program}.socket`), "listening");
   return {

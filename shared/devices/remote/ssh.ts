@@ -96,11 +96,10 @@ export class Ssh {
     command: string | undefined,
     greet: (channel: Channel) => Promise<T>,
   ): Promise<T> {
-    const asked = new Set<string>();
     let [openPrompts, hasPrompted] = [0, false];
-    const answer = async (prompt: string): Promise<string | undefined> => {
+    const answer = async (prompt: string, isRepeated: boolean): Promise<string | undefined> => {
       openPrompts++;
-      const secret = await this.secretFor(prompt, asked);
+      const secret = await this.secretFor(prompt, isRepeated);
       openPrompts--;
       hasPrompted = true;
       if (secret === undefined) channel.close("it asks for a password, and got none");
@@ -148,11 +147,10 @@ export class Ssh {
     return shown?.stdout.split(/\r?\n/).includes(`port ${PORTS.ssh}`) ? [...flags, "-p", String(PORTS.netconf)] : flags;
   }
 
-  /** A prompt names its key or its host. Its answer is kept, unless one login asks twice, which shows it to be wrong. */
-  private secretFor(prompt: string, asked: Set<string>): Promise<string | undefined> {
+  /** A prompt names its key or its host. Its answer is kept, unless a repeat shows it to be wrong. */
+  private secretFor(prompt: string, isRepeated: boolean): Promise<string | undefined> {
     const ask = async (): Promise<string | undefined> => {
-      const known = asked.has(prompt) ? undefined : this.secrets.get(prompt);
-      asked.add(prompt);
+      const known = isRepeated ? undefined : this.secrets.get(prompt);
       const secret = known ?? (await this.options.onPassword?.(prompt));
       if (secret !== undefined) this.secrets.set(prompt, secret);
       return secret;
