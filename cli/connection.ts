@@ -1,7 +1,7 @@
 // What the commands that reach devices share: their flags, and questions on the terminal.
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import type { Command, OptionValues } from "commander";
+import { type Command, InvalidArgumentError, type OptionValues } from "commander";
 import type { ConnectionOptions } from "../shared/index.ts";
 import { printable } from "./terminal.ts";
 import { parseNumber } from "./values.ts";
@@ -9,7 +9,13 @@ import { parseNumber } from "./values.ts";
 export function withConnectionOptions(command: Command): Command {
   return command
     .option("--ssh-config <file>", "use this SSH configuration in place of your own")
-    .option("--timeout <seconds>", "how long a device may take to answer (default: 30)", parseNumber);
+    .option("--timeout <seconds>", "how long a device may take to answer (default: 30)", parseSeconds);
+}
+
+function parseSeconds(text: string): number {
+  const seconds = parseNumber(text);
+  if (seconds > 0 && seconds <= 3600) return seconds;
+  throw new InvalidArgumentError("Give seconds, above 0 and up to 3600.");
 }
 
 export function connectionOptionsOf(flags: OptionValues): ConnectionOptions {

@@ -50,7 +50,8 @@ function withPath<T>(file: string, verb: "read" | "written", action: () => T): T
   } catch (error) {
     const cause = PATH_FAULTS.get((error as NodeJS.ErrnoException).code ?? "");
     if (!cause) throw error;
-    const fix = verb === "read" ? "Check the path." : "Name a place in a folder that exists and that you may write to.";
+    const reading = cause === PATH_FAULTS.get("EISDIR") ? "Name its files, as in tables/*.csv." : "Check the path.";
+    const fix = verb === "read" ? reading : "Name a place in a folder that exists and that you may write to.";
     throw new InputError({
       code: "file-access",
       file: withoutPassword(file),

@@ -12,6 +12,13 @@ export function formatOfOutput(path: string): PlantFormat | undefined {
     const fix = "Name a folder, as in tables/, or a workbook, as in plant.xlsx.";
     throw new InputError({ file: path, fault: "a plant is four tables, which one CSV file cannot hold", fix });
   }
+  if (/\.(ods|xls|xlsm)$/i.test(path)) {
+    throw new InputError({
+      file: path,
+      fault: "tsnplan writes no workbook of this kind",
+      fix: "Name it as in plant.xlsx.",
+    });
+  }
   return /\.xlsx$/i.test(path) ? "xlsx" : /\.json$/i.test(path) ? "json" : undefined;
 }
 

@@ -50,7 +50,7 @@ export function registerDeploy(program: Command): void {
 }
 
 async function run(path: string, flags: OptionValues): Promise<void> {
-  const named = { ...ownFlags(), timeoutSeconds: new Option("--timeout") };
+  const named = ownFlags();
   const settings = gateOptionsOf(flags, timeFlags());
   const schedule = await readVerifiedSchedule(path);
   const running = flags.from === undefined ? undefined : await readVerifiedSchedule(flags.from);

@@ -143,6 +143,9 @@ function checkLines(result: CableCheck, output: string | undefined): string[] {
   return [
     `Read ${counted(readCount, "device")}: ${counts.join(", ")}.`,
     ...headed("Differences:", listed(differences)),
+    ...(differences.some(({ kind }) => kind === "alive")
+      ? ["To use what is alive again, give tsnplan add --link-up or --node-up."]
+      : []),
     ...headed("Not judged:", firstLines(listed(unjudged), MOST_LINES)),
     ...(output === undefined ? [] : [`Wrote ${output}, a change for tsnplan add that marks ${dead} down.`]),
     ...(output === undefined && change.updateLinks?.length

@@ -123,7 +123,7 @@ it.each([
   ["plant.csv -o out.csv", "four tables"],
   ["ssh://s1 -o bare.csv/plant.json", "cannot be written"],
   ["ssh://s1 --ssh-config none", "cannot be read"],
-  ["ssh://s1 --timeout 0", "too small"],
+  ["ssh://s1 --timeout 0", "--timeout"],
 ])("refuses discover %s before it contacts anything", async (line, message) => {
   const contacted = serve(networkOf(RING));
   const files = {

@@ -191,11 +191,7 @@ export class Rollout {
     const isReached = (stage: number): boolean =>
       matches.every((own) => own.size === 0 || own.has(stage) || own.has(stage - 1));
     const strangers = this.members.filter((_, index) => matches[index].size === 0).map(({ id }) => id);
-    // A stranger's part in the flows is unknown, so no stage is left out for it.
-    return {
-      first: strangers.length > 0 ? (stages.find(isReached) ?? 0) : (stages.findLast(isReached) ?? 0),
-      strangers,
-    };
+    return { first: stages.find(isReached) ?? 0, strangers };
   }
 
   private checkSwitchTime({ stepNs, switchOver }: Stages): void {

@@ -129,7 +129,7 @@ function ownEntries(stored: XmlElement | undefined, { rules }: NodeConfig, bridg
       .filter((entry) => textAt(entry, "vids") === String(bridge.defaultVlan))
       .map((entry) => ({
         "database-id": numberAt(entry, "database-id"),
-        vids: String(bridge.defaultVlan),
+        vids: textAt(entry, "vids") ?? "",
         address: textAt(entry, "address")?.toUpperCase() ?? "",
       })),
     policing: new Map(

@@ -46,6 +46,10 @@ interface Side {
   readonly isShared: boolean;
 }
 
+/** It may be down for maintenance. */
+const STAYS_DOWN =
+  "the plant has it or its node as down. That stays until you clear the mark, or add the link or node as up";
+
 export class Comparison {
   readonly outcomes: readonly Outcome[];
   /** The cables that were found, and that stand for none of the plant's. */
@@ -86,7 +90,7 @@ export class Comparison {
     }
     for (const one of ranked) {
       if (!one.found) this.judgeUnseen(one);
-      else if (this.isDown(one)) one.findings.push({ kind: "alive", cause: "the plant has it or its node as down" });
+      else if (this.isDown(one)) one.findings.push({ kind: "alive", cause: STAYS_DOWN });
       if (one.found) this.judgeRate(one, portsOf(one.found));
     }
   }

@@ -9,13 +9,13 @@ import { listIds } from "../../support/text.ts";
 import type { Comparison } from "./compare.ts";
 import type { Port } from "./report.ts";
 import type { Station } from "./stations.ts";
-import { type FoundCable, ratesMbpsOf } from "./wiring.ts";
+import { type FoundCable, plugName, ratesMbpsOf } from "./wiring.ts";
 
 const PORT_LIMITS = ["maxEntries", "maxIntervalNs", "maxCycleNs", "queues"] as const;
 
 export function draftOf(plant: Problem, stations: readonly Station[], { outcomes, extra }: Comparison): Problem {
   const kept = outcomes.flatMap(({ links, found, isDead, isDisplaced }) => {
-    if (found) return links.map((link) => ({ ...link, ...linkOf(link === links[0] ? found : [found[1], found[0]]) }));
+    if (found) return links.map((link) => asFound(link, link === links[0] ? found : [found[1], found[0]]));
     return isDisplaced ? [] : links.map((link) => (isDead ? { ...link, down: true } : link));
   });
   const plugs = [...outcomes.flatMap(({ found = [] }) => found), ...[...extra].flat()];
@@ -32,7 +32,7 @@ export function draftOf(plant: Problem, stations: readonly Station[], { outcomes
 }
 
 /** What the user should look at in the `draft` that was made from a `plant`. */
-export function doubtsAbout(draft: Problem, plant: Problem): string[] {
+export function doubtsAbout(draft: Problem, plant: Problem, stations: readonly Station[]): string[] {
   const cablesAt = groupBy(
     draft.links.flatMap(({ from, to }) => [from, to]),
     (id) => id,
@@ -42,12 +42,31 @@ export function doubtsAbout(draft: Problem, plant: Problem): string[] {
   const relays = draft.nodes.flatMap(({ id, kind }) =>
     kind === "host" && !known.has(id) && (cablesAt.get(id)?.length ?? 0) > 1 ? id : [],
   );
+  const used = new Set(
+    draft.links.flatMap((link) => [plugName(link.from, link.fromPort), plugName(link.to, link.toPort)]),
+  );
+  const silent = stations
+    .flatMap(({ id, report }) =>
+      (report?.ports ?? []).flatMap(({ name, isBridged, hasLink, neighbours }) =>
+        isBridged && hasLink && neighbours.length === 0 ? plugName(id, name) : [],
+      ),
+    )
+    .filter((plug) => !used.has(plug));
   return [
+    silent.length > 0
+      ? `these ports have a link, and hear no LLDP: ${listIds(silent, 50)}. Add their cables by hand.`
+      : [],
     lonely.length > 0 ? `no cable is found at ${listIds(lonely)}. Add those to devices without LLDP by hand.` : [],
     relays.length > 0
       ? `taken for hosts, with several cables and no bridge: ${listIds(relays)}. If they forward, change their kind.`
       : [],
   ].flat();
+}
+
+/** Ends that disagree show that the plant's rate is not to be relied on. */
+function asFound(link: ProblemLink, cable: FoundCable): ProblemLink {
+  const { rateMbps: _rate, ...unrated } = link;
+  return { ...(ratesMbpsOf(cable.map(({ port }) => port)).length > 1 ? unrated : link), ...linkOf(cable) };
 }
 
 function linkOf([from, to]: FoundCable): ProblemLink {

@@ -61,7 +61,11 @@ export async function discover(
   const draft = draftOf(plant, stations, comparison);
   // What is new is no news where the plant had no cables.
   const changes = plant.links.length > 0 ? findingsOf(comparison).map(({ message }) => `${message}.`) : [];
-  return { plant: draft, ...result, warnings: [...result.warnings, ...changes, ...doubtsAbout(draft, plant)] };
+  return {
+    plant: draft,
+    ...result,
+    warnings: [...result.warnings, ...changes, ...doubtsAbout(draft, plant, stations)],
+  };
 }
 
 /** Reads the nodes that have an address, and names each cable that is not as the plant says. */

@@ -75,9 +75,10 @@ export async function readLinux(shell: Pick<ShellSession, "run">): Promise<Repor
   return {
     ...identity,
     // lldpd calls itself a bridge as soon as there is any.
-    isSwitch: bridgeName !== undefined || (identity.isSwitch && !bridges.some((bridge) => GUEST_BRIDGE.test(bridge))),
+    isSwitch: bridgeName !== undefined || (identity.isSwitch && bridges.length === 0),
     ports,
     device: { bridgeName },
+    isBridgeDown: links.some((link) => textAt(link, "ifname") === bridgeName && !allAt(link, "flags").includes("UP")),
     lldpFault: chassis && neighbours ? undefined : NO_LLDP,
   };
 }

@@ -35,6 +35,7 @@ export interface Port {
 export interface Report extends Identity {
   readonly ports: readonly Port[];
   readonly device: Device;
+  readonly isBridgeDown?: boolean;
   /** Why it knows no neighbours. The state of its ports still counts. */
   readonly lldpFault: string | undefined;
 }

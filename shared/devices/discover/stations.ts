@@ -1,6 +1,7 @@
 // Who is who: the devices that were read or heard of, each once, and each with an id.
 import type { ProblemNode } from "../../model/problem.ts";
 import { groupBy } from "../../support/group-by.ts";
+import { quote } from "../../support/text.ts";
 import type { Contact } from "./contact.ts";
 import { type Identity, type Neighbour, nameFrom, type Report } from "./report.ts";
 
@@ -56,6 +57,17 @@ export function stationsOf(contacts: readonly Contact[], nodes: readonly Problem
   findInPlant(all, nodes, contacts);
   giveIds(all, nodes);
   return { all, byNeighbour, repeats };
+}
+
+/** A device that calls itself by another node's id is not believed: its address may be in the wrong row. */
+export function unlessMistaken(contact: Contact, nodes: readonly ProblemNode[]): Contact {
+  const { report, node } = contact;
+  if (!report || !node) return contact;
+  const names = namesOf(report).map((name) => name?.toLowerCase());
+  const meant = nodes.filter(({ id }) => names.includes(id.toLowerCase()));
+  if (meant.length === 0 || meant.includes(node)) return contact;
+  const fault = `it calls itself ${quote(meant[0].id)}, which is another node. Correct the address, or the device's name`;
+  return { ...contact, report: undefined, fault };
 }
 
 /** Devices from one image can share a chassis id, but not the addresses of their ports. */

@@ -1,10 +1,10 @@
 // What `discover` and `checkCables` share: reading the devices, and holding what they say against a plant.
 import type { Problem } from "../../model/problem.ts";
-import { quote } from "../../support/text.ts";
+import { listIds, quote } from "../../support/text.ts";
 import type { Ssh } from "../remote/ssh.ts";
 import { Comparison } from "./compare.ts";
 import { contactAll, type Target } from "./contact.ts";
-import { type Station, stationsOf } from "./stations.ts";
+import { type Station, stationsOf, unlessMistaken } from "./stations.ts";
 import { wiringOf } from "./wiring.ts";
 
 /** A device that could not be read, or that runs no LLDP. */
@@ -44,7 +44,7 @@ export interface Surveyed {
 }
 
 export async function survey(plant: Problem, targets: readonly Target[], ssh: Ssh): Promise<Surveyed> {
-  const contacts = await contactAll(targets, ssh);
+  const contacts = (await contactAll(targets, ssh)).map((contact) => unlessMistaken(contact, plant.nodes));
   const stations = stationsOf(contacts, plant.nodes);
   const wiring = wiringOf(stations, plant.links);
   const [unread, warnings]: [UnreadDevice[], string[]] = [[], []];
@@ -57,6 +57,8 @@ export async function survey(plant: Problem, targets: readonly Target[], ssh: Ss
     if (node ? node.down : twin) warnings.push(`passed over ${address}: ${cause}.`);
     else unread.push({ address, node: node?.id, cause });
   }
+  const bridgeless = stations.all.filter(({ report }) => report?.isBridgeDown).map(({ id }) => id);
+  if (bridgeless.length > 0) warnings.push(`the bridge of ${listIds(bridgeless)} is down, and forwards nothing.`);
   const hosts = new Set(targets.map(({ parsed }) => parsed.host));
   const heard = stations.all.flatMap(({ id, node, managementAddresses: addresses }) =>
     addresses.length === 0 || node?.device?.address || addresses.some((address) => hosts.has(address))

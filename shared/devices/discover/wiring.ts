@@ -46,9 +46,13 @@ export function wiringOf(stations: Stations, links: readonly ProblemLink[]): Wir
     links.flatMap((link) => [plugName(link.from, link.fromPort), plugName(link.to, link.toPort)]),
   );
   const outside = new Set<Port | undefined>();
+  const unbridged: string[] = [];
   for (const { id, report } of stations.all) {
     if (!report?.ports.some(({ isBridged }) => isBridged)) continue;
-    for (const port of report.ports) if (!port.isBridged && !planned.has(plugName(id, port.name))) outside.add(port);
+    for (const port of report.ports.filter(({ isBridged }) => !isBridged)) {
+      if (planned.has(plugName(id, port.name))) unbridged.push(plugName(id, port.name));
+      else outside.add(port);
+    }
   }
   // What only the switches' management ports lead to is a part of the management LAN, also where a host hears it.
   const stationsAt = (isAt: (port: Port) => boolean): Set<Station> =>
@@ -73,6 +77,7 @@ export function wiringOf(stations: Stations, links: readonly ProblemLink[]): Wir
   dropRepeatedNames(cables.flat());
 
   const warnings = [
+    ...(unbridged.length > 0 ? [`in the plant, but not in their switch's bridge: ${listIds(unbridged)}.`] : []),
     ...(managing.length > 0
       ? [`left out as the management LAN, which a switch has outside its bridge: ${listIds(namesOf(managing))}.`]
       : []),

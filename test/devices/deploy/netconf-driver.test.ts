@@ -43,7 +43,7 @@ async function driverOf(
     await driver.load(wanted, DEADLINES);
     return calls.findLast((call) => call.startsWith("<edit-config"))!;
   };
-  return { driver, reading, calls, editFor };
+  return { driver, session, reading, calls, editFor };
 }
 
 const configOf = (schedule, id) => configurationOf(resolveDeployed(schedule)).nodes.find((node) => node.id === id);
@@ -127,7 +127,7 @@ describe("no difference is", () => {
       .replace("</interface>", "<description>mine</description>$&")
       .replace(
         "</filtering-database>",
-        "<filtering-entry><database-id>1</database-id><vids>1</vids><address>02-00-00-00-00-09</address></filtering-entry>$&",
+        "<filtering-entry><database-id>100</database-id><vids>7</vids><address>02-00-00-00-00-09</address></filtering-entry>$&",
       );
     const own =
       "<stream-identity><index>3</index><handle>3</handle><null-stream-identification><vlan>7</vlan></null-stream-identification></stream-identity>";
@@ -145,6 +145,17 @@ describe("an edit", () => {
   it("has only the ports that change", async () => {
     const { editFor } = await driverOf(plainXml);
     expect((await editFor(wantedOf(ring({ astb: 30_000 })))).match(/(?<=<name>)\w+/g)).toEqual(["t"]);
+  });
+
+  it("is read back with its very base time, since a past one starts the list at once", async () => {
+    const { driver, session } = await driverOf(await exported(ring({ astb: 30_000 })));
+    const call = session.call;
+    session.call = (operation) =>
+      operation.startsWith("<get-config") ? parseXml(`<r><data>${plainXml}</data></r>`) : call(operation);
+    const wanted = wantedOf(plain, "s", { timebase: { baseTimeNs: 0n, switchAtNs: 9_000_000_000n } });
+    expect(await driver.load(wanted, DEADLINES)).toEqual([
+      expect.stringContaining("admin-base-time is 0, not 9000000000"),
+    ]);
   });
 
   it("sets the limits and the type only where the switch has none, in its state either", async () => {

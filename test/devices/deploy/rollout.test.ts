@@ -32,6 +32,8 @@ class Switch {
   calls: string[] = [];
   aheadNs: bigint | undefined = 0n;
   noWayBack: string | undefined;
+  facts = {};
+  storesOtherwise = [];
   delayMs = 10;
   /** What happens in a call, by its name. */
   on = {};
@@ -46,7 +48,7 @@ class Switch {
     await this.answer("read");
     const clock =
       this.aheadNs === undefined ? undefined : { timeNs: ptpNs() + this.aheadNs, atMs: performance.now(), errorMs: 0 };
-    return { facts: {}, clock, baseTimesNs: this.baseTimesNs, noWayBack: this.noWayBack };
+    return { facts: this.facts, clock, baseTimesNs: this.baseTimesNs, noWayBack: this.noWayBack };
   }
   async differences({ node }) {
     return this.runs === JSON.stringify(node)
@@ -69,7 +71,7 @@ class Switch {
       revertsNs: ptpNs() + BigInt(Math.round((deadlines.revertAtMs - performance.now()) * 1e6)),
     });
     await this.answer("load");
-    return [];
+    return this.storesOtherwise;
   }
   async confirm() {
     await this.answer("confirm");
@@ -165,6 +167,13 @@ describe("the switch-over", () => {
     });
   });
 
+  it("leaves the lead to the device whose clock is furthest on", async () => {
+    const { deploy, t } = plantOf();
+    t.aheadNs = 990_000_000n;
+    await deploy(first);
+    expect(t.loads[0].switchAtNs).toBe(5012n * SECOND);
+  });
+
   it("is refused if the clocks disagree", async () => {
     const { deploy, t, all } = plantOf();
     t.aheadNs = 37n * SECOND;
@@ -200,6 +209,16 @@ describe("the switch-over", () => {
     expect((await deploy(first)).outcome).toBe("deployed");
     expect(t.loads[0].atNs).toBeGreaterThan(pendingNs);
   });
+});
+
+it("configures a switch for the revision that it reports", async () => {
+  const { deploy, t } = plantOf();
+  t.facts = { yangRevision: "2018" };
+  const { warnings } = await deploy(withDevices(first, { t: { yangRevision: "2020" } }));
+  expect([JSON.parse(t.runs).yang.revision, warnings]).toEqual([
+    "2018",
+    [expect.stringContaining("2018, and not 2020")],
+  ]);
 });
 
 describe("nothing is loaded", () => {
@@ -240,6 +259,16 @@ describe("nothing is loaded", () => {
 
 describe("after a failure, the result says what each device runs", () => {
   const runsOf = ({ result }) => result.devices.map(({ runs }) => runs);
+
+  it("when one stores something else, or the run is interrupted", async () => {
+    const { deploy, t, all } = await runningPlant();
+    const before = all("runs");
+    const interruption = new AbortController();
+    t.on.load = () => interruption.abort();
+    expect((await deploy(third, { signal: interruption.signal })).message).toMatch(/interrupted.\nNothing has changed/);
+    t.storesOtherwise = ["a list"];
+    expect([runsOf(await deploy(third)), all("runs")]).toEqual([["old", "old", "old"], before]);
+  });
 
   it("when one cannot be read again", async () => {
     const { deploy, t } = await runningPlant();

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { checkCables } from "../../../shared/index.ts";
+import { checkCables, discover } from "../../../shared/index.ts";
 import { networkOf, RING, serve } from "./devices.ts";
 
 const OFF = { hasLink: false };
@@ -150,8 +150,48 @@ it("judges a port that the plant names outside the bridge, one that is not there
 
 it("expects no answer from a node that is down, and refuses one device for two nodes", async () => {
   const devices = networkOf(RING, { s3: { isOff: true } });
+  devices.s1.name = "localhost";
   serve({ ...devices, s2: devices.s1 });
   const { unread, warnings } = await checkCables(plantOf(RING, { s3: { down: true } }));
   expect(unread).toEqual([{ address: "ssh://s2", node: "s2", cause: 'it is the same device as "s1"' }]);
   expect(warnings).toEqual([expect.stringContaining("passed over ssh://s3")]);
+});
+
+describe("what could make a plant wrong is said", () => {
+  it("an address in another node's row, whose device then judges no cable", async () => {
+    const swapped = { s2: { device: { address: "ssh://s3" } }, s3: { device: { address: "ssh://s2" } } };
+    serve(networkOf(RING, { b: { hasLldp: false } }));
+    const { unread, differences, change } = await checkCables(plantOf(RING, swapped));
+    expect(unread.map(({ node, cause }) => [node, cause.split(",")[0]])).toEqual([
+      ["s2", 'it calls itself "s3"'],
+      ["s3", 'it calls itself "s2"'],
+    ]);
+    expect([differences, change.updateLinks]).toEqual([[], []]);
+  });
+
+  it("a port outside its bridge, and a bridge that is down", async () => {
+    serve(networkOf(RING, { "s2:p1": { isBridged: false }, s3: { isBridgeDown: true } }));
+    expect((await checkCables(plantOf(RING))).warnings).toEqual([
+      expect.stringMatching('bridge of "s3" is down'),
+      expect.stringMatching('not in their switch\'s bridge: "s2:p1"'),
+    ]);
+  });
+
+  it("a port with a link that hears nothing, unless the plant has its cable", async () => {
+    serve(networkOf(RING, { b: { hasLldp: false } }));
+    expect((await discover(["ssh://s1", "ssh://s2", "ssh://s3"])).warnings).toEqual([
+      expect.stringMatching('hear no LLDP: "s2:p3"\\.'),
+    ]);
+    expect((await discover(plantOf(RING))).warnings.join()).not.toMatch("hear no LLDP");
+  });
+
+  it("a rate that the ends disagree on, which is not kept", async () => {
+    serve(networkOf(RING, { "s1:p1": { mbps: 100 } }));
+    expect((await discover(plantOf(RING, { 0: { rateMbps: 1000 } }))).plant.links[0]).not.toHaveProperty("rateMbps");
+  });
+
+  it("and a bridge without ports makes no switch", async () => {
+    serve(networkOf(RING, { a: { bridge: "br-lan" } }));
+    expect((await discover(["ssh://a"])).plant.nodes[0]).toMatchObject({ id: "a", kind: "host" });
+  });
 });

@@ -52,6 +52,7 @@ function linuxReply(device, command) {
       { ifname: "lo", flags: ["LOOPBACK", "UP", "LOWER_UP"], link_type: "loopback" },
       {
         ifname: device.bridge || "wg0",
+        flags: device.isBridgeDown ? [] : ["UP"],
         link_type: device.bridge ? "ether" : "none",
         linkinfo: { info_kind: device.bridge ? "bridge" : "wireguard" },
       },
