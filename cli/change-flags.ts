@@ -1,13 +1,15 @@
 // The parts of a change that need no file. `add` and `submit` share them.
-import { type Command, Option, type OptionValues } from "commander";
+
+import type { Command, Option, OptionValues } from "commander";
 import { type Cable, cablesOf, referenceTo } from "../shared/model/cables.ts";
 import type { Change } from "../shared/model/change.ts";
-import { InputError } from "../shared/model/errors.ts";
+import { atPlace, InputError } from "../shared/model/errors.ts";
 import { parseChange } from "../shared/model/parse.ts";
 import type { ProblemLink } from "../shared/model/problem.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 import { closestName } from "../shared/support/spelling.ts";
 import { listIds, quote } from "../shared/support/text.ts";
+import { flag, withFlags } from "./flags.ts";
 import { collect, parseNs, parseNumber } from "./values.ts";
 
 type List = "remove" | "retry" | "updateNodes" | "updateLinks" | "removeNodes" | "removeLinks";
@@ -18,77 +20,74 @@ interface Context {
 }
 
 interface ListFlag {
-  readonly flags: string;
-  readonly help: string;
+  readonly option: Option;
   readonly list: List;
   /** The items that one use of the flag adds to its list. */
   readonly items: (text: string, context: Context) => unknown[];
 }
 
-const asId = (id: string): string[] => [id];
+function listFlag(usage: string, help: string, list: List, items: ListFlag["items"] = (id) => [id]): ListFlag {
+  return { option: flag(usage, help, collect), list, items };
+}
+
 const nodeAs = (down: boolean) => (id: string) => [{ id, down }];
 const cableAs = (down: boolean) => (name: string, context: Context) => cableUpdates(name, { down }, context);
 
-const FLOW_FLAGS: readonly ListFlag[] = [
-  { flags: "--remove <id>", help: "a flow to stop, or a pending one to withdraw", list: "remove", items: asId },
-  { flags: "--retry <id>", help: "a pending flow or rejected update to try again", list: "retry", items: asId },
+const FLOW_FLAGS = [
+  listFlag("--remove <id>", "a flow to stop, or a pending one to withdraw", "remove"),
+  listFlag("--retry <id>", "a pending flow or rejected update to try again", "retry"),
 ];
 
-const EQUIPMENT_FLAGS: readonly ListFlag[] = [
-  {
-    flags: "--link-down <link>",
-    help: "a cable that failed, by its ends (s1,s2), its id, or both (s1,s2,id)",
-    list: "updateLinks",
-    items: cableAs(true),
-  },
-  { flags: "--link-up <link>", help: "a cable that works again", list: "updateLinks", items: cableAs(false) },
-  {
-    flags: "--set-link <link,field=value>",
-    help: "new values of a cable, such as s1,s2,rateMbps=100,fromPort=p3",
-    list: "updateLinks",
-    items: (text, context) => cableUpdates(...splitAssignments(text), context),
-  },
-  {
-    flags: "--remove-link <link>",
-    help: "a cable to take out for good",
-    list: "removeLinks",
-    items: (name, context) => findCable(name, context, context.ignoreMissing).map(referenceTo),
-  },
-  { flags: "--node-down <id>", help: "a switch or host that failed", list: "updateNodes", items: nodeAs(true) },
-  { flags: "--node-up <id>", help: "a switch or host that works again", list: "updateNodes", items: nodeAs(false) },
-  {
-    flags: "--set-node <id,field=value>",
-    help: "new values of a node, such as s1,processingNs=3us,device=am65",
-    list: "updateNodes",
-    items: (text) => {
+const EQUIPMENT_FLAGS = [
+  listFlag(
+    "--link-down <link>",
+    "a cable that failed, by its ends (s1,s2), its id, or both (s1,s2,id)",
+    "updateLinks",
+    cableAs(true),
+  ),
+  listFlag("--link-up <link>", "a cable that works again", "updateLinks", cableAs(false)),
+  listFlag(
+    "--set-link <link,field=value>",
+    "new values of a cable, such as s1,s2,rateMbps=100,fromPort=p3",
+    "updateLinks",
+    (text, context) => cableUpdates(...splitAssignments(text), context),
+  ),
+  listFlag("--remove-link <link>", "a cable to take out for good", "removeLinks", (name, context) =>
+    findCable(name, context, context.ignoreMissing).map(referenceTo),
+  ),
+  listFlag("--node-down <id>", "a switch or host that failed", "updateNodes", nodeAs(true)),
+  listFlag("--node-up <id>", "a switch or host that works again", "updateNodes", nodeAs(false)),
+  listFlag(
+    "--set-node <id,field=value>",
+    "new values of a node, such as s1,processingNs=3us,device=am65",
+    "updateNodes",
+    (text) => {
       const [id, values] = splitAssignments(text);
       return [{ ...values, id }];
     },
-  },
-  { flags: "--remove-node <id>", help: "a node to take out, with its links", list: "removeNodes", items: asId },
+  ),
+  listFlag("--remove-node <id>", "a node to take out, with its links", "removeNodes"),
 ];
 
 const LIST_FLAGS = [...FLOW_FLAGS, ...EQUIPMENT_FLAGS];
 
 export function withChangeFlags(command: Command): Command {
-  const repeatable = ({ flags, help }: ListFlag): Option => new Option(flags, help).argParser(collect);
-  const flowOptions = [
-    ...FLOW_FLAGS.map(repeatable),
-    new Option("--retry-all", "try all pending flows and rejected updates again"),
-    new Option("--ignore-missing", "pass over flows, nodes and links to remove that are gone already"),
-  ];
-  for (const option of flowOptions) command.addOption(option.helpGroup("Flows (repeatable):"));
-  for (const flag of EQUIPMENT_FLAGS) command.addOption(repeatable(flag).helpGroup("Equipment (repeatable):"));
-  return command;
+  withFlags(command, "Flows (repeatable):", [
+    ...FLOW_FLAGS.map(({ option }) => option),
+    flag("--retry-all", "try all pending flows and rejected updates again"),
+    flag("--ignore-missing", "pass over flows, nodes and links to remove that are gone already"),
+  ]);
+  const equipment = EQUIPMENT_FLAGS.map(({ option }) => option);
+  return withFlags(command, "Equipment (repeatable):", equipment);
 }
 
-function valuesOf({ flags }: ListFlag, values: OptionValues): string[] {
-  return [...new Set<string>(values[new Option(flags).attributeName()])];
+function valuesOf(option: Option, values: OptionValues): string[] {
+  return [...new Set<string>(values[option.attributeName()])];
 }
 
 /** Whether the flags make a change by themselves. */
 export function hasChangeFlags(values: OptionValues): boolean {
-  return values.retryAll === true || LIST_FLAGS.some((flag) => valuesOf(flag, values).length > 0);
+  return values.retryAll === true || LIST_FLAGS.some(({ option }) => valuesOf(option, values).length > 0);
 }
 
 export interface FlaggedChange {
@@ -105,14 +104,13 @@ export function changeWithFlags(read: Change, values: OptionValues, { links }: P
     ...(values.ignoreMissing && { ignoreMissing: true }),
   };
   const context = { cables: cablesOf(links), ignoreMissing: change.ignoreMissing === true };
-  const flagByPath = new Map<string | undefined, string>();
-  for (const flag of LIST_FLAGS) {
-    const { list } = flag;
-    const [name] = flag.flags.split(" ");
-    for (const text of valuesOf(flag, values)) {
+  const flagByPath = new Map<string | undefined, string | undefined>();
+  for (const { option, list, items: itemsOf } of LIST_FLAGS) {
+    for (const text of valuesOf(option, values)) {
       const earlier: unknown[] = change[list] ?? [];
-      const items = checkedItems(name, list, () => flag.items(text, context)).filter((item) => !earlier.includes(item));
-      items.forEach((_, at) => flagByPath.set([list, earlier.length + at].join(), name));
+      const part = atPlace(option.long, () => parseChange({ version: 1, [list]: itemsOf(text, context) }));
+      const items = (part[list] ?? []).filter((item) => !earlier.includes(item));
+      items.forEach((_, at) => flagByPath.set([list, earlier.length + at].join(), option.long));
       Object.assign(change, { [list]: [...earlier, ...items] });
     }
   }
@@ -122,14 +120,6 @@ export function changeWithFlags(read: Change, values: OptionValues, { links }: P
       ? error.with({ place: flagByPath.get(error.path?.join()) })
       : undefined;
   return { change, blameFlag };
-}
-
-function checkedItems(flagName: string, list: List, itemsOf: () => unknown[]): unknown[] {
-  try {
-    return parseChange({ version: 1, [list]: itemsOf() })[list] ?? [];
-  } catch (error) {
-    throw error instanceof InputError ? error.with({ place: flagName }) : error;
-  }
 }
 
 /** Flags have no order, so neither could be said to win. */

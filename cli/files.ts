@@ -18,6 +18,7 @@ import {
 } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { type InputFile, readSchedule } from "../shared/io/index.ts";
+import type { StoredSchedule } from "../shared/io/json/append.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { checkFileSize } from "../shared/model/limits.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
@@ -86,7 +87,12 @@ function readBounded(file: string): Uint8Array {
 
 /** Reads a schedule, and throws a `VerificationError` unless it passes the verifier. */
 export async function readVerifiedSchedule(path: string): Promise<Schedule> {
-  return verifiedScheduleOf(readInputFiles([path])[0]);
+  return readStoredSchedule(path).schedule;
+}
+
+export function readStoredSchedule(path: string): StoredSchedule {
+  const [file] = readInputFiles([path]);
+  return { schedule: verifiedScheduleOf(file), bytes: file.bytes };
 }
 
 export function verifiedScheduleOf(file: InputFile): Schedule {

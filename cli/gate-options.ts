@@ -5,11 +5,11 @@ import { DEPLOYMENT_FIELDS } from "../shared/model/deployment.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { parseWith } from "../shared/model/parse.ts";
 import { describeSetting, type SettingRow } from "../shared/model/setting-fields.ts";
-import { printLines } from "./terminal.ts";
+import { type Flags, fieldsGiven, flag } from "./flags.ts";
+import { printWarning } from "./terminal.ts";
 import { parseCount, parseCounts, parseNs, parseNumber } from "./values.ts";
 
-/** Flags by the field of the options that they set. */
-export type ExportFlags = Partial<Record<keyof ExportOptions, Option>>;
+export type ExportFlags = Flags<ExportOptions>;
 
 const ROWS: [string, SettingRow][] = Object.entries(DEPLOYMENT_FIELDS);
 const HEADINGS: Record<SettingRow["role"], string> = {
@@ -20,11 +20,14 @@ const HEADINGS: Record<SettingRow["role"], string> = {
 /** By how a flag names its value. Any other is a count. */
 const PARSERS: Record<string, (text: string) => unknown> = { ns: parseNs, mbps: parseNumber, list: parseCounts };
 
-function optionOf(flag: string, row: SettingRow): Option {
-  const option = new Option(flag, describeSetting(row));
-  const value = /<(.+)>/.exec(flag)?.[1];
-  if (row.schema instanceof z.ZodMiniEnum) return option.choices(row.schema.options.map(String));
-  return value === undefined ? option : option.argParser(PARSERS[value] ?? parseCount);
+function optionOf(usage: string, row: SettingRow): Option {
+  const value = /<(.+)>/.exec(usage)?.[1];
+  const parser = value === undefined ? undefined : (PARSERS[value] ?? parseCount);
+  return flag(
+    usage,
+    describeSetting(row),
+    row.schema instanceof z.ZodMiniEnum ? row.schema.options.map(String) : parser,
+  );
 }
 
 function settingFlags(): ExportFlags {
@@ -34,10 +37,8 @@ function settingFlags(): ExportFlags {
 /** When a configuration takes effect. */
 export function timeFlags(): ExportFlags {
   return {
-    baseTimeNs: new Option("--base-time <ns>", "when the lists start, in PTP time (default: 0)").argParser(
-      parseBaseTime,
-    ),
-    switchAtNs: new Option("--switch-at <ns>", "when they take over, if after the base time").argParser(parseBaseTime),
+    baseTimeNs: flag("--base-time <ns>", "when the lists start, in PTP time (default: 0)", parseBaseTime),
+    switchAtNs: flag("--switch-at <ns>", "when they take over, if after the base time", parseBaseTime),
   };
 }
 
@@ -63,8 +64,8 @@ export function withGateOptions(command: Command): Command {
 }
 
 /** Warnings and errors name settings as `field` or `field: value`. This gives their flags instead. */
-export function inFlags(text: string, more: Readonly<Record<string, Option | undefined>> = {}): string {
-  const flags: Record<string, Option | undefined> = { ...settingFlags(), ...more };
+export function inFlags(text: string, more: Flags = {}): string {
+  const flags: Flags = { ...settingFlags(), ...more };
   // Users' ids are in quotes, and stay as they are.
   return text.replace(/"(?:[^"\\]|\\.)*"|`(\w+)(?::( [^`]+))?`/g, (whole, field?: string, value: string = "") =>
     field !== undefined && Object.hasOwn(flags, field) ? `${flags[field]?.long}${value}` : whole,
@@ -72,7 +73,7 @@ export function inFlags(text: string, more: Readonly<Record<string, Option | und
 }
 
 /** The same for an error. */
-export function errorInFlags(error: unknown, more?: Readonly<Record<string, Option | undefined>>): unknown {
+export function errorInFlags(error: unknown, more?: Flags): unknown {
   if (!(error instanceof InputError)) return error;
   const { place, fault, fix } = error;
   const flagged = place !== undefined && more && Object.hasOwn(more, place) ? more[place]?.long : place;
@@ -80,23 +81,10 @@ export function errorInFlags(error: unknown, more?: Readonly<Record<string, Opti
 }
 
 export function printWarnings(warnings: readonly string[]): void {
-  printLines(
-    warnings.map((warning) => `warning: ${warning}`),
-    process.stderr,
-  );
+  for (const warning of warnings) printWarning(warning);
 }
 
 /** The options that the gate flags and `more` give. Throws an `InputError` that names the flag. */
 export function gateOptionsOf(values: OptionValues, more: ExportFlags = {}): ExportOptions {
-  const options: ExportOptions = {};
-  for (const [field, option] of Object.entries({ ...settingFlags(), ...more })) {
-    const value: unknown = values[option.attributeName()];
-    if (value === undefined) continue;
-    try {
-      Object.assign(options, parseWith(exportOptionsSchema, { [field]: value }));
-    } catch (error) {
-      throw error instanceof InputError ? error.with({ place: option.long }) : error;
-    }
-  }
-  return options;
+  return fieldsGiven({ ...settingFlags(), ...more }, values, (part) => parseWith(exportOptionsSchema, part));
 }

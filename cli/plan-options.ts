@@ -1,179 +1,122 @@
-import { type Command, InvalidArgumentError, Option, type OptionValues } from "commander";
+import { type Command, InvalidArgumentError, type Option, type OptionValues } from "commander";
 import { InputError } from "../shared/model/errors.ts";
-import { OBJECTIVE_NAMES, type ObjectiveName, type PlanOptions, STRATEGIES } from "../shared/model/options.ts";
+import {
+  type CriticalLinksOptions,
+  OBJECTIVE_NAMES,
+  type ObjectiveName,
+  type PlanOptions,
+  STRATEGIES,
+} from "../shared/model/options.ts";
 import { parseOptions } from "../shared/model/parse.ts";
+import { type Flags, fieldsGiven, flag, withFlags } from "./flags.ts";
 import { parseCount, parseCounts, parseNumber, parseShare, parseShiftNs } from "./values.ts";
 
 type StageLimits = NonNullable<PlanOptions["stageLimits"]>;
 
-interface Flag {
-  readonly flags: string;
-  readonly help: string;
-  /** The field of the options that it sets. */
-  readonly field: string;
-  readonly value?: readonly string[] | ((text: string) => unknown);
-}
+const PLANNING_FLAGS: Flags<PlanOptions> = {
+  strategy: flag(
+    "--strategy <name>",
+    "how to arrange the flows; by default max-freeblock, or none if flows are running",
+    ["none", ...STRATEGIES],
+  ),
+  timeLimitSeconds: flag("--time-limit <seconds>", "wall clock for the whole run (default: 10)", parseNumber),
+  allOrNothing: flag(
+    "--all-or-nothing",
+    "every flow counts as required: if one does not fit, write nothing and exit 4",
+  ),
+  solver: flag("--solver <name>", "by default hybrid", ["hybrid", "ilp"]),
+  startMode: flag("--start-mode <mode>", "how the ilp solver passes running flows to HiGHS; by default start", [
+    "hint",
+    "start",
+  ]),
+  seed: flag("--seed <n>", "seed of the search (default: 1)", parseCount),
+  iterations: flag(
+    "--iterations <n>",
+    "search moves, or HiGHS nodes, per stage; makes a run repeat exactly",
+    parseCount,
+  ),
+  threads: flag("--threads <n>", "most threads at work (default: all cores)", parseCount),
+};
 
-const PLANNING_FLAGS: readonly Flag[] = [
-  {
-    flags: "--strategy <name>",
-    help: "how to arrange the flows; by default max-freeblock, or none if flows are running",
-    field: "strategy",
-    value: ["none", ...STRATEGIES],
-  },
-  {
-    flags: "--time-limit <seconds>",
-    help: "wall clock for the whole run (default: 10)",
-    field: "timeLimitSeconds",
-    value: parseNumber,
-  },
-  {
-    flags: "--all-or-nothing",
-    help: "every flow counts as required: if one does not fit, write nothing and exit 4",
-    field: "allOrNothing",
-  },
-  { flags: "--solver <name>", help: "by default hybrid", field: "solver", value: ["hybrid", "ilp"] },
-  {
-    flags: "--start-mode <mode>",
-    help: "how the ilp solver passes running flows to HiGHS; by default start",
-    field: "startMode",
-    value: ["hint", "start"],
-  },
-  { flags: "--seed <n>", help: "seed of the search (default: 1)", field: "seed", value: parseCount },
-  {
-    flags: "--iterations <n>",
-    help: "search moves, or HiGHS nodes, per stage; makes a run repeat exactly",
-    field: "iterations",
-    value: parseCount,
-  },
-  { flags: "--threads <n>", help: "most threads at work (default: all cores)", field: "threads", value: parseCount },
-];
+const STAGE_FLAGS = {
+  timeLimitSeconds: flag(
+    "--stage-time-limit <limit>",
+    "seconds for one stage (max-freeblock=2) or for each (2); repeatable",
+    stageLimitParser("timeLimitSeconds", parseNumber),
+  ),
+  gapLimit: flag(
+    "--gap-limit <limit>",
+    "stop one stage (max-freeblock=5%) or each (5%) this near its bound; repeatable",
+    stageLimitParser("gapLimit", parseShare),
+  ),
+};
 
-const MOVING_FLAGS: readonly Flag[] = [
-  {
-    flags: "--max-shift <ns>",
-    help: "how far a running flow may move, such as 500 or 10us; -1 is no limit (default: the flow's maxShiftNs, or 0)",
-    field: "maxShiftNs",
-    value: parseShiftNs,
-  },
-  { flags: "--may-drop", help: "let running flows give way to more important ones", field: "mayDrop" },
-  {
-    flags: "--weights <a,b,c>",
-    help: "cost per moved flow, per ns of the largest shift and per ns of all shifts (default: 2,1,1)",
-    field: "weights",
-    value: parseWeights,
-  },
-  {
-    flags: "--select <mode>",
-    help: "which running flows may move; by default all",
-    field: "select",
-    value: ["all", "critical-links"],
-  },
-];
+const MOVING_FLAGS: Flags<PlanOptions> = {
+  maxShiftNs: flag(
+    "--max-shift <ns>",
+    "how far a running flow may move, such as 500 or 10us; -1 is no limit (default: the flow's maxShiftNs, or 0)",
+    parseShiftNs,
+  ),
+  mayDrop: flag("--may-drop", "let running flows give way to more important ones"),
+  weights: flag(
+    "--weights <a,b,c>",
+    "cost per moved flow, per ns of the largest shift and per ns of all shifts (default: 2,1,1)",
+    parseWeights,
+  ),
+  select: flag("--select <mode>", "which running flows may move; by default all", ["all", "critical-links"]),
+};
 
-const CRITICAL_LINK_FLAGS: readonly Flag[] = [
-  {
-    flags: "--mark-by <flows>",
-    help: "whose routes are counted to find critical links; by default new",
-    field: "markBy",
-    value: ["new", "running", "both"],
-  },
-  {
-    flags: "--link-percent <p>",
-    help: "share of the used links that is critical (default: 20)",
-    field: "linkPercent",
-    value: parseNumber,
-  },
-  {
-    flags: "--flow-percent <p>",
-    help: "share of the running flows on critical links to select (default: 20)",
-    field: "flowPercent",
-    value: parseNumber,
-  },
-  {
-    flags: "--min-critical-links <n>",
-    help: "select the flows with at least n critical links, in place of --flow-percent",
-    field: "minCriticalLinks",
-    value: parseCount,
-  },
-  {
-    flags: "--selected-shift <ns>",
-    help: "how far a selected flow may move (default: its whole shift limit)",
-    field: "selectedShiftNs",
-    value: parseShiftNs,
-  },
-  {
-    flags: "--other-shift <ns>",
-    help: "how far any other flow may move (default: 0)",
-    field: "otherShiftNs",
-    value: parseShiftNs,
-  },
-  { flags: "--scale-shift", help: "multiply --selected-shift by the flow's critical links", field: "scaleShift" },
-];
+const CRITICAL_LINK_FLAGS: Flags<CriticalLinksOptions> = {
+  markBy: flag("--mark-by <flows>", "whose routes are counted to find critical links; by default new", [
+    "new",
+    "running",
+    "both",
+  ]),
+  linkPercent: flag("--link-percent <p>", "share of the used links that is critical (default: 20)", parseNumber),
+  flowPercent: flag(
+    "--flow-percent <p>",
+    "share of the running flows on critical links to select (default: 20)",
+    parseNumber,
+  ),
+  minCriticalLinks: flag(
+    "--min-critical-links <n>",
+    "select the flows with at least n critical links, in place of --flow-percent",
+    parseCount,
+  ),
+  selectedShiftNs: flag(
+    "--selected-shift <ns>",
+    "how far a selected flow may move (default: its whole shift limit)",
+    parseShiftNs,
+  ),
+  otherShiftNs: flag("--other-shift <ns>", "how far any other flow may move (default: 0)", parseShiftNs),
+  scaleShift: flag("--scale-shift", "multiply --selected-shift by the flow's critical links"),
+};
 
-/** Adds a flag for every planning option, or `only` the named flags. */
-export function withPlanOptions(command: Command, only?: readonly string[]): Command {
-  const addGroup = (heading: string, options: Option[]): void => {
-    for (const option of options) {
-      if (!only || only.includes(`--${option.name()}`)) command.addOption(option.helpGroup(heading));
-    }
-  };
-  addGroup("Planning:", [
-    ...PLANNING_FLAGS.map(optionOf),
-    new Option(
-      "--stage-time-limit <limit>",
-      "seconds for one stage (max-freeblock=2) or for each (2); repeatable",
-    ).argParser(stageLimitParser("timeLimitSeconds", parseNumber)),
-    new Option(
-      "--gap-limit <limit>",
-      "stop one stage (max-freeblock=5%) or each (5%) this near its bound; repeatable",
-    ).argParser(stageLimitParser("gapLimit", parseShare)),
-  ]);
-  addGroup("Moving running flows:", MOVING_FLAGS.map(optionOf));
-  addGroup("With --select critical-links:", CRITICAL_LINK_FLAGS.map(optionOf));
-  return command;
+/** Adds a flag for every planning option, or `only` the named flags. `own` takes the place of the usual ones. */
+export function withPlanOptions(command: Command, only?: readonly string[], own: Flags<PlanOptions> = {}): Command {
+  const wanted = (...groups: Flags[]): Option[] =>
+    groups.flatMap(Object.values).filter(({ long }) => only?.includes(long) ?? true);
+  withFlags(command, "Planning:", wanted({ ...PLANNING_FLAGS, ...own }, STAGE_FLAGS));
+  withFlags(command, "Moving running flows:", wanted(MOVING_FLAGS));
+  return withFlags(command, "With --select critical-links:", wanted(CRITICAL_LINK_FLAGS));
 }
 
 /** The options that the flags give, and no others. Throws an `InputError` that names the flag. */
 export function planOptionsOf(flags: OptionValues): PlanOptions {
-  const options: PlanOptions = {};
-  for (const [name, part] of givenParts([...PLANNING_FLAGS, ...MOVING_FLAGS], flags)) {
-    Object.assign(options, checked(name, part));
-  }
-  for (const [name, criticalLinks] of givenParts(CRITICAL_LINK_FLAGS, flags)) {
-    if (options.select !== "critical-links") {
-      throw new InputError({ place: name, fault: "it has no effect here", fix: "Add --select critical-links." });
-    }
-    options.criticalLinks = { ...options.criticalLinks, ...checked(name, { criticalLinks }).criticalLinks };
-  }
-  const times = flags.stageTimeLimit && checked("--stage-time-limit", { stageLimits: flags.stageTimeLimit });
-  const gaps = flags.gapLimit && checked("--gap-limit", { stageLimits: flags.gapLimit });
+  const options = fieldsGiven({ ...PLANNING_FLAGS, ...MOVING_FLAGS }, flags, parseOptions);
+  const criticalLinks = fieldsGiven(CRITICAL_LINK_FLAGS, flags, (part) => {
+    if (options.select === "critical-links") return parseOptions({ criticalLinks: part }).criticalLinks ?? {};
+    throw new InputError({ fault: "it has no effect here", fix: "Add --select critical-links." });
+  });
+  if (Object.keys(criticalLinks).length > 0) options.criticalLinks = criticalLinks;
+  const [times, gaps] = Object.values(STAGE_FLAGS).map(
+    (stageLimits) => fieldsGiven({ stageLimits }, flags, parseOptions).stageLimits,
+  );
   for (const objective of OBJECTIVE_NAMES) {
-    const limits = { ...times?.stageLimits[objective], ...gaps?.stageLimits[objective] };
+    const limits = { ...times?.[objective], ...gaps?.[objective] };
     if (Object.keys(limits).length > 0) options.stageLimits = { ...options.stageLimits, [objective]: limits };
   }
   return options;
-}
-
-function optionOf({ flags, help, value }: Flag): Option {
-  const option = new Option(flags, help);
-  if (typeof value === "function") return option.argParser(value);
-  return value ? option.choices(value) : option;
-}
-
-function givenParts(group: readonly Flag[], values: OptionValues): [name: string, part: object][] {
-  return group.flatMap(({ flags, field }): [string, object][] => {
-    const value: unknown = values[new Option(flags).attributeName()];
-    return value === undefined ? [] : [[flags.split(" ")[0], { [field]: value }]];
-  });
-}
-
-function checked(flagName: string, part: object): PlanOptions {
-  try {
-    return parseOptions(part);
-  } catch (error) {
-    throw error instanceof InputError ? error.with({ place: flagName }) : error;
-  }
 }
 
 function parseWeights(text: string): PlanOptions["weights"] {

@@ -31,8 +31,6 @@ export interface Extras {
   readonly json?: object;
   /** The schedule before the round. */
   readonly stored?: StoredSchedule;
-  /** The same, where its text is not at hand. */
-  readonly previous?: Schedule;
 }
 
 /** Adds the flags of a command that writes a schedule. */
@@ -67,7 +65,7 @@ export async function publish(schedule: Schedule, flags: RoundFlags, extras: Ext
   process.exitCode = leavesOut(schedule) ? EXIT_CODES.rejections : EXIT_CODES.success;
   const seconds = spentSeconds();
   const overrun = seconds > timeLimit * (1 + OVERRUN_TOLERANCE) ? { seconds, timeLimitSeconds: timeLimit } : undefined;
-  const previous = extras.previous ?? extras.stored?.schedule;
+  const previous = extras.stored?.schedule;
   const [rejected, lost] = [inWordsOf(extras.inputs, schedule.rejected), inWordsOf(extras.inputs, schedule.lost ?? [])];
   if (json) printJson({ ...summaryJson(schedule, output, overrun, previous), ...extras.json });
   else

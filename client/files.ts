@@ -1,6 +1,6 @@
 import { isServiceDocument, readRequest, type ServiceRequest } from "../functions/contract/request.ts";
 import { type InputFile, type ReadOptions, readJson, readProblem, readProblemOrChange } from "../shared/io/index.ts";
-import { InputError } from "../shared/model/errors.ts";
+import { attempt, InputError } from "../shared/model/errors.ts";
 import type { Schedule } from "../shared/model/schedule.ts";
 
 /** The request in files of any format that `plan` and `add` read, or in a file written for a plain PUT. */
@@ -23,10 +23,6 @@ export async function requestOfFiles(
 
 /** Undefined unless the files are one JSON document. */
 export function jsonOf(files: readonly InputFile[]): unknown {
-  try {
-    return files.length === 1 ? readJson(files[0]) : undefined;
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  const json = files.length === 1 ? attempt(() => readJson(files[0])) : undefined;
+  return json instanceof InputError ? undefined : json;
 }

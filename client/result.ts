@@ -4,7 +4,7 @@ import { OUTCOMES, type RequestResult } from "../functions/contract/result.ts";
 import { NO_EFFECTS } from "../functions/effects.ts";
 import type { Store } from "../functions/store.ts";
 import { changeSchema } from "../shared/model/change.ts";
-import { InputError } from "../shared/model/errors.ts";
+import { attempt } from "../shared/model/errors.ts";
 import { checkNeeds, knownPartOf } from "../shared/model/newer-documents.ts";
 import { scheduleSchema } from "../shared/model/schedule.ts";
 
@@ -42,12 +42,9 @@ export async function readResult(store: Store, run: RunName): Promise<RequestRes
   const file = runKey(run, "result");
   // A result of release e1c4f9d lacks the newer lists.
   const result = { ...NO_EFFECTS, ...(await store.readJson<RequestResult>(file)) };
-  try {
-    checkNeeds(result);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw error.with({ file, fix: `${error.fix} Do not send the request again: it has ended as ${result.outcome}.` });
-  }
+  const refusal = attempt(() => checkNeeds(result));
+  const ended = `Do not send the request again: it has ended as ${result.outcome}.`;
+  if (refusal) throw refusal.with({ file, fix: `${refusal.fix} ${ended}` });
   const { warning } = knownPartOf(resultFields, result);
   if (!warning) return result;
   const message = `The service is newer, and ${warning}. Upgrade tsnplan.`;

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { handOver } from "../../shared/library/handover.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import { networkLines, removalLines, removalsOf } from "../change-summary.ts";
-import { checkWritable, readInputFiles, verifiedScheduleOf } from "../files.ts";
+import { checkWritable, readStoredSchedule } from "../files.ts";
 import { withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { changeFiles, isChangeGiven, readGivenChange, withChangeOptions } from "../read-change.ts";
@@ -36,8 +36,8 @@ async function run(schedulePath: string, inputs: string[], flags: RoundFlags): P
       fix: "Name a file with the change, or use a flag such as --remove, --retry or --link-down.",
     });
   }
-  const [file] = readInputFiles([schedulePath]);
-  const schedule = verifiedScheduleOf(file);
+  const stored = readStoredSchedule(schedulePath);
+  const { schedule } = stored;
   const files = changeFiles(inputs, flags);
   checkWritable(flags.output, files);
   const { change, withFlag } = await readGivenChange(schedule, inputs, flags);
@@ -47,5 +47,5 @@ async function run(schedulePath: string, inputs: string[], flags: RoundFlags): P
   const removals = removalsOf(change, schedule);
   const network = networkLines(change);
   const lines = [...(network.length > 0 ? ["Changed the network:", ...network] : []), ...removalLines(removals)];
-  await publish(next, flags, { inputs: files, lines, json: removals, stored: { schedule, bytes: file.bytes } });
+  await publish(next, flags, { inputs: files, lines, json: removals, stored });
 }

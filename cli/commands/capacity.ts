@@ -1,9 +1,11 @@
-import { type Command, Option, type OptionValues } from "commander";
+import type { Command, OptionValues } from "commander";
 import type { Capacity, FlowTemplate } from "../../shared/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
+import { hasSize } from "../../shared/model/flow.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
+import { flag } from "../flags.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { describeMoves } from "../summary.ts";
 import { spentSeconds, supervise } from "../supervise.ts";
@@ -29,13 +31,9 @@ export function registerCapacity(program: Command): void {
     .requiredOption("--from <node>", "the talker")
     .requiredOption("--to <node>", "a listener; repeat it for multicast", collect)
     .option("--payload-bytes <n>", "payload of one frame", parseCount)
+    .addOption(flag("--wire-bytes <n>", "size of one frame on the wire", parseCount).conflicts("payloadBytes"))
     .addOption(
-      new Option("--wire-bytes <n>", "size of one frame on the wire").argParser(parseCount).conflicts("payloadBytes"),
-    )
-    .addOption(
-      new Option("--transmission <ns>", "time of one frame on a link")
-        .argParser(parseNs)
-        .conflicts(["payloadBytes", "wireBytes"]),
+      flag("--transmission <ns>", "time of one frame on a link", parseNs).conflicts(["payloadBytes", "wireBytes"]),
     )
     .option("--period <ns>", "the period, such as 250us", parseNs)
     .option("--frames <n>", "frames per period (default: 1)", parseCount)
@@ -64,12 +62,11 @@ function templateOf(flags: Flags, { cycleNs, defaults = {} }: Schedule): FlowTem
   if ((period ?? cycleNs) === undefined) {
     throw new InputError({ fault: "the schedule has no default period", fix: "Give one with --period." });
   }
-  const defaultSize = defaults.payloadBytes ?? defaults.wireBytes ?? defaults.transmissionNs;
-  if ((payloadBytes ?? wireBytes ?? transmission ?? defaultSize) === undefined) {
+  const size = { payloadBytes, wireBytes, transmissionNs: transmission };
+  if (!hasSize(size) && !hasSize(defaults)) {
     const fix = "Give one with --payload-bytes, --wire-bytes or --transmission.";
     throw new InputError({ fault: "the schedule has no default frame size", fix });
   }
-  const size = { payloadBytes, wireBytes, transmissionNs: transmission };
   return { source: from, destinations: to, ...size, periodNs: period, frames, maxLatencyNs: maxLatency };
 }
 

@@ -5,7 +5,7 @@ import { readVerifiedSchedule } from "../files.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { reasonLines } from "../summary.ts";
 import { spentSeconds, supervise } from "../supervise.ts";
-import { counted, decimal, firstLines, grouped, printJson, printLines, table } from "../terminal.ts";
+import { counted, decimal, firstLines, grouped, printJson, printLines, printWarning, table } from "../terminal.ts";
 
 interface Flags extends OptionValues {
   output?: string;
@@ -55,7 +55,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   const result = folder?.finish(found) ?? found;
   if (result.untried > 0) {
     const warning = `there was no time to plan for ${grouped(result.untried)} of ${counted(result.failures.length, "failure")}`;
-    printLines([`warning: ${warning}. Give a longer --time-limit.`], process.stderr);
+    printWarning(`${warning}. Give a longer --time-limit.`);
   }
   if (flags.json) printJson(result);
   else printLines(resultLines(result, flags));

@@ -4,6 +4,7 @@ import { verify } from "../../shared/library/verifying.ts";
 import { STRATEGIES } from "../../shared/model/options.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { checkWritable, readVerifiedSchedule } from "../files.ts";
+import { flag } from "../flags.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { publish, type RoundFlags, runPlanning, withScheduleOutput } from "../round.ts";
 import { grouped } from "../terminal.ts";
@@ -19,9 +20,8 @@ export function registerImprove(program: Command): void {
     .argument("<schedule>", "the schedule that is running")
     .addHelpText("after", EXAMPLES)
     .action(run);
-  withPlanOptions(withScheduleOutput(command));
-  const strategy = command.options.find(({ long }) => long === "--strategy")?.choices(STRATEGIES);
-  if (strategy) strategy.description = "what to improve; by default max-freeblock";
+  const strategy = flag("--strategy <name>", "what to improve; by default max-freeblock", STRATEGIES);
+  withPlanOptions(withScheduleOutput(command), undefined, { strategy });
 }
 
 async function run(path: string, flags: RoundFlags): Promise<void> {

@@ -7,7 +7,7 @@ import { listIds, quote } from "../../shared/support/text.ts";
 import { checkWritable, writeFileAtomic, writeFolder } from "../files.ts";
 import { kindOf } from "../own-files.ts";
 import { connect, type ServiceFlags, withServiceOptions } from "../service/connect.ts";
-import { counted, printJson, printLines } from "../terminal.ts";
+import { counted, printJson, printLines, printWarning } from "../terminal.ts";
 import { parseCount } from "../values.ts";
 
 interface Flags extends ServiceFlags {
@@ -65,5 +65,5 @@ function warnOfLeftovers(output: string, written: ReadonlySet<string>): void {
     .filter((path) => !written.has(path.normalize()));
   if (leftovers.length === 0) return;
   const fault = `${output} also holds ${listIds(leftovers)}, which this revision does not have`;
-  printLines([`warning: ${fault}. Remove what is out of date.`], process.stderr);
+  printWarning(`${fault}. Remove what is out of date.`);
 }

@@ -7,12 +7,13 @@ import type {
   SimulateOptions,
   Simulation,
 } from "../../shared/devices/simulate/index.ts";
-import { InputError } from "../../shared/model/errors.ts";
+import { atPlace, InputError } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { formatNs } from "../../shared/support/text.ts";
 import { changeWithFlags } from "../change-flags.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
 import { readVerifiedSchedule } from "../files.ts";
+import { type Flags, fieldsGiven, flag, withFlags } from "../flags.ts";
 import { errorInFlags, gateOptionsOf, inFlags, printWarnings, withGateOptions } from "../gate-options.ts";
 import { counted, firstLines, grouped, printJson, printLines, table } from "../terminal.ts";
 import { collect, parseCount, parseNs } from "../values.ts";
@@ -34,23 +35,20 @@ const DROP_WORDS: Record<DropReason, string> = {
   stuck: "stuck in a queue",
 };
 
-/** By the option that they set. */
-function ownFlags(): Record<string, Option> {
-  return {
-    late: new Option("--late <flow>", "one frame of this flow is sent late; repeatable").argParser(collect),
-    lateBy: new Option("--late-by <ns>", "how late (default: half its period)").argParser(parseNs),
-    lose: new Option("--lose <flow>", "one frame of this flow is lost; repeatable").argParser(collect),
-    babble: new Option("--babble <talker>", "for one period it sends without pause; repeatable").argParser(collect),
-    spanningTree: new Option("--spanning-tree", "each switch port sends one control frame, at priority 7"),
-    cut: new Option("--cut <link>", "a cable that is cut, by its ends (s1,s2) or id; repeatable").argParser(collect),
-    from: new Option("--from <schedule>", "switch over from this schedule, in the steps that diff gives"),
-    abrupt: new Option("--abrupt", "switch everything over at once instead"),
-    clockErrorNs: new Option("--clock-error <ns>", "between two clocks (default: the margin)").argParser(parseNs),
-    bestEffortLoad: new Option("--no-load", "leave out the best-effort load"),
-    durationNs: new Option("--duration <ns>", "how long talkers send (default: a few periods)").argParser(parseNs),
-    seed: new Option("--seed <n>", "picks clock errors and switch delays (default: 1)").argParser(parseCount),
-  };
-}
+const OWN_FLAGS: Flags<SimulateOptions & { lateBy: number }> = {
+  late: flag("--late <flow>", "one frame of this flow is sent late; repeatable", collect),
+  lateBy: flag("--late-by <ns>", "how late (default: half its period)", parseNs),
+  lose: flag("--lose <flow>", "one frame of this flow is lost; repeatable", collect),
+  babble: flag("--babble <talker>", "for one period it sends without pause; repeatable", collect),
+  spanningTree: flag("--spanning-tree", "each switch port sends one control frame, at priority 7"),
+  cut: flag("--cut <link>", "a cable that is cut, by its ends (s1,s2) or id; repeatable", collect),
+  from: flag("--from <schedule>", "switch over from this schedule, in the steps that diff gives"),
+  abrupt: flag("--abrupt", "switch everything over at once instead"),
+  clockErrorNs: flag("--clock-error <ns>", "between two clocks (default: the margin)", parseNs),
+  bestEffortLoad: flag("--no-load", "leave out the best-effort load"),
+  durationNs: flag("--duration <ns>", "how long talkers send (default: a few periods)", parseNs),
+  seed: flag("--seed <n>", "picks clock errors and switch delays (default: 1)", parseCount),
+};
 
 export function registerSimulate(program: Command): void {
   const command = program
@@ -64,8 +62,7 @@ export function registerSimulate(program: Command): void {
     .addOption(new Option("--format <name>", "as exported in this format").choices(EXPORT_FORMATS))
     .option("--json", "print the result as JSON")
     .addHelpText("after", EXAMPLES);
-  for (const option of Object.values(ownFlags())) command.addOption(option.helpGroup("What happens:"));
-  withGateOptions(command).action(run);
+  withGateOptions(withFlags(command, "What happens:", OWN_FLAGS)).action(run);
 }
 
 async function run(path: string, flags: OptionValues): Promise<void> {
@@ -75,10 +72,10 @@ async function run(path: string, flags: OptionValues): Promise<void> {
   const { simulate } = await import("../../shared/devices/simulate/index.ts");
   const found = await simulate(schedule, { ...settings, ...scenarioOf(flags, schedule), from }).catch(
     (error: unknown) => {
-      throw errorInFlags(error, ownFlags());
+      throw errorInFlags(error, OWN_FLAGS);
     },
   );
-  const result = { ...found, warnings: found.warnings.map((warning) => inFlags(warning, ownFlags())) };
+  const result = { ...found, warnings: found.warnings.map((warning) => inFlags(warning, OWN_FLAGS)) };
   printWarnings(result.warnings);
   if (flags.json) printJson(result);
   else printLines(resultLines(result));
@@ -86,7 +83,7 @@ async function run(path: string, flags: OptionValues): Promise<void> {
 }
 
 function scenarioOf(flags: OptionValues, schedule: Schedule): SimulateOptions {
-  const { late = [], lose = [], babble, cut = [] }: Record<string, string[] | undefined> = flags;
+  const { late = [], lose = [], cut = [] }: Record<string, string[] | undefined> = flags;
   if (flags.lateBy === 0 || (flags.lateBy !== undefined && late.length === 0)) {
     throw new InputError({
       place: "--late-by",
@@ -96,28 +93,21 @@ function scenarioOf(flags: OptionValues, schedule: Schedule): SimulateOptions {
   }
   const periodOf = (flow: string): number =>
     schedule.flows.find(({ id }) => id === flow)?.periodNs ?? schedule.cycleNs ?? 1;
+  const { lateBy: _lateBy, ...given } = fieldsGiven<SimulateOptions & { lateBy?: number }>(OWN_FLAGS, flags);
   return {
+    ...given,
     format: flags.format,
     late: late.map((flow) => ({ flow, byNs: flags.lateBy ?? Math.ceil(periodOf(flow) / 2) })),
     lose: lose.map((flow) => ({ flow })),
-    babble,
-    spanningTree: flags.spanningTree,
+
     cut: cut.flatMap((name) => cableNamed(name, schedule)),
-    abrupt: flags.abrupt,
-    clockErrorNs: flags.clockError,
-    bestEffortLoad: flags.load,
-    durationNs: flags.duration,
-    seed: flags.seed,
   };
 }
 
 /** Links are named as for `add`. */
 function cableNamed(name: string, schedule: Schedule): CutCable[] {
-  try {
-    return changeWithFlags({ version: 1 }, { removeLink: [name] }, schedule).change.removeLinks ?? [];
-  } catch (error) {
-    throw error instanceof InputError ? error.with({ place: "--cut" }) : error;
-  }
+  const { change } = atPlace("--cut", () => changeWithFlags({ version: 1 }, { removeLink: [name] }, schedule));
+  return change.removeLinks ?? [];
 }
 
 function resultLines({ flows, disturbed, drops, durationNs }: Simulation): string[] {

@@ -7,7 +7,7 @@ import { InputError, inFile } from "../../shared/model/errors.ts";
 import type { Problem } from "../../shared/model/problem.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { removalsOf, reviewLines } from "../change-summary.ts";
-import { checkWritable, readInputFiles, readVerifiedSchedule, writeFileAtomic } from "../files.ts";
+import { checkWritable, readInputFiles, readStoredSchedule, writeFileAtomic } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
 import { publish, runPlanning } from "../round.ts";
@@ -50,7 +50,8 @@ export function registerSync(program: Command): void {
 async function run(schedulePath: string, inputs: string[], flags: Flags): Promise<void> {
   const options = planOptionsOf(flags);
   const { output, change: changePath } = outputsOf(flags, schedulePath, [...inputs, flags.startConfig]);
-  const schedule = await readVerifiedSchedule(schedulePath);
+  const stored = readStoredSchedule(schedulePath);
+  const { schedule } = stored;
   const readOptions = { ...readOptionsOf(flags), running: schedule };
   const plant = await readProblem(readInputFiles(inputs), readOptions);
   const review = await reviewOf(schedule, handOver(plant), flags).catch((error) => {
@@ -64,7 +65,7 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
       : await runPlanning(inputs, ({ add }, hooks) => add(schedule, change, { ...options, ...hooks }));
   if (changePath !== undefined) writeFileAtomic(changePath, formatJson(change));
   const json = { change, ...removalsOf(change, schedule), edits, notes };
-  if (next && output !== undefined) await publish(next, { ...flags, output }, { inputs, json, previous: schedule });
+  if (next && output !== undefined) await publish(next, { ...flags, output }, { inputs, json, stored });
   else if (flags.json) printJson(json);
   else if (changePath !== undefined)
     printLines([`Wrote ${changePath}. To plan it, run: tsnplan add SCHEDULE CHANGE -o SCHEDULE`]);

@@ -4,7 +4,7 @@ import { readProblem, readSchedule } from "../../shared/io/index.ts";
 import { handOver } from "../../shared/library/handover.ts";
 import { verify, verifyAfter } from "../../shared/library/verifying.ts";
 import { vanishedIds } from "../../shared/model/compare/revisions.ts";
-import { InputError, inFile, VerificationError } from "../../shared/model/errors.ts";
+import { attempt, InputError, inFile, VerificationError } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { listIds } from "../../shared/support/text.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
@@ -77,11 +77,9 @@ async function judge(schedule: Schedule, flags: Flags): Promise<{ verdict: Verdi
     return { verdict: verifyAfter(previous, schedule), removed: vanishedIds(previous, schedule) };
   }
   const given = await readGivenChange(previous, change, flags);
-  try {
-    return { verdict: verifyAfter(previous, schedule, handOver(given.change)) };
-  } catch (error) {
-    throw inFile(given.withFlag(error), changeFiles(change, flags).join(", "));
-  }
+  const verdict = attempt(() => verifyAfter(previous, schedule, handOver(given.change)));
+  if (verdict instanceof InputError) throw inFile(given.withFlag(verdict), changeFiles(change, flags).join(", "));
+  return { verdict };
 }
 
 function countsOf(schedule: Schedule): string {

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import type { TsnplanClient } from "../../client/client.ts";
+import { withFlags } from "../flags.ts";
 import { printWarning } from "../terminal.ts";
 
 export interface BucketFlags {
@@ -20,8 +21,7 @@ export function withBucketOptions(command: Command, ...more: Option[]): Command 
     ...more,
     new Option("--region <name>", "by default from the AWS settings, like credentials and endpoints"),
   ];
-  for (const option of options) command.addOption(option.helpGroup("Service:"));
-  return command.option("--json", "print JSON");
+  return withFlags(command, "Service:", options).option("--json", "print JSON");
 }
 
 /** Adds the flags that say which network of which deployment is meant. */

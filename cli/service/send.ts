@@ -1,8 +1,10 @@
 // What submit, approve and rollback share: a name, a sender, exports, and waiting for the result.
+
 import { type Command, InvalidArgumentError, type OptionValues } from "commander";
 import type { ServiceRequest, TsnplanClient } from "../../client/index.ts";
 import { EXPORT_FORMATS, type ExportFormat } from "../../shared/devices/export/options.ts";
 import { InputError } from "../../shared/model/errors.ts";
+import { withFlags } from "../flags.ts";
 import { gateFlags, gateOptionsOf, timeFlags } from "../gate-options.ts";
 import { printJson, printLines } from "../terminal.ts";
 import { type ServiceFlags, withServiceOptions } from "./connect.ts";
@@ -28,9 +30,7 @@ export function withSendOptions(command: Command): Command {
   // Where the input options have a flag already, such as --rate, it means the same.
   const taken = new Set(command.options.map(({ long }) => long));
   const gateOptions = gateFlags().filter(({ long }) => !taken.has(long));
-  for (const option of [...Object.values(timeFlags()), ...gateOptions])
-    command.addOption(option.helpGroup("With --export:"));
-  return command;
+  return withFlags(command, "With --export:", [...Object.values(timeFlags()), ...gateOptions]);
 }
 
 function collectFormat(text: string, earlier: readonly ExportFormat[] = []): ExportFormat[] {

@@ -1,6 +1,6 @@
 import { applyChange, type Change } from "../model/change.ts";
 import { changeNetwork } from "../model/change-network.ts";
-import { InputError } from "../model/errors.ts";
+import { attempt, InputError } from "../model/errors.ts";
 import { duplicateFlow, flowError, givenHops, resolveFlow } from "../model/flow.ts";
 import { LIMITS, pastLimit } from "../model/limits.ts";
 import { atLink, missingValue, type Network, resolveNetwork } from "../model/network.ts";
@@ -56,27 +56,21 @@ export function checkChange(change: Change, running: Schedule, sources: Sources)
   const lists: Record<string, unknown> = { ...change };
   for (const field of REMOVALS) lists[field] = [...(change[field] ?? []), ...extra(field)];
   for (let pass = 0; pass < MOST_PASSES; ) {
-    let next: Problem;
-    try {
-      next = applyChange(running, lists as unknown as Change);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const [field, index] = (error.path ?? []).map(String);
-      const list = lists[field];
-      if (field === "nodes" || field === "links" || !Array.isArray(list)) {
-        // The path is then one in the whole network, not in the change's own lists.
-        return blame(culpritOf(error, changeNetwork(networkOf(running), lists as unknown as Change).network), error);
-      }
-      // The caller answers for what it adds.
-      const own: unknown = Reflect.get(change, field);
-      if (Array.isArray(own) && own.includes(list[Number(index)])) {
-        blame(list[Number(index)], error, field);
-        pass++;
-      }
-      lists[field] = list.toSpliced(Number(index), 1);
-      continue;
+    const next = attempt(() => applyChange(running, lists as unknown as Change));
+    if (!(next instanceof InputError)) return checkFlows(next, [change.add ?? [], change.update ?? []], sources, blame);
+    const [field, index] = (next.path ?? []).map(String);
+    const list = lists[field];
+    if (field === "nodes" || field === "links" || !Array.isArray(list)) {
+      // The path is then one in the whole network, not in the change's own lists.
+      return blame(culpritOf(next, changeNetwork(networkOf(running), lists as unknown as Change).network), next);
     }
-    return checkFlows(next, [change.add ?? [], change.update ?? []], sources, blame);
+    // The caller answers for what it adds.
+    const own: unknown = Reflect.get(change, field);
+    if (Array.isArray(own) && own.includes(list[Number(index)])) {
+      blame(list[Number(index)], next, field);
+      pass++;
+    }
+    lists[field] = list.toSpliced(Number(index), 1);
   }
   sources.faults.giveUp();
 }
@@ -100,12 +94,9 @@ function checkFlows(problem: Problem, lists: readonly ProblemFlow[][], sources: 
     }
     // A route may cross what was left out of the network.
     if (unknown.size > 0 || (!isWhole && (flow.path ?? flow.route))) continue;
-    try {
-      if ("wireBytes" in resolveFlow(problem, network, flow, 0).size) needsRates = true;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      blame(flow, error);
-    }
+    const resolved = attempt(() => resolveFlow(problem, network, flow, 0));
+    if (resolved instanceof InputError) blame(flow, resolved);
+    else if ("wireBytes" in resolved.size) needsRates = true;
   }
   // The planner would miss a rate only once a route takes the link, and could not say in which row.
   if (!needsRates || problem.defaults?.rateMbps !== undefined) return;
@@ -132,18 +123,13 @@ function nodesNamedBy({ source, destinations = [], path = [], route = [] }: Prob
 function workingNetwork(whole: Graph, { faults }: Sources, blame: Blame): { network: Network; isWhole: boolean } {
   let { nodes, links } = whole;
   for (let pass = 0; pass < MOST_PASSES; pass++) {
-    try {
-      return { network: resolveNetwork({ ...whole, nodes, links }), isWhole: pass === 0 };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const culprit = culpritOf(error, { nodes, links });
-      blame(culprit, error);
-      if (!culprit) break;
-      links = links.filter((link) =>
-        "kind" in culprit ? ![link.from, link.to].includes(culprit.id) : link !== culprit,
-      );
-      if ("kind" in culprit) nodes = [...nodes.filter(({ id }) => id !== culprit.id), { id: culprit.id, kind: "host" }];
-    }
+    const network = attempt(() => resolveNetwork({ ...whole, nodes, links }));
+    if (!(network instanceof InputError)) return { network, isWhole: pass === 0 };
+    const culprit = culpritOf(network, { nodes, links });
+    blame(culprit, network);
+    if (!culprit) break;
+    links = links.filter((link) => ("kind" in culprit ? ![link.from, link.to].includes(culprit.id) : link !== culprit));
+    if ("kind" in culprit) nodes = [...nodes.filter(({ id }) => id !== culprit.id), { id: culprit.id, kind: "host" }];
   }
   return faults.giveUp();
 }

@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import type { Change } from "../model/change.ts";
 import { InputError } from "../model/errors.ts";
+import { hasSize } from "../model/flow.ts";
 import { parseWith } from "../model/parse.ts";
 import { networkFields, type ProblemFlow } from "../model/problem.ts";
 import { given, optionName, type Part, type ReadOptions, type Settings, warnerFor } from "./input.ts";
@@ -20,10 +21,6 @@ function checked<Name extends keyof ReadOptions>(options: ReadOptions, names: re
 
 export function hasSettingOptions(options: ReadOptions): boolean {
   return SETTING_OPTIONS.some((name) => options[name] !== undefined);
-}
-
-function hasSize(item: Pick<ProblemFlow, "wireBytes" | "payloadBytes" | "transmissionNs">): boolean {
-  return (item.wireBytes ?? item.payloadBytes ?? item.transmissionNs) !== undefined;
 }
 
 /** A path CSV holds no times, so without a network beside it they come from the options or a settings table. */

@@ -1,4 +1,4 @@
-import { InputError } from "../model/errors.ts";
+import { InputError, inFile, refusalIn } from "../model/errors.ts";
 import type { Row } from "./table/rows.ts";
 
 const MOST_SHOWN = 20;
@@ -47,6 +47,13 @@ export class Faults {
   add(error: InputError, row?: Row, kind?: string): void {
     this.record(error, row, kind);
     if (this.count >= MOST_COUNTED || this.shown.length > MOST_SHOWN) this.giveUp();
+  }
+
+  /** Notes the refusal of a whole file or table, which then gives nothing. Any other error is thrown on. */
+  lose(error: unknown, file: string): [] {
+    this.add(inFile(refusalIn(error), file) as InputError);
+    this.loseNetwork();
+    return [];
   }
 
   /** Ends the reading with the faults so far, though there may be more. */

@@ -2,6 +2,7 @@ import { InputError } from "../model/errors.ts";
 import { LIMITS, pastLimit } from "../model/limits.ts";
 import { parallelLinks, withLinkIds } from "../model/link-ids.ts";
 import type { Problem, ProblemLink, ProblemNode } from "../model/problem.ts";
+import { groupBy } from "../support/group-by.ts";
 import { formatNs, linkName, listIds, quote } from "../support/text.ts";
 import { type Part, type ReadOptions, warnerFor } from "./input.ts";
 import { placeOf } from "./table/rows.ts";
@@ -110,16 +111,12 @@ function innerNodes(pathFiles: readonly Part[]): Set<string> {
 
 /** Groups of ids that differ only in case, spaces, a final point, or zeros that a spreadsheet adds or drops. */
 function lookalikes(ids: readonly string[]): string[][] {
-  const groups = new Map<string, string[]>();
-  for (const id of ids) {
-    const key = id
+  const groups = groupBy(ids, (id) =>
+    id
       .normalize("NFKC")
       .toLowerCase()
-      .replace(/\s|^0+|\.0*$/g, "");
-    const group = groups.get(key);
-    if (group) group.push(id);
-    else groups.set(key, [id]);
-  }
+      .replace(/\s|^0+|\.0*$/g, ""),
+  );
   return [...groups.values()].filter((group) => group.length > 1);
 }
 

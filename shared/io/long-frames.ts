@@ -1,18 +1,16 @@
+import { hasSize, OVERHEAD_BYTES, REDUNDANCY_TAG_BYTES } from "../model/flow.ts";
 import type { Problem, ProblemFlow } from "../model/problem.ts";
 import { listIds } from "../support/text.ts";
 import { type Part, type ReadOptions, warnerFor } from "./input.ts";
 
 const USUAL_PAYLOAD_BYTES = 1500;
-const USUAL_WIRE_BYTES = 1542;
-const REDUNDANCY_TAG_BYTES = 6;
 
 /** A size past the usual MTU is mostly a whole message, which the talker will split. */
 export function warnOfLongFrames(parts: readonly Part[], defaults: Problem["defaults"], options: ReadOptions): void {
   const payloadOf = (flow: ProblemFlow): number => {
-    const hasSize = (flow.payloadBytes ?? flow.wireBytes ?? flow.transmissionNs) !== undefined;
-    const { payloadBytes, wireBytes = 0 } = hasSize ? flow : (defaults ?? {});
+    const { payloadBytes, wireBytes = 0 } = hasSize(flow) ? flow : (defaults ?? {});
     const tagBytes = (flow.redundancy ?? 1) > 1 ? REDUNDANCY_TAG_BYTES : 0;
-    return payloadBytes ?? wireBytes - tagBytes - (USUAL_WIRE_BYTES - USUAL_PAYLOAD_BYTES);
+    return payloadBytes ?? wireBytes - tagBytes - OVERHEAD_BYTES;
   };
   for (const { file, flows = [], edits } of parts) {
     const long = flows.concat(edits?.update ?? []).filter((flow) => payloadOf(flow) > USUAL_PAYLOAD_BYTES);

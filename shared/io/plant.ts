@@ -1,7 +1,6 @@
 import * as z from "zod/mini";
 import { wrongArgument } from "../model/arguments.ts";
-import { InputError } from "../model/errors.ts";
-import { resolveFlow } from "../model/flow.ts";
+import { isResolvable } from "../model/flow.ts";
 import { resolveNetwork } from "../model/network.ts";
 import { documentKind, parseProblem, parseSchedule, parseWith } from "../model/parse.ts";
 import { withoutPlace, withoutRoutes } from "../model/past.ts";
@@ -49,17 +48,10 @@ export function toProblem(source: Schedule | Problem, options: ConvertOptions = 
 /** A pending flow may name equipment that has been removed since. */
 function usablePending(schedule: Schedule, warn: (message: string) => void): ProblemFlow[] {
   const network = resolveNetwork(schedule);
-  const fits = (flow: ProblemFlow): boolean => {
-    try {
-      return Boolean(resolveFlow(schedule, network, flow, 0));
-    } catch (error) {
-      if (error instanceof InputError) return false;
-      throw error;
-    }
-  };
+
   const gone: string[] = [];
   const flows = pendingFlows(schedule).flatMap((flow) => {
-    const usable = [flow, withoutRoutes(flow)].find(fits);
+    const usable = [flow, withoutRoutes(flow)].find((each) => isResolvable(schedule, network, each));
     if (!usable) gone.push(flow.id);
     return usable ?? [];
   });

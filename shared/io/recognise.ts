@@ -1,5 +1,4 @@
 import { changeSchema } from "../model/change.ts";
-import { InputError, inFile } from "../model/errors.ts";
 import { isRecord } from "../model/first-issue.ts";
 import { ShapeError } from "../model/issues.ts";
 import { checkFileSize } from "../model/limits.ts";
@@ -15,12 +14,7 @@ export type Wanted = "problem" | "change" | "either";
 
 /** Opens one file in whichever format its content shows. Reading it then gives a part for each of its tables. */
 export async function openFile(file: InputFile, wanted: Wanted, reading: Reading): Promise<() => Promise<Part[]>> {
-  const noteFault = (error: unknown): [] => {
-    if (!(error instanceof InputError)) throw error;
-    reading.faults.add(inFile(error, file.name) as InputError);
-    reading.faults.loseNetwork();
-    return [];
-  };
+  const noteFault = (error: unknown): [] => reading.faults.lose(error, file.name);
   // Its fault waits, so that faults come in the order of the files.
   const read = await openContents(file, wanted, reading).catch((error: unknown) => () => noteFault(error));
   return async () => {

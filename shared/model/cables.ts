@@ -1,3 +1,4 @@
+import { groupBy } from "../support/group-by.ts";
 import type { LinkReference } from "./change-schema.ts";
 import type { ProblemLink } from "./problem.ts";
 
@@ -6,11 +7,8 @@ export type Cable = readonly ProblemLink[];
 
 /** One-way links in opposite directions are a pair if they have one id, mirror each other's ports, or have no rival. */
 export function cablesOf(links: readonly ProblemLink[]): Cable[] {
-  const oneWays = new Map<string, ProblemLink[]>();
+  const oneWays = groupBy(links, ({ oneWay, from, to }) => oneWay && JSON.stringify([from, to]));
   const from = (start: string, end: string): ProblemLink[] => oneWays.get(JSON.stringify([start, end])) ?? [];
-  for (const link of links) {
-    if (link.oneWay) oneWays.set(JSON.stringify([link.from, link.to]), [...from(link.from, link.to), link]);
-  }
   const paired = new Set<ProblemLink>();
   return links.flatMap((link): Cable[] => {
     if (paired.has(link)) return [];

@@ -1,3 +1,4 @@
+import { groupBy } from "../support/group-by.ts";
 import { closestName } from "../support/spelling.ts";
 import { linkName, quote } from "../support/text.ts";
 import { isSameCable } from "./cables.ts";
@@ -5,11 +6,9 @@ import type { Change, LinkReference, LinkUpdate } from "./change-schema.ts";
 import { renamedNodes } from "./compare/renames.ts";
 import { InputError, itemAt, type Where } from "./errors.ts";
 import { withLinkIds } from "./link-ids.ts";
-import type { Problem, ProblemLink, ProblemNode } from "./problem.ts";
+import type { NetworkDocument, Problem, ProblemLink, ProblemNode } from "./problem.ts";
 import { withNodesRenamed } from "./rename.ts";
 import type { Schedule } from "./schedule.ts";
-
-type NetworkDocument = Omit<Problem, "flows">;
 
 export interface ChangedNetwork {
   readonly network: NetworkDocument;
@@ -42,10 +41,10 @@ export function renamedBy(schedule: Schedule, { renameNodes = [], nodes = [] }: 
 export function changeNetwork(old: NetworkDocument, change: Change): ChangedNetwork {
   const nodes = new Map(old.nodes.map((node) => [node.id, node]));
   const links = new Map(old.links.map((link) => [link, link]));
-  const finder = new LinkFinder(old.links);
+  const findLinks = linkFinder(old.links);
 
   change.removeLinks?.forEach((reference, index) => {
-    const found = finder.find(reference, itemAt("removeLinks", index));
+    const found = findLinks(reference, itemAt("removeLinks", index));
     if (found.length === 0 && !change.ignoreMissing) throw unknownLink(itemAt("removeLinks", index), reference);
     for (const link of found) links.delete(link);
   });
@@ -62,7 +61,7 @@ export function changeNetwork(old: NetworkDocument, change: Change): ChangedNetw
   });
   change.updateLinks?.forEach((update, index) => {
     const where = itemAt("updateLinks", index);
-    const found = finder.find(update, where, true).filter((link) => links.has(link));
+    const found = findLinks(update, where, true).filter((link) => links.has(link));
     if (found.length === 0) throw unknownLink(where, update);
     for (const link of found) links.set(link, updatedLink(links.get(link) ?? link, update));
   });
@@ -127,16 +126,12 @@ function unknownLink(where: Where, { id, from, to }: LinkReference): InputError 
   return new InputError({ code: "unknown-link", ...where, id, fault: `the network has no link ${name}`, fix });
 }
 
-class LinkFinder {
-  private readonly byKey = new Map<string, ProblemLink[]>();
-  private readonly links: readonly ProblemLink[];
-
-  constructor(links: readonly ProblemLink[]) {
-    this.links = links;
-  }
-
-  /** One link, or the two one-way links of a cable that has one id. `mayName`: the id may be a new one for the link. */
-  find({ id, from, to }: LinkReference, where: Where, mayName = false): ProblemLink[] {
+/** Finds one link, or the two one-way links of a cable that has one id. `mayName`: the id may be a new one for the link. */
+function linkFinder(
+  links: readonly ProblemLink[],
+): (reference: LinkReference, where: Where, mayName?: boolean) => ProblemLink[] {
+  let byName: Map<string, { link: ProblemLink }[]> | undefined;
+  return ({ id, from, to }, where, mayName = false) => {
     if ((from === undefined) !== (to === undefined) || (from ?? id) === undefined) {
       throw new InputError({
         code: "missing-value",
@@ -145,7 +140,8 @@ class LinkFinder {
         fix: 'Give "from" and "to", or "id".',
       });
     }
-    const named = this.under(from === undefined ? [id] : [from, to]);
+    byName ??= groupBy(links.flatMap(namesOf), ({ name }) => JSON.stringify(name));
+    const named = byName.get(JSON.stringify(from === undefined ? [id] : [from, to]))?.map(({ link }) => link) ?? [];
     const isNew = mayName && named.length === 1 && named[0].id === undefined;
     const found = named.filter((link) => id === undefined || link.id === id || isNew);
     const [first, second] = found;
@@ -153,18 +149,13 @@ class LinkFinder {
     if (found.length < 2 || isPair) return found;
     const fix = `Give "from", "to" and "id", such as ${JSON.stringify({ from: first.from, to: first.to, id: first.id })}.`;
     throw new InputError({ code: "ambiguous-link", ...where, fault: `it could be any of ${found.length} links`, fix });
-  }
+  };
+}
 
-  private under(key: readonly (string | undefined)[]): ProblemLink[] {
-    if (this.byKey.size === 0) {
-      for (const link of this.links) {
-        const { id, from, to, oneWay } = link;
-        for (const own of [[from, to], ...(oneWay ? [] : [[to, from]]), ...(id === undefined ? [] : [[id]])]) {
-          const text = JSON.stringify(own);
-          this.byKey.set(text, [...(this.byKey.get(text) ?? []), link]);
-        }
-      }
-    }
-    return this.byKey.get(JSON.stringify(key)) ?? [];
-  }
+function namesOf(link: ProblemLink): { name: string[]; link: ProblemLink }[] {
+  const { id, from, to, oneWay } = link;
+  return [[from, to], ...(oneWay ? [] : [[to, from]]), ...(id === undefined ? [] : [[id]])].map((name) => ({
+    name,
+    link,
+  }));
 }

@@ -10,7 +10,6 @@ import {
   nodesSchema,
   settingsFields,
 } from "./problem.ts";
-import type { Change, LinkReference, LinkUpdate, NodeUpdate } from "./types/change.ts";
 
 type Patch<Shape extends z.core.$ZodShape> = {
   [Field in keyof Shape]: z.ZodMiniOptional<z.ZodMiniNullable<Shape[Field]>>;
@@ -65,4 +64,4 @@ export const changeSchema = z.strictObject({
   ignoreMissing: optional(z.boolean(), "Pass over what is to be removed and is gone already."),
 });
 
-export type { Change, LinkReference, LinkUpdate, NodeUpdate };
+export type * from "./types/change.ts";

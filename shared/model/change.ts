@@ -4,7 +4,7 @@ import { type ChangedNetwork, changeNetwork, renamedBy } from "./change-network.
 import type { Change } from "./change-schema.ts";
 import { namesDevices } from "./deployment.ts";
 import { InputError, type InputErrorCode, itemAt } from "./errors.ts";
-import { givenHops, resolveFlow } from "./flow.ts";
+import { givenHops, isResolvable } from "./flow.ts";
 import { parallelLinks } from "./link-ids.ts";
 import { findLink, type Network, reachableFrom, resolveNetwork } from "./network.ts";
 import { type Past, type RoundProblem, withoutPlace, withoutRoutes } from "./past.ts";
@@ -234,16 +234,6 @@ function hasItsRoutes(network: Network, flow: ProblemFlow): boolean {
     const from = findLink(network, hop)?.from;
     return from && (from.isSwitch || from.id === hops[0][0]);
   });
-}
-
-function isResolvable(document: Omit<Problem, "flows">, network: Network, flow: ProblemFlow): boolean {
-  try {
-    resolveFlow(document, network, flow, 0);
-    return true;
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
 }
 
 /** A flow whose talker or listener is gone could never come back, so that must be meant. */

@@ -126,7 +126,26 @@ export function attempt<T>(action: () => T): T | InputError {
   try {
     return action();
   } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
+    return refusalIn(error);
   }
+}
+
+/** For a `catch` that handles refusals only. Any other error is thrown on. */
+export function refusalIn(error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  throw error;
+}
+
+/** The action's result. Its refusal is about this place. */
+export function atPlace<T>(place: string | undefined, action: () => T): T {
+  const result = attempt(action);
+  if (result instanceof InputError) throw result.with({ place });
+  return result;
+}
+
+/** The action's result. Its refusal is about this file, unless it names another. */
+export function aboutFile<T>(file: string, action: () => T): T {
+  const result = attempt(action);
+  if (result instanceof InputError) throw inFile(result, file);
+  return result;
 }

@@ -25,6 +25,12 @@ export function childOf(value: unknown, step: PropertyKey): unknown {
     : undefined;
 }
 
+/** Of the schema of a value that is there. */
+export function definitionOf(schema: z.core.$ZodType): z.core.$ZodTypes["_zod"]["def"] {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  return def.type === "optional" ? definitionOf(def.innerType) : def;
+}
+
 export function isValid(schema: z.core.$ZodType, value: unknown): boolean {
   try {
     return validate(schema, value);

@@ -1,15 +1,15 @@
 import { linkName, quote } from "../support/text.ts";
-import { InputError, type InputErrorCode, type InputFault, type Where } from "./errors.ts";
+import { attempt, InputError, type InputErrorCode, type InputFault, type Where } from "./errors.ts";
+import type { FrameSizeFields } from "./flow-schema.ts";
 import { findLink, findNode, type Link, missingValue, type Network, type Node } from "./network.ts";
 import type { Hop, Problem, ProblemFlow } from "./problem.ts";
 
 const MIN_PAYLOAD_BYTES = 46;
 /** Preamble, header, VLAN tag, checksum and inter-frame gap. */
-const OVERHEAD_BYTES = 42;
+export const OVERHEAD_BYTES = 42;
 /** The sequence number of 802.1CB. */
-const REDUNDANCY_TAG_BYTES = 6;
+export const REDUNDANCY_TAG_BYTES = 6;
 
-type SizeFields = Pick<ProblemFlow, "wireBytes" | "payloadBytes" | "transmissionNs">;
 export type FrameSize = { readonly wireBytes: number } | { readonly transmissionNs: number };
 
 /** A flow with defaults applied and references checked. */
@@ -89,9 +89,27 @@ export function resolveFlow(
   return { index, id, source, destinations, givenTrees, isRouted, redundancy, size, periodNs, frames, definition };
 }
 
+export function isResolvable(
+  settings: Pick<Problem, "cycleNs" | "defaults">,
+  network: Network,
+  flow: ProblemFlow,
+): boolean {
+  return !(attempt(() => resolveFlow(settings, network, flow, 0)) instanceof InputError);
+}
+
 /** The hops of its `route` or `path`. */
 export function givenHops({ route, path }: ProblemFlow): Hop[] | undefined {
   return route ?? path?.slice(1).map((to, hop): Hop => [path[hop], to]);
+}
+
+/** The hops of each route that it gives. */
+export function givenRoutes(flow: ProblemFlow): Hop[][] {
+  const first = givenHops(flow);
+  return first ? [first, ...(flow.extraRoutes ?? [])] : [];
+}
+
+export function hasSize({ wireBytes, payloadBytes, transmissionNs }: FrameSizeFields): boolean {
+  return (wireBytes ?? payloadBytes ?? transmissionNs) !== undefined;
 }
 
 /** It has several routes, and they are all the same. */
@@ -105,7 +123,7 @@ export function hasOneWay({ route = [], extraRoutes = [] }: ProblemFlow): boolea
 }
 
 function sizeOf(
-  { wireBytes, payloadBytes, transmissionNs }: SizeFields,
+  { wireBytes, payloadBytes, transmissionNs }: FrameSizeFields,
   tagBytes: number,
   at: At,
 ): FrameSize | undefined {

@@ -1,12 +1,12 @@
 import * as z from "zod/mini";
 import { countSchema, optional, positiveCountSchema, shiftNsSchema } from "./fields.ts";
-import type { CriticalLinksOptions, ObjectiveName, PlanOptions, Strategy, WeightOptions } from "./types/options.ts";
+import type { WeightOptions } from "./types/options.ts";
 
 /** Those of the thesis, which HiGHS has a model for. */
 export const ILP_STRATEGIES = ["min-flowspan", "max-freeblock", "link-desync"] as const;
 export const STRATEGIES = [...ILP_STRATEGIES, "min-windows"] as const;
 export const OBJECTIVE_NAMES = ["min-disabled-flows", ...STRATEGIES, "min-rescheduling"] as const;
-export type { CriticalLinksOptions, ObjectiveName, PlanOptions, Strategy };
+export type * from "./types/options.ts";
 
 export const DEFAULT_TIME_LIMIT_SECONDS = 10;
 export const DEFAULT_WEIGHTS = { movedFlows: 2, largestShift: 1, totalShift: 1 } as const;

@@ -4,7 +4,6 @@ import { deviceSchema } from "./device.ts";
 import { countSchema, FORMAT_VERSION, idSchema, nsSchema, optional, positiveNsSchema } from "./fields.ts";
 import { flowSchema, hopSchema, routeSchema, sizeFields } from "./flow-schema.ts";
 import { LIMITS } from "./limits.ts";
-import type { Hop, Problem, ProblemFlow, ProblemLink, ProblemNode } from "./types/problem.ts";
 
 const rateMbps = optional(z.number().check(z.gte(0.001)), "Link rate in Mbit/s.");
 const propagationNs = optional(nsSchema, "Time that a bit takes along the cable.");
@@ -62,4 +61,4 @@ export const networkFields = { ...headerFields, ...settingsFields, nodes: nodesS
 
 export const problemSchema = z.strictObject({ ...networkFields, flows: flowsSchema });
 
-export type { Hop, Problem, ProblemFlow, ProblemLink, ProblemNode };
+export type * from "./types/problem.ts";

@@ -12,18 +12,7 @@ import {
   routeSchema,
   settingsFields,
 } from "./problem.ts";
-import type {
-  Loss,
-  LostListeners,
-  Move,
-  Rejection,
-  RejectionReason,
-  Schedule,
-  ScheduledFlow,
-  SelectionReport,
-  StageReport,
-  StageStatus,
-} from "./types/schedule.ts";
+import type { Schedule, StageReport } from "./types/schedule.ts";
 
 export const REJECTION_REASONS = [
   "no-route",
@@ -132,18 +121,7 @@ export function newerScheduleSchema(): z.ZodMiniType<Schedule> {
   }) as z.ZodMiniType<Schedule>;
 }
 
-export type {
-  Loss,
-  LostListeners,
-  Move,
-  Rejection,
-  RejectionReason,
-  Schedule,
-  ScheduledFlow,
-  SelectionReport,
-  StageReport,
-  StageStatus,
-};
+export type * from "./types/schedule.ts";
 
 /** The network's settings, nodes and links, without anything about flows. */
 export function networkOf(source: Problem | Schedule): Omit<Problem, "flows"> {
@@ -152,6 +130,17 @@ export function networkOf(source: Problem | Schedule): Omit<Problem, "flows"> {
     .map((field) => [field, Reflect.get(source, field)])
     .filter(([, value]) => value !== undefined);
   return { version, ...Object.fromEntries(given), nodes, links };
+}
+
+type OptionalList = "added" | "updated" | "rerouted" | "retimed" | "lost" | "lostListeners" | "degraded";
+
+/** What a round did to the flows. A schedule leaves most of these lists out while they are empty. */
+export type Lists = Pick<Schedule, "moved" | "rejected"> & { [List in OptionalList]: NonNullable<Schedule[List]> };
+
+export function listsOf(given: Partial<Schedule> = {}): Lists {
+  const { added = [], updated = [], rerouted = [], retimed = [], moved = [] } = given;
+  const { rejected = [], lost = [], lostListeners = [], degraded = [] } = given;
+  return { added, updated, rerouted, retimed, moved, rejected, lost, lostListeners, degraded };
 }
 
 /** The schedule as a problem in which every admitted flow is running. Rejected flows are left behind. */

@@ -23,3 +23,11 @@ export function roundUp(value: number, step: number): number {
 export function roundDown(value: number, step: number): number {
   return Math.floor(value / step) * step;
 }
+
+export function primeFactors(value: number): number[] {
+  const factors: number[] = [];
+  for (let factor = 2; factor * factor <= value; factor++) {
+    for (; value % factor === 0; value /= factor) factors.push(factor);
+  }
+  return value > 1 ? [...factors, value] : factors;
+}

@@ -1,5 +1,7 @@
 // Warnings about best-effort time. Each remedy is tried before it is named.
+
 import { attempt, InputError } from "../../model/errors.ts";
+import { OVERHEAD_BYTES } from "../../model/flow.ts";
 import { nameOf } from "../../model/network.ts";
 import { listIds } from "../../support/text.ts";
 import { bestWorth } from "./cycles.ts";
@@ -11,7 +13,6 @@ import { type Transmission, transmissionsByLink } from "./transmissions.ts";
 
 /** The strategy that leaves the fewest windows. */
 const GATHERING = "min-windows";
-const OVERHEAD_BYTES = 42;
 const SMALLER_FRAMES_BYTES = [1066, 554, 298, PTP_BYTES];
 /** The least share of the cycle that limits must cost for a warning, and a remedy must gain to be named. */
 const MUCH = 0.1;

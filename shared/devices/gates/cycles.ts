@@ -1,7 +1,8 @@
 // Chooses a port's cycle. A long one leaves the most best-effort time; a short one needs the fewest entries.
 
 import { InputError } from "../../model/errors.ts";
-import { gcd } from "../../support/arithmetic.ts";
+import { gcd, primeFactors } from "../../support/arithmetic.ts";
+import { groupBy } from "../../support/group-by.ts";
 import { formatNs } from "../../support/text.ts";
 import { findHoldFault } from "./check.ts";
 import { countEntries, entriesOf } from "./entries.ts";
@@ -118,11 +119,9 @@ function tryCycle(cycle: Cycle, maxEntries: number): Trial {
 
 /** The least common multiple of the tick and the port's periods, or a divisor of it where that has too many slots. */
 export function longestCycle({ transmissions, tickNs, hasHolds }: Port): { cycleNs: number; primes: number[] } {
-  const flowsByPeriod = new Map<number, number>();
-  for (const { flow } of transmissions) flowsByPeriod.set(flow.periodNs, (flowsByPeriod.get(flow.periodNs) ?? 0) + 1);
-  const periods = [...flowsByPeriod].sort(([a], [b]) => a - b);
+  const periods = [...groupBy(transmissions, ({ flow }) => flow.periodNs)].sort(([a], [b]) => a - b);
   const slotsIn = (cycleNs: number): number =>
-    periods.reduce((sum, [periodNs, flows]) => sum + (flows * cycleNs) / gcd(periodNs, cycleNs), 0);
+    periods.reduce((sum, [periodNs, flows]) => sum + (flows.length * cycleNs) / gcd(periodNs, cycleNs), 0);
   const mostSlots = Math.max(
     hasHolds ? HELD_SLOTS : SLOTS.least,
     SLOTS.perFlow * transmissions.length,
@@ -138,12 +137,4 @@ export function longestCycle({ transmissions, tickNs, hasHolds }: Port): { cycle
     }
   }
   return { cycleNs, primes: [...primes] };
-}
-
-function primeFactors(value: number): number[] {
-  const factors: number[] = [];
-  for (let factor = 2; factor * factor <= value; factor++) {
-    for (; value % factor === 0; value /= factor) factors.push(factor);
-  }
-  return value > 1 ? [...factors, value] : factors;
 }

@@ -1,11 +1,7 @@
 import { mod } from "../../support/arithmetic.ts";
+import type { GateEntry } from "./entries.ts";
 
 export type Opening = readonly [fromNs: number, toNs: number];
-
-interface Entry {
-  readonly states: number;
-  readonly intervalNs: number;
-}
 
 /** How many of the sorted `values` are less than `limit`. */
 export function countBelow(values: readonly number[], limit: number): number {
@@ -19,7 +15,7 @@ export function countBelow(values: readonly number[], limit: number): number {
 }
 
 /** The times of one cycle in which any of `gates` is open, in order. The cycle's end cuts an opening in two. */
-export function openTimes(entries: readonly Entry[], gates: number): [fromNs: number, toNs: number][] {
+export function openTimes(entries: readonly GateEntry[], gates: number): [fromNs: number, toNs: number][] {
   const times: [number, number][] = [];
   let endNs = 0;
   for (const { states, intervalNs } of entries) {
@@ -41,7 +37,7 @@ export class Openings {
   private readonly startsNs: number[];
   private readonly isConstant: boolean;
 
-  constructor(entries: readonly Entry[], gates: number) {
+  constructor(entries: readonly GateEntry[], gates: number) {
     this.cycleNs = entries.reduce((sum, { intervalNs }) => sum + intervalNs, 0);
     const times = openTimes(entries, gates);
     const last = times.at(-1);

@@ -1,4 +1,12 @@
-import type { Loss, LostListeners, Move, Rejection, Schedule, ScheduledFlow } from "../../model/schedule.ts";
+import {
+  type Loss,
+  type LostListeners,
+  listsOf,
+  type Move,
+  type Rejection,
+  type Schedule,
+  type ScheduledFlow,
+} from "../../model/schedule.ts";
 
 /** What one change did to a `LiveNetwork`. The lists mean what they do in a schedule. */
 export interface Applied {
@@ -29,17 +37,8 @@ export interface Applied {
 }
 
 export function appliedBy(after: Schedule, before: Schedule): Applied {
-  const {
-    added = [],
-    updated = [],
-    rerouted = [],
-    retimed = [],
-    moved,
-    rejected,
-    lost = [],
-    lostListeners = [],
-    degraded = [],
-  } = after;
+  const lists = listsOf(after);
+  const { added, updated, rerouted, retimed, moved, lost } = lists;
   const changedIds = new Set([...added, ...updated, ...rerouted, ...retimed, ...moved.map(({ id }) => id)]);
   const presentIds = new Set([...after.flows, ...lost].map(({ id }) => id));
   // No list names the flows at a node that was renamed.
@@ -51,18 +50,5 @@ export function appliedBy(after: Schedule, before: Schedule): Applied {
   const hasNewNodes = after.nodes.some(({ id }) => !oldNodes.has(id));
   const flows = after.flows.filter((flow) => changedIds.has(flow.id) || (hasNewNodes && isAtNewNode(flow)));
   const removed = before.flows.map(({ id }) => id).filter((id) => !presentIds.has(id));
-  return {
-    flows,
-    removed,
-    added,
-    updated,
-    rerouted,
-    retimed,
-    moved,
-    rejected,
-    lost,
-    lostListeners,
-    degraded,
-    quick: false,
-  };
+  return { flows, removed, ...lists, quick: false };
 }

@@ -1,5 +1,5 @@
 import { applyChange, type Change, type RoundProblem } from "../../model/change.ts";
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import type { PlanOptions } from "../../model/options.ts";
 import type { Schedule, ScheduledFlow } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
@@ -51,13 +51,10 @@ export class Planner {
   begin(change: Change, options: PlanOptions): { applied: Applied } | { problem: RoundProblem } {
     const { state } = this;
     const isWorthIt = state instanceof QuickRounds || state.flows.length >= LEAST_FLOWS_FOR_QUICK_ROUND;
-    try {
-      const applied = isWorthIt && mayBeQuick(change, options) && this.quickRounds().try(change, options);
-      if (applied) return { applied };
-    } catch (error) {
-      // A full round finds the same fault, and sees the whole network to explain it.
-      if (!(error instanceof InputError)) throw error;
-    }
+    const isQuick = isWorthIt && mayBeQuick(state instanceof QuickRounds ? state.plant : state, change, options);
+    const applied = isQuick && attempt(() => this.quickRounds().try(change, options));
+    // A full round finds the same fault, and sees the whole network to explain it.
+    if (applied && !(applied instanceof InputError)) return { applied };
     this.audit = undefined;
     return { problem: applyChange(this.schedule(), change) };
   }

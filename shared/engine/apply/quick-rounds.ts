@@ -4,8 +4,15 @@ import { VerificationError } from "../../model/errors.ts";
 import type { Flow } from "../../model/flow.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { PlanOptions } from "../../model/options.ts";
-import type { Problem, ProblemFlow } from "../../model/problem.ts";
-import { networkOf, pendingFlows, type Schedule, type ScheduledFlow, type StageReport } from "../../model/schedule.ts";
+import type { NetworkDocument, ProblemFlow } from "../../model/problem.ts";
+import {
+  listsOf,
+  networkOf,
+  pendingFlows,
+  type Schedule,
+  type ScheduledFlow,
+  type StageReport,
+} from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
 import { scheduleOf } from "../../solver/stages/finish.ts";
 import { shiftLimitNs } from "../../solver/stages/round.ts";
@@ -22,7 +29,7 @@ const QUICK_FIELDS: ReadonlySet<string> = new Set(["$schema", "version", "add", 
  * and fit into free time. Each is verified before it counts. Whatever else a change needs is left to a full round.
  */
 export class QuickRounds {
-  private readonly plant: Omit<Problem, "flows">;
+  readonly plant: NetworkDocument;
   private readonly audit: Audit;
   private readonly pending: Map<string, ProblemFlow>;
   /** No quick round changes them. */
@@ -52,8 +59,6 @@ export class QuickRounds {
 
   /** For a change that `mayBeQuick`. Undefined if it needs a full round after all. Then nothing has changed, nor has it if this throws. */
   try(change: Change, options: PlanOptions): Applied | undefined {
-    // Whether a port has room depends on all its flows, and only a full round checks that the schedule exports.
-    if (namesDevices(this.plant)) return undefined;
     const beganMs = nowMs();
     const ids = new Set([
       ...(change.remove ?? []),
@@ -84,19 +89,8 @@ export class QuickRounds {
       return undefined;
     }
     const added = [...askedIds].filter((id) => !replacedIds.has(id) || readded.includes(id));
-    const round: Applied = {
-      ...placed,
-      added,
-      updated: [...replacedIds],
-      removed: removed.map(({ id }) => id),
-      retimed: [],
-      moved: [],
-      rejected: [],
-      lost: [],
-      lostListeners: [],
-      degraded: [...this.degraded],
-      quick: true,
-    };
+    const lists = listsOf({ added, updated: [...replacedIds], degraded: [...this.degraded] });
+    const round: Applied = { ...lists, ...placed, removed: removed.map(({ id }) => id), quick: true };
     const faults = this.audit.amend({ removed: round.removed, demand, answer: { ...round, degraded: [] } });
     if (faults.length > 0) throw new VerificationError(faults);
     this.timetable = timetable;
@@ -112,23 +106,10 @@ export class QuickRounds {
     return this.latest;
   }
 
-  private scheduleAfter(
-    { added, updated, rerouted, degraded }: Applied,
-    options: PlanOptions,
-    seconds: number,
-  ): Schedule {
+  private scheduleAfter(round: Applied, options: PlanOptions, seconds: number): Schedule {
     const flows = [...this.flows.values()];
-    const lists = {
-      flows,
-      rejected: [],
-      moved: [],
-      added,
-      updated,
-      rerouted,
-      degraded,
-      pending: [...this.pending.values()],
-    };
-    const placedIds = new Set([...added, ...updated]);
+    const lists = { ...listsOf(round), flows, pending: [...this.pending.values()] };
+    const placedIds = new Set([...round.added, ...round.updated]);
     const mayMove = flows.some((flow) => !placedIds.has(flow.id) && shiftLimitNs(flow, this.plant, options) > 0);
     const timetable = this.timetableFor([]);
     const transmissions = flows.reduce((sum, flow) => sum + timetable.transmissionsOf(flow), 0);
@@ -150,10 +131,13 @@ export class QuickRounds {
   }
 }
 
-/** Whether the change and the options ask for nothing that only a full round does. */
-export function mayBeQuick(change: Change, { strategy = "none", solver, select }: PlanOptions): boolean {
+/** Whether the network, the change and the options ask for nothing that only a full round does. */
+export function mayBeQuick(plant: NetworkDocument, change: Change, options: PlanOptions): boolean {
+  const { strategy = "none", solver, select } = options;
   const saysNothing = (value: unknown): boolean => !value || (Array.isArray(value) && value.length === 0);
   return (
+    // Whether a port has room depends on all its flows, and only a full round checks that the schedule exports.
+    !namesDevices(plant) &&
     strategy === "none" &&
     solver !== "ilp" &&
     select !== "critical-links" &&

@@ -1,5 +1,5 @@
 import { applyChange, type Change, type RoundProblem } from "../../model/change.ts";
-import { InputError, RequiredFlowsError } from "../../model/errors.ts";
+import { InputError, RequiredFlowsError, refusalIn } from "../../model/errors.ts";
 import type { PlanOptions } from "../../model/options.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
@@ -24,10 +24,7 @@ export interface TrialResult {
 
 export async function planRepair(schedule: Schedule, trial: Trial, options: PlanOptions): Promise<TrialResult> {
   const beganMs = nowMs();
-  const fallback = await planWhateverIsLost(schedule, trial, options).catch((error: unknown) => {
-    if (error instanceof InputError) return error;
-    throw error;
-  });
+  const fallback = await planWhateverIsLost(schedule, trial, options).catch(refusalIn);
   if (fallback instanceof InputError) return { repair: noRepair(schedule, trial, fallback), wasCutShort: false };
   const { lost = [], lostListeners = [], degraded = [], moved, stages } = fallback;
   const lostIds = new Set(lost.map(({ id }) => id));

@@ -1,7 +1,7 @@
 import type { ChangedNetwork } from "../../model/change-network.ts";
 import { stated } from "../../model/compare/fields.ts";
 import { changedFields, endsOf } from "../../model/compare/flows.ts";
-import { duplicateFlow, flowError, givenHops } from "../../model/flow.ts";
+import { duplicateFlow, flowError, givenHops, givenRoutes } from "../../model/flow.ts";
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
@@ -68,11 +68,6 @@ export function compareFlows(
   return { lists, stillPending, elsewhere, stranded };
 }
 
-function routesOf(flow: ProblemFlow): Hop[][] {
-  const first = givenHops(flow);
-  return first ? [first, ...(flow.extraRoutes ?? [])] : [];
-}
-
 class RouteComparer {
   private readonly schedule: Schedule;
   private readonly changed: ChangedNetwork;
@@ -88,14 +83,14 @@ class RouteComparer {
 
   /** The master gives a route that works, and that the old flow does not have. */
   differ(old: ProblemFlow, flow: ProblemFlow): boolean {
-    return routesOf(flow).some((route) => {
+    return givenRoutes(flow).some((route) => {
       const links = route.map((hop) => findLink(this.after, hop));
       const works = links.every((link) => link && !link.isDown && (link.from.isSwitch || link.from.id === route[0][0]));
       const isTaken = (hops: readonly Hop[]): boolean => {
         const taken = new Set(hops.map((hop) => this.linkAfterChange(hop)));
         return hops.length === links.length && links.every((link) => taken.has(link));
       };
-      return works && !routesOf(old).some(isTaken);
+      return works && !givenRoutes(old).some(isTaken);
     });
   }
 
@@ -105,7 +100,7 @@ class RouteComparer {
   }
 
   namesMissingLink(flow: ProblemFlow): boolean {
-    return routesOf(flow).some((route) => route.some((hop) => !findLink(this.after, hop)));
+    return givenRoutes(flow).some((route) => route.some((hop) => !findLink(this.after, hop)));
   }
 
   /** A hop that names no id may since have got a parallel link. */

@@ -2,6 +2,7 @@ import type { Change } from "../../model/change.ts";
 import { hasSameDeployment } from "../../model/compare/devices.ts";
 import { UNSTATED_SETTINGS } from "../../model/compare/equipment.ts";
 import { differingFields, stated } from "../../model/compare/fields.ts";
+import { hasSize } from "../../model/flow.ts";
 import { type Problem, settingsFields } from "../../model/problem.ts";
 
 type Settings = Omit<Problem, "version" | "nodes" | "links" | "flows"> & Partial<Pick<Problem, "nodes">>;
@@ -36,12 +37,5 @@ export function compareSettings(running: Settings, master: Settings): SettingsDi
 /** A size in any form replaces the old one. */
 function mergedDefaults(running: Defaults, master: Defaults): Defaults {
   const { wireBytes: _wire, payloadBytes: _payload, transmissionNs: _transmission, ...withoutSize } = running;
-  return { ...(sizeOf(master) === undefined ? running : withoutSize), ...master };
-}
-
-/** The size that an item states, in a form that can be compared. */
-function sizeOf({ wireBytes, payloadBytes, transmissionNs }: Defaults = {}): string | undefined {
-  return (wireBytes ?? payloadBytes ?? transmissionNs) === undefined
-    ? undefined
-    : `${wireBytes} ${payloadBytes} ${transmissionNs}`;
+  return { ...(hasSize(master) ? withoutSize : running), ...master };
 }

@@ -1,6 +1,6 @@
 import type * as z from "zod/mini";
-import { type InputError, inFile } from "../../model/errors.ts";
-import { isRecord, isValid } from "../../model/first-issue.ts";
+import { attempt, type InputError, inFile } from "../../model/errors.ts";
+import { definitionOf, isRecord, isValid } from "../../model/first-issue.ts";
 import { ShapeError } from "../../model/issues.ts";
 import { parseAt } from "../../model/parse.ts";
 import type { Reading } from "../input.ts";
@@ -23,23 +23,14 @@ export function addItemFaults(
   if (text.length > LONGEST_TEXT || !isRecord(data)) return;
   let count = 0;
   for (const [field, schema] of Object.entries(shape)) {
-    const [items, element] = [data[field], elementOf(schema)];
-    if (!Array.isArray(items) || !element) continue;
+    const [items, list] = [data[field], definitionOf(schema)];
+    if (!Array.isArray(items) || list.type !== "array") continue;
+    const { element } = list;
     for (const [index, item] of items.entries()) {
       if ((first.path[0] === field && first.path[1] === index) || isValid(element, item)) continue;
       if (++count > MOST_ITEMS) faults.giveUp();
-      try {
-        parseAt(element as z.ZodMiniType, item, data, [field, index]);
-      } catch (error) {
-        if (!(error instanceof ShapeError)) throw error;
-        add(error);
-      }
+      const error = attempt(() => parseAt(element as z.ZodMiniType, item, data, [field, index]));
+      if (error instanceof ShapeError) add(error);
     }
   }
-}
-
-function elementOf(schema: z.core.$ZodType): z.core.$ZodType | undefined {
-  const { def } = (schema as z.core.$ZodTypes)._zod;
-  if (def.type === "optional") return elementOf(def.innerType);
-  return def.type === "array" ? def.element : undefined;
 }

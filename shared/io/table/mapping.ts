@@ -1,5 +1,5 @@
 // Headings that the user has said the meaning of, by an option or in a settings table.
-import { InputError } from "../../model/errors.ts";
+import { atPlace, InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { quote } from "../../support/text.ts";
 import { optionName, type Reading, type ReadOptions } from "../input.ts";
@@ -44,19 +44,15 @@ export function addMapping({ meanings }: Reading, heading: string, meaning: stri
 
 export function addOptionMappings(reading: Reading): void {
   for (const text of reading.options.columns ?? []) {
-    try {
+    atPlace(optionName("columns", reading.options), () => {
       const [, heading, meaning] = /^(.+)=([^=]+)$/s.exec(text) ?? [];
-      if (heading === undefined) {
-        throw new InputError({
-          code: "bad-value",
-          fault: `${show(text)} maps no heading`,
-          fix: 'Write it as in "Size=payload".',
-        });
-      }
-      addMapping(reading, heading, meaning);
-    } catch (error) {
-      throw error instanceof InputError ? error.with({ place: optionName("columns", reading.options) }) : error;
-    }
+      if (heading !== undefined) return addMapping(reading, heading, meaning);
+      throw new InputError({
+        code: "bad-value",
+        fault: `${show(text)} maps no heading`,
+        fix: 'Write it as in "Size=payload".',
+      });
+    });
   }
 }
 

@@ -1,5 +1,5 @@
 // Flows tables that are headed with the leaves of 802.1Qcc's talker, as in the module ieee802-dot1q-tsn-types.
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import { positiveCountSchema } from "../../model/fields.ts";
 import { show } from "../../model/issues.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
@@ -57,12 +57,9 @@ export function readQccRows(table: Table): Map<FlowRow, Row> {
       numerator?: number;
       denominator?: number;
     };
-    try {
-      if (numerator ?? denominator) flow.periodNs = intervalNs(numerator, denominator, flow.periodNs);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      addFault(table, row, error);
-    }
+    const periodNs = (numerator ?? denominator) && attempt(() => intervalNs(numerator, denominator, flow.periodNs));
+    if (periodNs instanceof InputError) addFault(table, row, periodNs);
+    else if (periodNs) flow.periodNs = periodNs;
     if (isQccLatency && flow.maxLatencyNs !== undefined && offsets.some((key) => flow[key] !== undefined)) {
       flow.deadlineNs = Math.min(flow.maxLatencyNs, flow.deadlineNs ?? Infinity);
       hasDeadlines = true;

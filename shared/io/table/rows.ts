@@ -1,4 +1,4 @@
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { LIMITS, pastLimit } from "../../model/limits.ts";
 
@@ -95,11 +95,7 @@ function checkSize(text: string): void {
 /** The first rows as they are with `delimiter`, up to any fault. */
 export function topRows({ text }: DelimitedText, delimiter: string): Row[] {
   const rows: Row[] = [];
-  try {
-    split(text, delimiter, rows, TOP_ROWS);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-  }
+  attempt(() => split(text, delimiter, rows, TOP_ROWS));
   return rows;
 }
 

@@ -1,5 +1,6 @@
 import type * as z from "zod/mini";
 import { InputError } from "../../model/errors.ts";
+import { definitionOf } from "../../model/first-issue.ts";
 import { show } from "../../model/issues.ts";
 import { parseWith } from "../../model/parse.ts";
 import { type Column, type Columns, choiceColumn, numberColumn, switchColumn } from "./columns.ts";
@@ -19,11 +20,6 @@ export function columnsOf(
   );
 }
 
-function typeOf(schema: z.core.$ZodType): z.core.$ZodTypes["_zod"]["def"] {
-  const { def } = (schema as z.core.$ZodTypes)._zod;
-  return def.type === "optional" ? typeOf(def.innerType) : def;
-}
-
 export function columnOf(field: string, schema: z.ZodMiniType, ...otherNames: string[]): Column<unknown> {
   const suffix = /(Ns|Bytes|Mbps)$/.exec(field)?.[0] ?? "";
   const names = [wordsOf(field), ...otherNames];
@@ -33,11 +29,11 @@ export function columnOf(field: string, schema: z.ZodMiniType, ...otherNames: st
       of as z.ZodMiniType<number>,
       ...names,
     );
-  const def = typeOf(schema);
+  const def = definitionOf(schema);
   if (def.type === "number") return numbers(schema);
   if (def.type === "boolean") return switchColumn(...names);
   if (def.type === "enum") return choiceColumn(def.entries, ...names);
-  if (def.type === "array" && typeOf(def.element).type === "number") return listOf(numbers(def.element), schema);
+  if (def.type === "array" && definitionOf(def.element).type === "number") return listOf(numbers(def.element), schema);
   if (def.type === "array" || def.type === "object" || def.type === "record") return jsonColumn(schema, names);
   // Digits stay text, since a time of day in nanoseconds has more of them than a number holds.
   const textNames = suffix ? [...names, field] : names;

@@ -1,4 +1,4 @@
-import { InputError, inFile } from "../../model/errors.ts";
+import { InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import type { Unread } from "../../model/unread.ts";
 import { listIds, quote } from "../../support/text.ts";
@@ -40,24 +40,21 @@ export function openSheets(stored: readonly StoredSheet[], reading: Reading): Op
 }
 
 function readSheets(sheets: readonly StoredSheet[], reading: Reading): Content[] {
-  const attempt = <T>(action: () => T): T[] => {
+  const unlessRefused = <T>(action: () => T): T[] => {
     try {
       return [action()];
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      reading.faults.add(inFile(error, reading.file) as InputError);
-      reading.faults.loseNetwork();
-      return [];
+      return reading.faults.lose(error, reading.file);
     }
   };
   const [shown, hidden] = [false, true].map((isHidden) => sheets.filter((sheet) => sheet.isHidden === isHidden));
   const all = blocksOn(shown, reading, reading.warn);
   const blocks = all.filter((block) => !isOtherList(block, all));
   const tables = blocks.flatMap((block) =>
-    attempt(() => ({ ...block.kind, ...tableOf(withoutSideLists(block, reading.warn), reading) })),
+    unlessRefused(() => ({ ...block.kind, ...tableOf(withoutSideLists(block, reading.warn), reading) })),
   );
   const decimalMark = decimalsOf(tables, undefined, reading.warn);
-  const contents = tables.flatMap((table) => attempt(() => table.read({ ...table, decimalMark })));
+  const contents = tables.flatMap((table) => unlessRefused(() => table.read({ ...table, decimalMark })));
   if (hidden.length > 0) reading.warn(`passed over hidden sheets: ${listIds(hidden.map(({ name }) => name))}.`);
   const others = shown.filter((sheet) => !blocks.some((block) => block.sheet === sheet)).map(({ name }) => name);
   if (blocks.length === 0) {

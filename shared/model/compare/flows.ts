@@ -1,6 +1,8 @@
 // The one answer to "is this the same flow?". Only the verifier has its own.
+
 import { isDeepStrictEqual } from "node:util";
 import { formatNs } from "../../support/text.ts";
+import { hasSize } from "../flow.ts";
 import { FLOW_FIELDS, type FlowField, fieldsOf } from "../flow-fields.ts";
 import { withoutRoutes } from "../past.ts";
 import type { Problem, ProblemFlow } from "../problem.ts";
@@ -43,8 +45,7 @@ export function endsOf(flow: ProblemFlow): { source: string; destinations: strin
 }
 
 function speltOut(flow: ProblemFlow, { cycleNs, defaults = {} }: FlowSettings): ProblemFlow {
-  const hasSize = (flow.wireBytes ?? flow.payloadBytes ?? flow.transmissionNs) !== undefined;
-  const { wireBytes, payloadBytes, transmissionNs } = hasSize ? flow : defaults;
+  const { wireBytes, payloadBytes, transmissionNs } = hasSize(flow) ? flow : defaults;
   return { ...flow, ...endsOf(flow), periodNs: flow.periodNs ?? cycleNs, wireBytes, payloadBytes, transmissionNs };
 }
 

@@ -1,10 +1,11 @@
 // A change as a person checks it before it is planned: each value that differs, old and new.
+
 import { linkName, quote } from "../../support/text.ts";
 import { hasSameEnds, isSameCable } from "../cables.ts";
 import { changeNetwork, renamedBy } from "../change-network.ts";
 import type { Change } from "../change-schema.ts";
 import { DEPLOYMENT_FIELDS } from "../deployment.ts";
-import { givenHops } from "../flow.ts";
+import { givenRoutes } from "../flow.ts";
 import { FLOW_FIELDS, type FlowField } from "../flow-fields.ts";
 import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../problem.ts";
 import { networkOf, pendingFlows, type Schedule } from "../schedule.ts";
@@ -168,8 +169,7 @@ function routeEdit(old: ProblemFlow, flow: ProblemFlow): Omit<Edit, "kind" | "na
 
 /** Each route as `a > s1 > b`, with a comma before each further branch. */
 function waysOf(flow: ProblemFlow): string[] {
-  const first = givenHops(flow);
-  return (first ? [first, ...(flow.extraRoutes ?? [])] : []).map((hops) =>
+  return givenRoutes(flow).map((hops) =>
     hops
       .map(([from, to, id], at) => {
         const branch = hops[at - 1]?.[1] === from ? "" : `${at > 0 ? ", " : ""}${from}`;

@@ -1,4 +1,4 @@
-import { flowError, givenHops } from "../../model/flow.ts";
+import { flowError, givenRoutes } from "../../model/flow.ts";
 import { findLink, type Link, type Network, reachableFrom } from "../../model/network.ts";
 import { type RoundProblem, withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
@@ -35,11 +35,10 @@ export class Breakage {
   /** `ran` is the running flow that this definition is, or replaces. The same object comes back if nothing is wrong. */
   usableDefinitionOf(flow: ProblemFlow, ran: ProblemFlow | undefined): UsableDefinition {
     if (this.isIntact && !ran?.unreachable) return { definition: flow };
-    const first = givenHops(flow);
-    const given = first ? [first, ...(flow.extraRoutes ?? [])] : [];
+    const given = givenRoutes(flow);
     const isRunning = flow.startNs !== undefined;
     // Without a route, nothing of it is broken. `placeRunning` finds its only route, or refuses it.
-    if (isRunning && !first) return { definition: flow };
+    if (isRunning && given.length === 0) return { definition: flow };
     const mayBeGone = isRunning ? this.hasChanged : this.stranded.has(flow.id);
     const faultOf = (hops: readonly Hop[]): string | undefined => this.faultOf(hops, mayBeGone);
     const isWhole = given.length > 0 && !given.some(faultOf);

@@ -1,5 +1,5 @@
 import { LIMITS } from "../../model/limits.ts";
-import { gcd, lcm } from "../../support/arithmetic.ts";
+import { gcd, lcm, primeFactors } from "../../support/arithmetic.ts";
 import { MOST_PERIOD_STEPS } from "../tuning.ts";
 
 /** A period that is in use, and the least divisor that another must share with it for both frames to fit. */
@@ -29,13 +29,7 @@ export function nearestPeriodsNs(periodNs: number, neighbours: readonly Neighbou
 }
 
 function divisorsOf(number: number): number[] {
-  let divisors = [1];
-  let rest = number;
-  for (let factor = 2; rest > 1; factor = factor * factor > rest ? rest : factor + 1) {
-    const without = divisors;
-    for (let power = factor; rest % factor === 0; power *= factor, rest /= factor) {
-      divisors = divisors.concat(without.map((divisor) => divisor * power));
-    }
-  }
-  return divisors;
+  const divisors = new Set([1]);
+  for (const prime of primeFactors(number)) for (const divisor of Array.from(divisors)) divisors.add(divisor * prime);
+  return [...divisors];
 }

@@ -3,7 +3,7 @@ import { hopOf } from "../../model/network.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop } from "../../model/problem.ts";
 import type { Route } from "../../model/route.ts";
-import type { Loss, LostListeners, Move, Rejection, ScheduledFlow } from "../../model/schedule.ts";
+import { type Lists, listsOf, type Schedule, type ScheduledFlow } from "../../model/schedule.ts";
 import { listIds } from "../../support/text.ts";
 import { isPlaced } from "../search/placement.ts";
 import { hasHome, type Task } from "../search/task.ts";
@@ -12,34 +12,12 @@ import type { Round } from "./round.ts";
 import { isRerouted } from "./running.ts";
 
 /** What became of each flow of a round, as a schedule lists it. */
-export interface RoundLists {
-  readonly flows: ScheduledFlow[];
-  readonly rejected: Rejection[];
-  readonly moved: Move[];
-  readonly added: string[];
-  readonly updated: string[];
-  readonly rerouted: string[];
-  readonly retimed: string[];
-  readonly lost: Loss[];
-  readonly lostListeners: LostListeners[];
-  readonly degraded: string[];
-}
+export type RoundLists = Lists & Pick<Schedule, "flows">;
 
 /** `task.start` is the final placement. `isProven`: no placement leaves out less. */
 export function roundListsOf(round: Round, task: Task, isProven: boolean): RoundLists {
   const { start, twins } = task;
-  const lists: RoundLists = {
-    flows: [],
-    rejected: [],
-    moved: [],
-    added: [],
-    updated: [],
-    rerouted: [],
-    retimed: [],
-    lost: [],
-    lostListeners: [],
-    degraded: [],
-  };
+  const lists: RoundLists = { flows: [], ...listsOf() };
   const hops = round.network.links.map(hopOf);
   const absent: Flow[] = [];
   for (const asked of round.problem.flows.keys()) {

@@ -1,5 +1,5 @@
 import type { InputErrorCode } from "../../model/errors.ts";
-import { type Flow, flowError, givenHops } from "../../model/flow.ts";
+import { type Flow, flowError, givenRoutes } from "../../model/flow.ts";
 import { findLink, type Network, nameOf } from "../../model/network.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
 import { type Route, withoutHolds } from "../../model/route.ts";
@@ -69,9 +69,8 @@ function pointingTo({ id, index }: Flow, field: Fault["field"], code: InputError
 
 /** Whether a flow that ran as `ran` now has other trees, another queue or other waits. */
 export function isRerouted(network: Network, ran: ProblemFlow, { trees, queue }: Route): boolean {
-  const first = givenHops(ran);
-  if (!first) return false;
-  const former = [first, ...(ran.extraRoutes ?? [])].map((hops) => hops.map((hop) => findLink(network, hop)));
+  const former = givenRoutes(ran).map((hops) => hops.map((hop) => findLink(network, hop)));
+  if (former.length === 0) return false;
   const hadTree = ({ links }: Route["trees"][number]): boolean =>
     former.some((old) => old.length === links.length && links.every((link) => old.includes(link)));
   if (former.length !== trees.length || !trees.every(hadTree) || queue !== (ran.queue ?? 0)) return true;

@@ -1,6 +1,7 @@
 import type { Flow } from "../../../model/flow.ts";
 import type { Link } from "../../../model/network.ts";
 import { burstNs } from "../../../model/timing.ts";
+import { groupBy } from "../../../support/group-by.ts";
 import { isPlaced } from "../../search/placement.ts";
 import { earliestNs, isFallback, latestNs, mayWait, mustStay, type Task } from "../../search/task.ts";
 import { MOST_FLOWS_TO_ROUTE } from "../../tuning.ts";
@@ -86,13 +87,8 @@ function linkKnapsacks(task: Task, demands: readonly Demand[]): Knapsack[] {
 
 /** Per period, the slots that the gaps between a link's fixed frames hold. Scraps of time are of no use. */
 function slotKnapsacks(task: Task, fixed: FixedFlows, link: Link, demands: readonly Demand[]): Knapsack[] {
-  const byPeriod = new Map<number, Demand[]>();
-  for (const demand of demands.filter(({ flow }) => !mustStay(task, flow))) {
-    const peers = byPeriod.get(demand.periodNs) ?? [];
-    byPeriod.set(demand.periodNs, peers);
-    peers.push(demand);
-  }
-  return [...byPeriod].flatMap(([periodNs, peers]) => {
+  const optional = demands.filter(({ flow }) => !mustStay(task, flow));
+  return [...groupBy(optional, ({ periodNs }) => periodNs)].flatMap(([periodNs, peers]) => {
     const shortestNs =
       peers.reduce((least, { lengthNs }) => Math.min(least, lengthNs), Infinity) - task.network.marginNs;
     const capacity = fixed.timetable.countSlots(link, periodNs, shortestNs, peers.length);
