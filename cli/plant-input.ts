@@ -1,6 +1,6 @@
 import type { ConvertOptions } from "../shared/index.ts";
 import { formatJson, type InputFile, readJson } from "../shared/io/index.ts";
-import { InputError } from "../shared/model/errors.ts";
+import { attempt, InputError } from "../shared/model/errors.ts";
 import { documentKind } from "../shared/model/parse.ts";
 import { verifiedScheduleOf } from "./files.ts";
 
@@ -16,10 +16,6 @@ export async function schedulesAsProblems(files: readonly InputFile[], options: 
 }
 
 function isSchedule(file: InputFile): boolean {
-  try {
-    return documentKind(readJson(file)) === "schedule";
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
+  const data = attempt(() => readJson(file));
+  return !(data instanceof InputError) && documentKind(data) === "schedule";
 }

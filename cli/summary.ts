@@ -1,8 +1,10 @@
+import type { UnmetFlow } from "../shared/index.ts";
 import { textInTableWords } from "../shared/io/table/words.ts";
 import { type PastLimit, pastLimitOf, restartedOf } from "../shared/model/compare/shifts.ts";
 import { hasOneWay } from "../shared/model/flow.ts";
 import {
   type LostListeners,
+  listsOf,
   type Move,
   relativeGap,
   type Schedule,
@@ -13,10 +15,7 @@ import { counted, decimal, firstLines, grouped, headed, percent, table } from ".
 
 const MOST_REASONS = 5;
 
-interface Reason {
-  readonly id: string;
-  readonly reason: string;
-  readonly message: string;
+interface Reason extends UnmetFlow {
   readonly kept?: boolean | undefined;
 }
 
@@ -83,8 +82,8 @@ export function summaryLines(schedule: Schedule, output: string, overrun?: Overr
 
 /** What a round did, for programs. */
 export function summaryJson(schedule: Schedule, output: string, overrun?: Overrun, previous?: Schedule): object {
-  const { flows, added = flows, moved, selection, stages } = schedule;
-  const { updated = [], rerouted = [], retimed = [], degraded = [], lostListeners = [] } = schedule;
+  const { flows, added = flows, selection, stages } = schedule;
+  const { moved, updated, rerouted, retimed, degraded, lostListeners } = listsOf(schedule);
   const [rejected, lost] = [schedule.rejected, schedule.lost ?? []].map((list) =>
     list.map(({ flow: _definition, ...reason }) => reason),
   );

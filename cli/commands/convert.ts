@@ -1,6 +1,6 @@
 import { type Command, Option, type OptionValues } from "commander";
 import { formatJson, readProblem } from "../../shared/io/index.ts";
-import { inFile } from "../../shared/model/errors.ts";
+import { aboutFile } from "../../shared/model/errors.ts";
 import { resolveProblem } from "../../shared/model/resolve.ts";
 import { checkWritable, readInputFiles, writeFileAtomic, writeFolder } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";
@@ -45,11 +45,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const files = await schedulesAsProblems(readInputFiles(inputs), options);
   const read = await readProblem(files, options);
   const problem = placements ? read : toProblem(read, { placements });
-  try {
-    resolveProblem(problem);
-  } catch (error) {
-    throw inFile(error, inputs.join(", "));
-  }
+  await aboutFile(inputs.join(", "), () => resolveProblem(problem));
   if (format === "csv") writeFolder(output, await toTables(problem), spared);
   else writeFileAtomic(output, format === "xlsx" ? await toWorkbook(problem) : formatJson(problem));
   printLines([`Wrote ${output}: ${sizeOf(problem)}.`]);

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { readJsonWith, readSchedule } from "../../shared/io/index.ts";
-import { inFile } from "../../shared/model/errors.ts";
+import { aboutFile } from "../../shared/model/errors.ts";
 import { checkWritable, readInputFiles, readVerifiedSchedule, writeFileAtomic } from "../files.ts";
 import { printLines, printWarning } from "../terminal.ts";
 
@@ -49,9 +49,7 @@ async function run(path: string, { output, title = basename(path), contingency, 
       ),
     previous: before && readSchedule(before, { onWarning: printWarning }),
   };
-  const page = await renderReport(schedule, options).catch((error: unknown) => {
-    throw inFile(error, contingency ?? path);
-  });
+  const page = await aboutFile(contingency ?? path, () => renderReport(schedule, options));
   writeFileAtomic(output, page);
   printLines([`Wrote ${output}.`], process.stderr);
 }

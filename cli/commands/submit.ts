@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { ServiceRequest } from "../../functions/contract/request.ts";
-import { InputError, inFile } from "../../shared/model/errors.ts";
+import { aboutFile, InputError } from "../../shared/model/errors.ts";
+import { stated } from "../../shared/support/stated.ts";
 import { reviewLines } from "../change-summary.ts";
 import { withInputOptions } from "../input-options.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";
@@ -48,9 +49,7 @@ async function run(inputs: string[], flags: SendFlags): Promise<void> {
   const client = await connect(flags);
   const { readGivenRequest } = await import("../service/request.ts");
   const request = { ...(await readGivenRequest(inputs, flags, client)), ...fields };
-  const review = await client.review(request).catch((error) => {
-    throw inFile(error, inputs.join(", "));
-  });
+  const review = await aboutFile(inputs.join(", "), () => client.review(request));
   if (review) printLines(reviewLines(review), process.stderr);
   await send(client, request, flags);
 }
@@ -62,6 +61,6 @@ function fieldsOf(flags: SendFlags): ServiceRequest {
   if (allowRemoval && !flags.sync)
     throw new InputError({ fault: "--allow-removal has no effect here", fix: "Add --sync." });
   const sync = flags.sync && (retryAll || allowRemoval ? { retryAll, allowRemoval } : true);
-  const given = Object.entries({ replace, sync, dryRun, baseRevision, workers, improve, exports: exportsOf(flags) });
-  return { ...planOptionsOf(flags), ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
+  const given = stated({ replace, sync, dryRun, baseRevision, workers, improve, exports: exportsOf(flags) });
+  return { ...planOptionsOf(flags), ...given };
 }

@@ -3,7 +3,7 @@ import type { Command, OptionValues } from "commander";
 import { formatJson, readProblem } from "../../shared/io/index.ts";
 import { handOver } from "../../shared/library/handover.ts";
 import type { SyncReview } from "../../shared/model/compare/review.ts";
-import { InputError, inFile } from "../../shared/model/errors.ts";
+import { aboutFile, InputError } from "../../shared/model/errors.ts";
 import type { Problem } from "../../shared/model/problem.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { removalsOf, reviewLines } from "../change-summary.ts";
@@ -54,9 +54,7 @@ async function run(schedulePath: string, inputs: string[], flags: Flags): Promis
   const { schedule } = stored;
   const readOptions = { ...readOptionsOf(flags), running: schedule };
   const plant = await readProblem(readInputFiles(inputs), readOptions);
-  const review = await reviewOf(schedule, handOver(plant), flags).catch((error) => {
-    throw inFile(error, inputs.join(", "));
-  });
+  const review = await aboutFile(inputs.join(", "), () => reviewOf(schedule, handOver(plant), flags));
   const { change, edits, notes } = review;
   if (!flags.json) printLines([...reviewLines(review), ...(output === undefined ? [] : [""])]);
   const next =

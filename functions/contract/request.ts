@@ -7,7 +7,7 @@ import {
 } from "../../shared/devices/export/options.ts";
 import { type InputFile, readJsonWith, readProblemOrChange } from "../../shared/io/index.ts";
 import { type Change, changeSchema } from "../../shared/model/change.ts";
-import { InputError, inFile } from "../../shared/model/errors.ts";
+import { aboutFile, InputError } from "../../shared/model/errors.ts";
 import { countSchema, FORMAT_VERSION, positiveCountSchema } from "../../shared/model/fields.ts";
 import { isRecord } from "../../shared/model/first-issue.ts";
 import { withLinkIds } from "../../shared/model/link-ids.ts";
@@ -134,13 +134,11 @@ export function isServiceDocument(data: unknown): boolean {
 /** Reads an upload. Throws an `InputError` that names the place and the fix. */
 export async function readRequest(file: InputFile, warn: Warn = warnProcess): Promise<ParsedRequest> {
   const read = readJsonWith(file, (data) => readDocument(data, (message) => warn(`${file.name}: ${message}`)));
-  try {
+  return aboutFile(file.name, async () => {
     if (!("foreign" in read)) return parseRequest(read);
     const bytes = new TextEncoder().encode(JSON.stringify(read.foreign));
     return parseRequest({ ...read.fields, ...(await readProblemOrChange([{ name: file.name, bytes }])) });
-  } catch (error) {
-    throw inFile(error, file.name);
-  }
+  });
 }
 
 function readDocument(data: unknown, warn: Warn): ServiceRequest | { fields: ServiceRequest; foreign: object } {

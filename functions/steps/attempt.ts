@@ -1,7 +1,7 @@
 import { Planner } from "../../shared/engine/apply/planner.ts";
 import { changeToPlant } from "../../shared/engine/sync/index.ts";
 import type { Change, RoundProblem } from "../../shared/model/change.ts";
-import { inFile } from "../../shared/model/errors.ts";
+import { aboutFile } from "../../shared/model/errors.ts";
 import type { Schedule } from "../../shared/model/schedule.ts";
 import { type Incumbent, initialIncumbent, rebaseIncumbent } from "../../shared/solver/stages/incumbent.ts";
 import { prepareRound, type Round } from "../../shared/solver/stages/round.ts";
@@ -43,7 +43,7 @@ export async function startAttempt(
     await Promise.all([writeDraft(store, run, state.replans, draft), recordRequest(state, context, request, found)]);
     return { ...warnings.reduce(withWarning, state), next: "publish", isDrafted: true };
   }
-  try {
+  return aboutFile(run.upload.key, async () => {
     const { change, ...begun } = beginRound(body, request, base, run.network, warnings);
     const round = "problem" in begun ? prepareRound(begun.problem, options) : begun;
     const budgeted = budgetAttempt(warnings.reduce(withWarning, state), context, request);
@@ -60,9 +60,7 @@ export async function startAttempt(
     await store.write(attemptKey(run, state.replans), JSON.stringify({ problem: round.problem, options, flags }));
     const searching = { ...budgeted, isDrafted: undefined };
     return await startNextStage(searching, context, round, firstIncumbent(round));
-  } catch (error) {
-    throw inFile(error, run.upload.key);
-  }
+  });
 }
 
 /** After a lost race, which the queue makes rare: the same request on the winner's revision, from what still fits. */

@@ -1,6 +1,6 @@
 import { LIMITS } from "../model/limits.ts";
 import { bytesToNs } from "../model/timing.ts";
-import { roundDown } from "../support/arithmetic.ts";
+import { countBelow, roundDown } from "../support/arithmetic.ts";
 import type { Random } from "../support/random.ts";
 
 /** Gigabit Ethernet with 40 m cables and small frames. */
@@ -39,7 +39,7 @@ export class Timetable {
     if (startNs === undefined) return undefined;
     lanes.forEach((lane, hop) => {
       for (let atNs = startNs + hop * HOP_NS; atNs < this.hyperperiodNs; atNs += periodNs) {
-        lane.splice(firstAfter(lane, atNs), 0, atNs);
+        lane.splice(countBelow(lane, atNs + 1), 0, atNs);
       }
     });
     return startNs;
@@ -69,21 +69,11 @@ export class Timetable {
   private waitNs(lane: readonly number[], firstNs: number, periodNs: number): number {
     for (let atNs = firstNs; atNs < this.hyperperiodNs; atNs += periodNs) {
       let freeNs = atNs;
-      for (let k = firstAfter(lane, atNs - FRAME_NS); k < lane.length && lane[k] < freeNs + FRAME_NS; k++) {
+      for (let k = countBelow(lane, atNs - FRAME_NS + 1); k < lane.length && lane[k] < freeNs + FRAME_NS; k++) {
         freeNs = lane[k] + FRAME_NS;
       }
       if (freeNs > atNs) return freeNs - atNs;
     }
     return 0;
   }
-}
-
-function firstAfter(sorted: readonly number[], value: number): number {
-  let low = 0;
-  for (let high = sorted.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] > value) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }

@@ -1,14 +1,15 @@
 import type { Change } from "../model/change.ts";
-import { InputError } from "../model/errors.ts";
+import { aboutFile, InputError } from "../model/errors.ts";
 import { FORMAT_VERSION } from "../model/fields.ts";
 import type { Hop, Problem, ProblemFlow, ProblemLink } from "../model/problem.ts";
 import { networkOf, type Schedule } from "../model/schedule.ts";
 import { noteUnread } from "../model/unread.ts";
+import { stated } from "../support/stated.ts";
 import { checkPathOptions, layered, settingsOf, withOptionDefaults, withOptionValues } from "./defaults.ts";
 import type { Faults } from "./faults.ts";
 import { warnOfIdleFields } from "./idle-fields.ts";
 import { networkOfParts, updatedSwitches } from "./implied-network.ts";
-import { type Edits, type Format, given, optionName, type Part, type ReadOptions, warnerFor } from "./input.ts";
+import { type Edits, type Format, optionName, type Part, type ReadOptions, warnerFor } from "./input.ts";
 import { warnOfLongFrames } from "./long-frames.ts";
 
 const COMPANIONS = new Map<Format, string>([
@@ -49,11 +50,12 @@ export async function assembleProblem(parts: readonly Part[], options: ReadOptio
   const network = networkOfParts(parts, { pathsBringLinks: !hasLinks }, options);
   const flows = joined(parts, (part) => onLinks(part, part.flows, network.links));
   const problem: Problem = { version: FORMAT_VERSION, ...settings, ...network, flows };
-  if (options.startConfig) {
+  const { startConfig } = options;
+  if (startConfig) {
     const { applyStartConfig } = await import("./table/start-config.ts");
-    const file = options.startConfig.name;
+    const file = startConfig.name;
     const reading = { file, options, faults, isUpdate: false, meanings: new Map(), warn: warnerFor(file, options) };
-    problem.flows = applyStartConfig(flows, options.startConfig, reading);
+    problem.flows = await aboutFile(file, () => applyStartConfig(flows, startConfig, reading));
   }
   if (!isOneNativeFile(parts)) (await import("./check.ts")).checkProblem(problem, { parts, options, faults });
   warnOfLongFrames(parts, problem.defaults, options);
@@ -151,7 +153,7 @@ function joinedEdits(parts: readonly Part[], links: readonly ProblemLink[], opti
         node.device ? { ...node, device: { ...devices.get(node.id), ...node.device } } : node,
       );
     }
-    for (const [field, value] of Object.entries(given(own))) {
+    for (const [field, value] of Object.entries(stated(own))) {
       const before = edits[field];
       if (Array.isArray(before)) edits[field] = before.concat(value);
       else edits[field] = field === "settings" ? { ...(before as object), ...(value as object) } : before || value;

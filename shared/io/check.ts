@@ -5,15 +5,13 @@ import { duplicateFlow, flowError, givenHops, resolveFlow } from "../model/flow.
 import { LIMITS, pastLimit } from "../model/limits.ts";
 import { atLink, missingValue, type Network, resolveNetwork } from "../model/network.ts";
 import { withoutRoutes } from "../model/past.ts";
-import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../model/problem.ts";
-import { networkOf, pendingFlows, type Schedule } from "../model/schedule.ts";
+import type { NetworkDocument, Problem, ProblemFlow, ProblemLink, ProblemNode } from "../model/problem.ts";
+import { knownIds, networkOf, type Schedule } from "../model/schedule.ts";
 import { closestName } from "../support/spelling.ts";
 import { quote } from "../support/text.ts";
 import { type Blame, blamerFor, type Sources } from "./blame.ts";
 
 // References and limits are checked across files here, while it is still known which row an item came from.
-
-type Graph = Omit<Problem, "flows">;
 
 /** The model stops at its first fault, so each further one costs a pass without the items found before. */
 const MOST_PASSES = 21;
@@ -22,12 +20,8 @@ const MOST_NAMES_COMPARED = 5000;
 
 export function checkProblem(problem: Problem, sources: Sources): void {
   const { running } = sources.options;
-  const checked = running ? { ...problem, flows: withoutBrokenRoutes(problem, idsOf(running)) } : problem;
+  const checked = running ? { ...problem, flows: withoutBrokenRoutes(problem, knownIds(running)) } : problem;
   checkFlows(checked, [checked.flows], sources, blamerFor(checked, sources));
-}
-
-function idsOf(schedule: Schedule): Set<string> {
-  return new Set([...schedule.flows, ...pendingFlows(schedule)].map(({ id }) => id));
 }
 
 /** A plant may have lost a link under a flow that the schedule knows. That breaks its route, and is no fault of the input. */
@@ -120,7 +114,11 @@ function nodesNamedBy({ source, destinations = [], path = [], route = [] }: Prob
 }
 
 /** The network without its faulty links, and with its faulty nodes as bare names. */
-function workingNetwork(whole: Graph, { faults }: Sources, blame: Blame): { network: Network; isWhole: boolean } {
+function workingNetwork(
+  whole: NetworkDocument,
+  { faults }: Sources,
+  blame: Blame,
+): { network: Network; isWhole: boolean } {
   let { nodes, links } = whole;
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     const network = attempt(() => resolveNetwork({ ...whole, nodes, links }));
@@ -137,7 +135,7 @@ function workingNetwork(whole: Graph, { faults }: Sources, blame: Blame): { netw
 /** The node or link that the error's path leads to. */
 function culpritOf(
   { path = [] }: InputError,
-  graph: Pick<Graph, "nodes" | "links">,
+  graph: Pick<NetworkDocument, "nodes" | "links">,
 ): ProblemLink | ProblemNode | undefined {
   const [list, index] = path;
   return list === "nodes" || list === "links" ? graph[list][Number(index)] : undefined;

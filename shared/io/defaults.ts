@@ -3,8 +3,9 @@ import type { Change } from "../model/change.ts";
 import { InputError } from "../model/errors.ts";
 import { hasSize } from "../model/flow.ts";
 import { parseWith } from "../model/parse.ts";
-import { networkFields, type ProblemFlow } from "../model/problem.ts";
-import { given, optionName, type Part, type ReadOptions, type Settings, warnerFor } from "./input.ts";
+import { networkFields, type ProblemFlow, type Settings } from "../model/problem.ts";
+import { stated } from "../support/stated.ts";
+import { optionName, type Part, type ReadOptions, warnerFor } from "./input.ts";
 
 /** Values for items that give none. */
 const VALUE_OPTIONS = ["cycleNs", "transmissionNs", "propagationNs", "processingNs", "rateMbps"] as const;
@@ -14,7 +15,7 @@ type Values = { [Name in (typeof VALUE_OPTIONS)[number]]?: number };
 
 /** Some of the options, checked like the values of a file. */
 function checked<Name extends keyof ReadOptions>(options: ReadOptions, names: readonly Name[]): object {
-  const values = given(Object.fromEntries(names.map((name) => [name, options[name]])));
+  const values = stated(Object.fromEntries(names.map((name) => [name, options[name]])));
   if (Object.keys(values).length === 0) return {};
   return parseWith(z.partial(z.extend(networkFields.defaults.def.innerType, networkFields)), values);
 }
@@ -55,7 +56,7 @@ export function layered(base: Settings, over: Settings): Settings {
   return {
     ...base,
     ...over,
-    ...(over.defaults && { defaults: given({ ...base.defaults, ...sizes, ...over.defaults }) }),
+    ...(over.defaults && { defaults: stated({ ...base.defaults, ...sizes, ...over.defaults }) }),
     ...(over.deployment && { deployment: { ...base.deployment, ...over.deployment } }),
   };
 }
@@ -66,7 +67,7 @@ export function settingsOf(parts: readonly Part[], options: ReadOptions): Settin
   const sources = parts.filter((part) => part.settings).sort((a, b) => isTable(a) - isTable(b));
   const flat = ({ defaults, deployment, ...rest }: Settings = {}): Map<string, string> =>
     new Map(
-      Object.entries(given({ ...defaults, ...deployment, ...rest })).map(([key, value]) => [
+      Object.entries(stated({ ...defaults, ...deployment, ...rest })).map(([key, value]) => [
         key,
         JSON.stringify(value),
       ]),
@@ -96,7 +97,7 @@ export function withOptionDefaults(settings: Settings, file: string | undefined,
     throw new InputError({ file, fault, fix: "Leave it out, or change the file." });
   }
   const { cycleNs, ...defaults } = values;
-  return layered(settings, given({ cycleNs, defaults: Object.keys(defaults).length > 0 ? defaults : undefined }));
+  return layered(settings, stated({ cycleNs, defaults: Object.keys(defaults).length > 0 ? defaults : undefined }));
 }
 
 /** A change has no defaults of its own, so the options' values go into its items. */
@@ -108,7 +109,7 @@ export function withOptionValues(change: Change, options: ReadOptions): Change {
     periodNs: flow.periodNs ?? values.cycleNs,
     transmissionNs: hasSize(flow) ? flow.transmissionNs : values.transmissionNs,
   });
-  return given({
+  return stated({
     ...change,
     add: change.add?.map(filled),
     update: change.update?.map(filled),

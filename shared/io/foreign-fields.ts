@@ -1,10 +1,10 @@
 import * as z from "zod/mini";
 import { isRecord } from "../model/first-issue.ts";
 import { parallelLinks } from "../model/link-ids.ts";
+import type { Warn } from "../model/newer-documents.ts";
 import type { ProblemLink } from "../model/problem.ts";
 import { closestName } from "../support/spelling.ts";
 import { listIds } from "../support/text.ts";
-import type { Warn } from "./input.ts";
 
 /** A field of another tool's format that has no bearing on the schedule. */
 export const ignored = z.optional(z.unknown());
@@ -19,27 +19,24 @@ export function only(supported: string | number | boolean | null, reason: string
   return z.optional(z.custom((value) => value === supported, { error: reason, params: { fix } }));
 }
 
-/** Takes the unknown fields that cannot matter out of another tool's document. The schema refuses the others. */
-export class FieldSieve {
-  private readonly passedOver = new Set<string>();
-
-  /** Fields that start with `_` are the tool's own notes. */
-  sift(items: unknown, { shape }: { shape: object }): void {
-    for (const item of Array.isArray(items) ? (items as unknown[]) : [items]) {
-      if (!isRecord(item)) continue;
+/**
+ * Takes the unknown fields that cannot matter out of the items of another tool's document. Their schema refuses the
+ * others. Fields that start with `_` are the tool's own notes.
+ */
+export function sift(warn: Warn, ...parts: [items: unknown, schema: { shape: object }][]): void {
+  const passedOver = new Set<string>();
+  for (const [items, { shape }] of parts) {
+    for (const item of [items].flat().filter(isRecord)) {
       for (const key of Object.keys(item).filter((field) => !Object.hasOwn(shape, field))) {
         const absent = Object.keys(shape).filter((field) => !Object.hasOwn(item, field));
         const isNote = key.startsWith("_");
         if (!isNote && (MAY_MATTER.test(key) || closestName(key, absent))) continue;
-        if (!isNote) this.passedOver.add(key);
+        if (!isNote) passedOver.add(key);
         delete item[key];
       }
     }
   }
-
-  report(warn: Warn): void {
-    if (this.passedOver.size > 0) warn(`passed over fields that are not known: ${listIds([...this.passedOver])}.`);
-  }
+  if (passedOver.size > 0) warn(`passed over fields that are not known: ${listIds([...passedOver])}.`);
 }
 
 /** No route can use a link from a node to itself. One that tries is refused as a loop. */

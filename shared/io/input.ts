@@ -1,5 +1,6 @@
 import type { Change } from "../model/change.ts";
-import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../model/problem.ts";
+import type { Warn } from "../model/newer-documents.ts";
+import type { ProblemFlow, ProblemLink, ProblemNode, Settings } from "../model/problem.ts";
 import type { Schedule } from "../model/schedule.ts";
 import type { Unread } from "../model/unread.ts";
 import type { Faults } from "./faults.ts";
@@ -53,9 +54,6 @@ export interface ReadOptions {
   readonly optionNames?: Readonly<Partial<Record<keyof ReadOptions, string>>> | undefined;
 }
 
-/** Reports something that was assumed or skipped in the file being read. */
-export type Warn = (message: string) => void;
-
 /** What the reader of one file is given beside its content. */
 export interface Reading {
   readonly file: string;
@@ -91,8 +89,6 @@ export type Format =
   | "flows table"
   | "settings table"
   | "path CSV";
-
-export type Settings = Omit<Problem, "version" | "nodes" | "links" | "flows">;
 
 /** All that a change can do but bring new flows, nodes and links. */
 export type Edits = Omit<Change, "$schema" | "version" | "add" | "nodes" | "links">;
@@ -130,7 +126,4 @@ export function optionName(option: keyof ReadOptions, { optionNames }: ReadOptio
   return optionNames?.[option] ?? `the option ${option}`;
 }
 
-/** The object without the fields that are `undefined`. */
-export function given<T extends object>(fields: T): T {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
-}
+export { stated as given } from "../support/stated.ts";

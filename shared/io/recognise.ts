@@ -4,8 +4,9 @@ import { ShapeError } from "../model/issues.ts";
 import { checkFileSize } from "../model/limits.ts";
 import { documentKind, parseChange, parseProblem } from "../model/parse.ts";
 import { problemSchema } from "../model/problem.ts";
+import { stated } from "../support/stated.ts";
 import { decode, isWorkbook } from "./decode.ts";
-import { type Content, given, type InputFile, type Opened, type Part, type Reading } from "./input.ts";
+import type { Content, InputFile, Opened, Part, Reading } from "./input.ts";
 import { addItemFaults } from "./json/faults.ts";
 import { checkNotForeign } from "./json/foreign.ts";
 import { parseJson, withPosition } from "./json/read.ts";
@@ -74,7 +75,7 @@ function readNative(json: { data: unknown; text: string }, wanted: Wanted, readi
   try {
     if (isChange) {
       const { $schema: _schema, version: _version, add, nodes, links, ...edits } = parseChange(json.data);
-      return [{ format: "change", flows: add, nodes, links, edits: given(edits) }];
+      return [{ format: "change", flows: add, nodes, links, edits: stated(edits) }];
     }
     const { version: _version, nodes, links, flows, ...settings } = parseProblem(json.data);
     return [{ format: "problem", settings, nodes, links, flows }];

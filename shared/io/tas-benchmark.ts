@@ -2,11 +2,12 @@ import * as z from "zod/mini";
 import { countSchema, idSchema, nsSchema, positiveCountSchema, positiveNsSchema } from "../model/fields.ts";
 import { shapeError } from "../model/issues.ts";
 import { LIMITS } from "../model/limits.ts";
+import type { Warn } from "../model/newer-documents.ts";
 import { parseWith } from "../model/parse.ts";
 import type { Hop } from "../model/problem.ts";
 import { quote } from "../support/text.ts";
-import { FieldSieve, ignored, only, withIdsWhereParallel, withoutLoops } from "./foreign-fields.ts";
-import type { Content, Warn } from "./input.ts";
+import { ignored, only, sift, withIdsWhereParallel, withoutLoops } from "./foreign-fields.ts";
+import type { Content } from "./input.ts";
 
 const MBPS_PER_BYTE_PER_NS = 8000;
 /** The generator multiplies periods by a factor, so its limits can have a fraction. */
@@ -62,12 +63,13 @@ const instanceSchema = z.strictObject({
 });
 
 export function readTasBenchmark(data: Record<string, unknown>, warn: Warn): Content {
-  const sieve = new FieldSieve();
-  sieve.sift(data, instanceSchema);
-  sieve.sift(data.nodes, nodeSchema);
-  sieve.sift(data["links/ports"], linkSchema);
-  sieve.sift(data.streams, streamSchema);
-  sieve.report(warn);
+  sift(
+    warn,
+    [data, instanceSchema],
+    [data.nodes, nodeSchema],
+    [data["links/ports"], linkSchema],
+    [data.streams, streamSchema],
+  );
   const { nodes, "links/ports": links, streams } = parseWith(instanceSchema, data);
   const hopByName = new Map<string, Hop>();
   links.forEach(({ name, source, destination }, index) => {

@@ -8,10 +8,11 @@ import {
   positiveNsSchema,
 } from "../model/fields.ts";
 import { LIMITS } from "../model/limits.ts";
+import type { Warn } from "../model/newer-documents.ts";
 import { parseAt, parseWith } from "../model/parse.ts";
 import { flowSchema, type Hop, type ProblemFlow } from "../model/problem.ts";
-import { FieldSieve, ignored, only, withIdsWhereParallel, withoutLoops } from "./foreign-fields.ts";
-import type { Content, Warn } from "./input.ts";
+import { ignored, only, sift, withIdsWhereParallel, withoutLoops } from "./foreign-fields.ts";
+import type { Content } from "./input.ts";
 
 /** Preamble, start delimiter and inter-frame gap, which `frame_size_b` leaves out. */
 const LAYER_1_BYTES = 20;
@@ -62,11 +63,7 @@ const streamSchema = z.strictObject({
 });
 
 export function readTsnbenchTopology(data: Record<string, unknown>, warn: Warn): Content {
-  const sieve = new FieldSieve();
-  sieve.sift(data, topologySchema);
-  sieve.sift(data.nodes, nodeSchema);
-  sieve.sift(data.links, linkSchema);
-  sieve.report(warn);
+  sift(warn, [data, topologySchema], [data.nodes, nodeSchema], [data.links, linkSchema]);
   const { nodes, links } = parseWith(topologySchema, data);
   const allLinks = links.map((link) => ({
     id: link.key?.toString(),
@@ -90,9 +87,7 @@ export function readTsnbenchTopology(data: Record<string, unknown>, warn: Warn):
 }
 
 export function readTsnbenchStreams(data: Record<string, unknown>, warn: Warn): Content {
-  const sieve = new FieldSieve();
-  sieve.sift(Object.values(data), streamSchema);
-  sieve.report(warn);
+  sift(warn, [Object.values(data), streamSchema]);
   const flows = Object.entries(data).map(([id, value]): ProblemFlow => {
     const stream = parseAt(streamSchema, value, data, [id]);
     return {

@@ -1,5 +1,6 @@
 import { groupBy } from "../support/group-by.ts";
 import { closestName } from "../support/spelling.ts";
+import { stated } from "../support/stated.ts";
 import { linkName, quote } from "../support/text.ts";
 import { isSameCable } from "./cables.ts";
 import type { Change, LinkReference, LinkUpdate } from "./change-schema.ts";
@@ -106,8 +107,7 @@ function unknownNode(where: Where, id: string, { nodes }: Pick<Problem, "nodes">
 }
 
 function patched<T extends object>(item: T, patch: object): T {
-  const given = Object.entries(patch).filter(([, value]) => value !== undefined);
-  const fields = Object.entries({ ...item, ...Object.fromEntries(given) });
+  const fields = Object.entries({ ...item, ...stated(patch) });
   return Object.fromEntries(fields.filter(([field, value]) => value !== null && (field !== "down" || value))) as T;
 }
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { stated } from "../support/stated.ts";
 import { quote } from "../support/text.ts";
 import { type ChangedNetwork, changeNetwork, renamedBy } from "./change-network.ts";
 import type { Change } from "./change-schema.ts";
@@ -135,11 +136,10 @@ function followNetwork(roster: Roster, before: Omit<Problem, "flows">, changed: 
   );
   const differing = (["period", "size"] as const).filter((kind) => !isDeepStrictEqual(old[kind], now[kind]));
   for (const kind of differing) {
-    const values = Object.entries(old[kind]);
     for (const [id, flow] of running) {
-      if (values.some(([field]) => Reflect.get(flow, field) !== undefined)) continue;
+      if (Object.keys(old[kind]).some((field) => Reflect.get(flow, field) !== undefined)) continue;
       if (!asked.has(id)) asked.set(id, withoutRoutes(withoutPlace(flow)));
-      running.set(id, { ...flow, ...Object.fromEntries(values.filter(([, value]) => value !== undefined)) });
+      running.set(id, { ...flow, ...stated(old[kind]) });
     }
   }
 }

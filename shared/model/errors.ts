@@ -47,6 +47,9 @@ export interface InputFault {
 /** Where a fault is. */
 export type Where = Pick<InputFault, "place" | "path">;
 
+/** A fault, wherever it is. */
+export type Advice = Pick<InputFault, "fault" | "fix" | "code">;
+
 /** Bad input or usage. The command exits 2 and writes nothing. */
 export class InputError extends Error implements InputFault {
   override readonly name = "InputError";
@@ -143,9 +146,11 @@ export function atPlace<T>(place: string | undefined, action: () => T): T {
   return result;
 }
 
-/** The action's result. Its refusal is about this file, unless it names another. */
-export function aboutFile<T>(file: string, action: () => T): T {
-  const result = attempt(action);
-  if (result instanceof InputError) throw inFile(result, file);
-  return result;
+/** The work's result. Its refusal is about this file, unless it names another. */
+export async function aboutFile<T>(file: string, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw inFile(error, file);
+  }
 }

@@ -1,12 +1,11 @@
 import type * as z from "zod/mini";
 import { closestName } from "../support/spelling.ts";
 import { linkName, quote, withoutPassword } from "../support/text.ts";
-import { InputError, type InputFault } from "./errors.ts";
+import { type Advice, InputError } from "./errors.ts";
 import { childOf, type FoundIssue, isRecord, type Path } from "./first-issue.ts";
 import { pastLimit } from "./limits.ts";
 
 type Issue = z.core.$ZodIssue;
-type Advice = Pick<InputFault, "fault" | "fix" | "code">;
 
 /** A fault at a known path of a JSON document, so that a reader can add line and column. */
 export class ShapeError extends InputError {

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { stated } from "../support/stated.ts";
 import { countSchema, idSchema, optional, shiftNsSchema } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
 import { needsSchema } from "./newer-documents.ts";
@@ -126,10 +127,8 @@ export type * from "./types/schedule.ts";
 /** The network's settings, nodes and links, without anything about flows. */
 export function networkOf(source: Problem | Schedule): Omit<Problem, "flows"> {
   const { version, nodes, links } = source;
-  const given = Object.keys(settingsFields)
-    .map((field) => [field, Reflect.get(source, field)])
-    .filter(([, value]) => value !== undefined);
-  return { version, ...Object.fromEntries(given), nodes, links };
+  const settings = Object.keys(settingsFields).map((field) => [field, Reflect.get(source, field)]);
+  return { version, ...stated(Object.fromEntries(settings)), nodes, links };
 }
 
 type OptionalList = "added" | "updated" | "rerouted" | "retimed" | "lost" | "lostListeners" | "degraded";
@@ -151,6 +150,11 @@ export function runningProblem(schedule: Schedule): Problem {
 /** The flows that do not run and that nobody withdrew: from earlier rounds, and from the schedule's own. */
 export function pendingFlows({ pending = [], lost = [], rejected }: Schedule): ProblemFlow[] {
   return [...pending, ...[...lost, ...rejected.filter(({ kept }) => !kept)].map(({ flow }) => flow)];
+}
+
+/** The ids of its flows, running or pending. */
+export function knownIds(schedule: Schedule): Set<string> {
+  return new Set([...schedule.flows, ...pendingFlows(schedule)].map(({ id }) => id));
 }
 
 /** How far a value is from its bound, relative to the part of the value that a schedule can change. */

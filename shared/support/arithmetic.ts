@@ -31,3 +31,14 @@ export function primeFactors(value: number): number[] {
   }
   return value > 1 ? [...factors, value] : factors;
 }
+
+/** How many of the sorted `values` are less than `limit`. */
+export function countBelow(values: readonly number[], limit: number): number {
+  let [least, most] = [0, values.length];
+  while (least < most) {
+    const middle = (least + most) >> 1;
+    if (values[middle] < limit) least = middle + 1;
+    else most = middle;
+  }
+  return least;
+}

@@ -1,9 +1,6 @@
-import type { Move, Rejection, Schedule, ScheduledFlow } from "../model/schedule.ts";
+import type { Loss, LostListeners, Move, Rejection, Schedule, ScheduledFlow } from "../model/schedule.ts";
 import { quote } from "../support/text.ts";
 import { flowFault } from "./flows.ts";
-
-type Loss = NonNullable<Schedule["lost"]>[number];
-type ListenerLoss = NonNullable<Schedule["lostListeners"]>[number];
 
 /** The lists in which a schedule says what its round did. */
 export type Lists = Pick<
@@ -30,7 +27,7 @@ export interface Records {
   readonly rejected: ReadonlyMap<string, Rejection>;
   readonly lost: ReadonlyMap<string, Loss>;
   readonly moved: ReadonlyMap<string, Move>;
-  readonly lostListeners: ReadonlyMap<string, ListenerLoss>;
+  readonly lostListeners: ReadonlyMap<string, LostListeners>;
   readonly added: ReadonlySet<string>;
   readonly rerouted: ReadonlySet<string>;
   readonly updated: ReadonlySet<string>;

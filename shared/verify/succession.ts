@@ -3,6 +3,7 @@ import { type RoundProblem, withoutPlace, withoutRoutes } from "../model/past.ts
 import type { ProblemFlow } from "../model/problem.ts";
 import { withNodesRenamed } from "../model/rename.ts";
 import { networkOf, pendingFlows, type Schedule, type ScheduledFlow } from "../model/schedule.ts";
+import { stated } from "../support/stated.ts";
 import { impliedRenames } from "./renames.ts";
 
 /**
@@ -66,9 +67,7 @@ export function withFailureExcused(problem: RoundProblem, { added, updated, reje
 /** A flow that runs on after its update was rejected keeps the period and size that the old settings gave it. */
 function withSettings(flow: ScheduledFlow, previous: Schedule, schedule: Schedule): ScheduledFlow {
   const sizeOf = ({ wireBytes, payloadBytes, transmissionNs }: Partial<ProblemFlow> = {}): object =>
-    Object.fromEntries(
-      Object.entries({ wireBytes, payloadBytes, transmissionNs }).filter(([, size]) => size !== undefined),
-    );
+    stated({ wireBytes, payloadBytes, transmissionNs });
   const oldSize = sizeOf(previous.defaults);
   const hasOldSize = Object.keys(sizeOf(flow)).length === 0 && !isDeepStrictEqual(oldSize, sizeOf(schedule.defaults));
   return { ...flow, periodNs: flow.periodNs ?? previous.cycleNs, ...(hasOldSize && oldSize) };

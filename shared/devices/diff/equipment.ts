@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { hasSameDeployment } from "../../model/compare/devices.ts";
 import { compareEquipment } from "../../model/compare/equipment.ts";
+import { type Settings, settingsFields } from "../../model/problem.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { linkName } from "../../support/text.ts";
 import type { Renamed } from "../switch-over/renames.ts";
@@ -18,8 +19,6 @@ export interface EquipmentChange {
   /** The id that one that is `renamed` had. */
   formerId?: string;
 }
-
-const SETTINGS = ["cycleNs", "defaults", "marginNs", "gridNs", "wrap", "waitQueues"] as const;
 
 interface Item {
   readonly id?: string | null | undefined;
@@ -43,10 +42,11 @@ export function diffEquipment({ schedule: before, nodes, cables }: Renamed, afte
       if (item.down !== undefined) return { kind, name: nameOf(item), change: item.down ? "down" : "up", fields };
       return fields.length > 0 ? { kind, name: nameOf(item), change: "changed", fields } : [];
     });
-  const fields: string[] = SETTINGS.filter(
-    (field) => !isDeepStrictEqual(before[field] || undefined, after[field] || undefined),
+  const fields = (Object.keys(settingsFields) as (keyof Settings)[]).filter((field) =>
+    field === "deployment"
+      ? !hasSameDeployment(before, after)
+      : !isDeepStrictEqual(before[field] || undefined, after[field] || undefined),
   );
-  if (!hasSameDeployment(before, after)) fields.push("deployment");
   const renamed = (kind: "node" | "link", item: Item, formerId = ""): EquipmentChange => ({
     kind,
     name: nameOf(item),

@@ -1,10 +1,12 @@
 // Checks finished lists against the frames and the limits, without the code that chose their windows.
+
 import { InputError, VerificationError } from "../../model/errors.ts";
 import { nameOf } from "../../model/network.ts";
+import { countBelow } from "../../support/arithmetic.ts";
 import { formatNs, quote } from "../../support/text.ts";
 import type { GateEntry } from "./entries.ts";
 import { portError } from "./limits.ts";
-import { countBelow, Openings, openTimes } from "./openings.ts";
+import { Openings, openTimes } from "./openings.ts";
 import { type Cycle, gateOf, neededNs } from "./port.ts";
 import { startsIn, type Transmission } from "./transmissions.ts";
 

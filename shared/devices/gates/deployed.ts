@@ -5,6 +5,7 @@ import { PROFILES, type Profile } from "../../model/profiles.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { bytesToNs } from "../../model/timing.ts";
+import { stated } from "../../support/stated.ts";
 import { type Classes, classesOf, queuePriorities } from "./classes.ts";
 
 /** What a file format means for the configuration that it carries. */
@@ -85,7 +86,7 @@ export const KERNEL_MARGIN_NS = 100_000;
 
 /** `schedule` must have passed the verifier. `options` replace the settings that it carries. */
 export function resolveDeployed(schedule: Schedule, options: Deployment = {}, target: Target = {}): DeployedSchedule {
-  const settings = { ...schedule.deployment, ...definedFields(options) };
+  const settings = { ...schedule.deployment, ...stated(options) };
   return withSettings({ ...resolveSchedule(schedule), schedule, target }, settings);
 }
 
@@ -109,7 +110,7 @@ export function deviceLayers(node: Node, settings: Deployment, rateMbps?: () => 
   const over = (device: DeviceSettings, profile: Profile | undefined): DeviceSettings => ({
     ...profile?.settings,
     ...(rateMbps && profile?.atRate?.(rateMbps())),
-    ...definedFields(device),
+    ...stated(device),
   });
   const profile = profileOf(node, settings);
   return own.profile ? [over(own, profile), settings] : [own, over(settings, profile)];
@@ -123,7 +124,7 @@ function profileOf(node: Node, settings: Deployment): Profile | undefined {
 function resolveHardware(node: Node, { settings, target: format, priorities, network }: Devices): Hardware {
   const target = format.isLinux === undefined ? (addressedTarget(node) ?? format) : format;
   const [own, common] = deviceLayers(node, settings);
-  const device = { ...common, ...definedFields(own) };
+  const device = { ...common, ...stated(own) };
   const profile = profileOf(node, settings);
   const isOffloaded = settings.offload ?? profile !== undefined;
   const runsIn = target.isLinux ? (isOffloaded ? "hardware" : "kernel") : undefined;
@@ -156,8 +157,4 @@ function resolveHardware(node: Node, { settings, target: format, priorities, net
 /** The drafts of 2018 and 2020 come without modules for 802.1Qci and 802.1CB. */
 export function hasStreamModules({ yangRevision = "2023" }: Pick<DeviceSettings, "yangRevision">): boolean {
   return yangRevision === "2023";
-}
-
-function definedFields<T extends object>(fields: T): Partial<T> {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<T>;
 }

@@ -1,7 +1,6 @@
 // The gates of classes in which frames wait. Each opens for its own frames only, and is shut while one is held.
-import { gcd, mod, roundDown, roundUp } from "../../support/arithmetic.ts";
+import { countBelow, gcd, mod, roundDown, roundUp } from "../../support/arithmetic.ts";
 import { afterFirstOpening } from "./gaps.ts";
-import { countBelow } from "./openings.ts";
 import { type Cycle, gateOf, leadNs, neededNs, windowNs } from "./port.ts";
 import { startsIn, type Transmission } from "./transmissions.ts";
 

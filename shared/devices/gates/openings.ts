@@ -1,18 +1,7 @@
-import { mod } from "../../support/arithmetic.ts";
+import { countBelow, mod } from "../../support/arithmetic.ts";
 import type { GateEntry } from "./entries.ts";
 
 export type Opening = readonly [fromNs: number, toNs: number];
-
-/** How many of the sorted `values` are less than `limit`. */
-export function countBelow(values: readonly number[], limit: number): number {
-  let [least, most] = [0, values.length];
-  while (least < most) {
-    const middle = (least + most) >> 1;
-    if (values[middle] < limit) least = middle + 1;
-    else most = middle;
-  }
-  return least;
-}
 
 /** The times of one cycle in which any of `gates` is open, in order. The cycle's end cuts an opening in two. */
 export function openTimes(entries: readonly GateEntry[], gates: number): [fromNs: number, toNs: number][] {

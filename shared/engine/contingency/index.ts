@@ -9,7 +9,7 @@ import type { Brief } from "./contingency-worker.ts";
 import { digestOf } from "./digest.ts";
 import { listScenarios, type Scenario } from "./failures.ts";
 import type { Trial, TrialResult } from "./repair.ts";
-import type { Contingency, Equipment, Failure, Repair } from "./result.ts";
+import { type Contingency, type Equipment, type Failure, noRepairNeeded, type Repair } from "./result.ts";
 
 const TRIALS = {
   /** A trial gets no less, however little is left: it would overrun anyway. */
@@ -109,19 +109,6 @@ export async function tryFailures(
 
 function isHarmless({ broken, surviving }: Failure): boolean {
   return broken.length + surviving.length === 0;
-}
-
-function noRepairNeeded(): Repair {
-  return {
-    restored: [],
-    lost: [],
-    lostListeners: [],
-    importanceLost: 0,
-    proven: true,
-    moved: 0,
-    degraded: [],
-    seconds: 0,
-  };
 }
 
 /** Positive if `a` is the worse. */

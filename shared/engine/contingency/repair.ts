@@ -1,11 +1,12 @@
 import { applyChange, type Change, type RoundProblem } from "../../model/change.ts";
 import { InputError, RequiredFlowsError, refusalIn } from "../../model/errors.ts";
 import type { PlanOptions } from "../../model/options.ts";
+import type { ProblemFlow } from "../../model/problem.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { nowMs } from "../../solver/stages/budget.ts";
 import { runRound } from "../../solver/stages/run.ts";
 import { importanceOf } from "./failures.ts";
-import type { Repair } from "./result.ts";
+import { type LostFlow, noRepairNeeded, type Repair } from "./result.ts";
 
 /** One failure to plan for. */
 export interface Trial {
@@ -31,12 +32,7 @@ export async function planRepair(schedule: Schedule, trial: Trial, options: Plan
   const wereDegraded = new Set(schedule.degraded);
   const repair: Repair = {
     restored: trial.broken.filter((id) => !lostIds.has(id)),
-    lost: lost.map(({ id, reason, message, flow: { required } }) => ({
-      id,
-      reason,
-      message,
-      ...(required && { required }),
-    })),
+    lost: lost.map(({ flow, reason, message }) => lostFlow(flow, reason, message)),
     lostListeners: lostListeners.map(({ id, listeners }) => ({ id, listeners })),
     importanceLost: importanceOf(lost.map(({ flow }) => flow)),
     proven: stages[0].status === "optimal",
@@ -51,21 +47,12 @@ export async function planRepair(schedule: Schedule, trial: Trial, options: Plan
 function noRepair({ flows }: Schedule, { broken }: Trial, { fault }: InputError): Repair {
   const ids = new Set(broken);
   const stopped = flows.filter(({ id }) => ids.has(id));
-  return {
-    restored: [],
-    lost: stopped.map(({ id, required }) => ({
-      id,
-      reason: "not-placed",
-      message: fault,
-      ...(required && { required }),
-    })),
-    lostListeners: [],
-    importanceLost: importanceOf(stopped),
-    proven: false,
-    moved: 0,
-    degraded: [],
-    seconds: 0,
-  };
+  const lost = stopped.map((flow) => lostFlow(flow, "not-placed", fault));
+  return { ...noRepairNeeded(), lost, importanceLost: importanceOf(stopped), proven: false };
+}
+
+function lostFlow({ id, required }: ProblemFlow, reason: string, message: string): LostFlow {
+  return { id, reason, message, ...(required && { required }) };
 }
 
 /** The equipment is gone either way, so a required flow that cannot be saved must not cost the others their repair. */

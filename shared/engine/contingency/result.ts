@@ -132,3 +132,16 @@ function isOfKnownKind(failure: unknown): boolean {
   const kind = childOf(childOf(failure, "equipment"), "kind");
   return typeof kind !== "string" || equipmentSchema._zod.propValues.kind.has(kind);
 }
+
+export function noRepairNeeded(): Repair {
+  return {
+    restored: [],
+    lost: [],
+    lostListeners: [],
+    importanceLost: 0,
+    proven: true,
+    moved: 0,
+    degraded: [],
+    seconds: 0,
+  };
+}

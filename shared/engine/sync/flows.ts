@@ -1,11 +1,11 @@
 import type { ChangedNetwork } from "../../model/change-network.ts";
-import { stated } from "../../model/compare/fields.ts";
 import { changedFields, endsOf } from "../../model/compare/flows.ts";
 import { duplicateFlow, flowError, givenHops, givenRoutes } from "../../model/flow.ts";
 import { findLink, type Link, type Network, resolveNetwork } from "../../model/network.ts";
 import { withoutPlace, withoutRoutes } from "../../model/past.ts";
 import type { Hop, ProblemFlow } from "../../model/problem.ts";
 import { pendingFlows, type Schedule } from "../../model/schedule.ts";
+import { stated } from "../../support/stated.ts";
 import { quote } from "../../support/text.ts";
 
 export interface FlowsDifference {

@@ -1,12 +1,12 @@
 import type { Change } from "../../model/change.ts";
 import { hasSameDeployment } from "../../model/compare/devices.ts";
 import { UNSTATED_SETTINGS } from "../../model/compare/equipment.ts";
-import { differingFields, stated } from "../../model/compare/fields.ts";
+import { differingFields } from "../../model/compare/fields.ts";
 import { hasSize } from "../../model/flow.ts";
-import { type Problem, settingsFields } from "../../model/problem.ts";
+import { type Defaults, type Problem, settingsFields } from "../../model/problem.ts";
+import { stated } from "../../support/stated.ts";
 
 type Settings = Omit<Problem, "version" | "nodes" | "links" | "flows"> & Partial<Pick<Problem, "nodes">>;
-type Defaults = NonNullable<Problem["defaults"]>;
 
 export interface SettingsDifference {
   readonly settings: NonNullable<Change["settings"]>;

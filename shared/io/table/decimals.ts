@@ -1,5 +1,5 @@
 import { show } from "../../model/issues.ts";
-import type { Warn } from "../input.ts";
+import type { Warn } from "../../model/newer-documents.ts";
 import type { Columns } from "./columns.ts";
 import { matchColumn } from "./headings.ts";
 import type { Row } from "./rows.ts";

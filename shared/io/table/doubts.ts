@@ -1,9 +1,10 @@
 // Unknown columns that may change when or where a frame goes. They are neither passed over nor guessed at.
+import type { Advice } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { quote } from "../../support/text.ts";
 import type { ReadOptions } from "../input.ts";
 import { type Columns, plainName } from "./columns.ts";
-import { type Advice, spellingAdvice } from "./headings.ts";
+import { spellingAdvice } from "./headings.ts";
 import { canMap, mappingOf } from "./mapping.ts";
 import { FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
 

@@ -1,5 +1,4 @@
 import { distance } from "fastest-levenshtein";
-import type { InputFault } from "../../model/errors.ts";
 import { quote } from "../../support/text.ts";
 import { type Column, type Columns, plainName } from "./columns.ts";
 import { NUMBER } from "./units.ts";
@@ -12,8 +11,6 @@ export interface Match {
   /** The heading is one of the column's `otherNames`. */
   readonly isOther?: boolean;
 }
-
-export type Advice = Pick<InputFault, "fault" | "fix" | "code">;
 
 export function isNoteHeading(heading: string): boolean {
   return heading.startsWith("#") || /^(comment|note|description|remark)s?$/.test(plainName(heading));

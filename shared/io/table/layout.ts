@@ -1,6 +1,7 @@
 import { InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
-import type { Reading, Warn } from "../input.ts";
+import type { Warn } from "../../model/newer-documents.ts";
+import type { Reading } from "../input.ts";
 import { isSpreadsheetError } from "./names.ts";
 import { allRows, type DelimitedText, placeOf, type Row, rowError, topRows } from "./rows.ts";
 import type { Table } from "./table.ts";

@@ -1,9 +1,10 @@
 import { InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { LIMITS } from "../../model/limits.ts";
+import type { Warn } from "../../model/newer-documents.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
 import { listIds } from "../../support/text.ts";
-import { type Content, optionName, type Reading, type Warn } from "../input.ts";
+import { type Content, optionName, type Reading } from "../input.ts";
 import { idColumn, plainName } from "./columns.ts";
 import { isNoteHeading } from "./headings.ts";
 import { headerlessRows, warnOfTitle, withoutComments } from "./layout.ts";

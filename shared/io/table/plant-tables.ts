@@ -1,7 +1,8 @@
 import { ADDRESS_FORM } from "../../model/address.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { ProblemFlow, ProblemLink, ProblemNode } from "../../model/problem.ts";
-import { type Content, type Edits, given } from "../input.ts";
+import { stated } from "../../support/stated.ts";
+import type { Content, Edits } from "../input.ts";
 import { idsOfLabels } from "./cable-names.ts";
 import { plainName } from "./columns.ts";
 import { DEVICE_COLUMNS, FLOW_COLUMNS, LINK_COLUMNS, NODE_COLUMNS } from "./plant-columns.ts";
@@ -89,7 +90,7 @@ export function readNodesTable(table: Table): Content {
   return {
     format: "nodes table",
     nodes: sorter.added as ProblemNode[],
-    edits: given(edits),
+    edits: stated(edits),
     rowOf: sorter.rowOf,
     headings: headingsOf(table, NODE_COLUMNS),
   };
@@ -103,7 +104,7 @@ export function readLinksTable(table: Table): Content {
   const idByLabel = idsOfLabels(table, rowOf);
   if (!isWhole) table.reading.faults.loseNetwork();
   for (const [{ action, label, lengthM, processingNs, ...fields }, row] of rowOf) {
-    const link = given({
+    const link = stated({
       ...fields,
       id: fields.id ?? idByLabel.get(label),
       propagationNs: fields.propagationNs ?? (lengthM === undefined ? undefined : Math.round(lengthM * NS_PER_METRE)),
@@ -121,13 +122,13 @@ export function readLinksTable(table: Table): Content {
   }
   const edits: Edits = {
     updateLinks: sorter.edits("update", (link) => link),
-    removeLinks: sorter.edits("remove", ({ id, from, to }) => given({ id, from, to })),
+    removeLinks: sorter.edits("remove", ({ id, from, to }) => stated({ id, from, to })),
   };
   const links = sorter.added as ProblemLink[];
   return {
     format: "links table",
     links,
-    edits: given(edits),
+    edits: stated(edits),
     rowOf: sorter.rowOf,
     processingNsOf,
     headings: headingsOf(table, LINK_COLUMNS),
@@ -149,7 +150,7 @@ export function readFlowsTable(table: Table): Content {
   return {
     format: "flows table",
     flows: sorter.added,
-    edits: given(edits),
+    edits: stated(edits),
     rowOf: sorter.rowOf,
     headings: headingsOf(table, FLOW_COLUMNS),
   };

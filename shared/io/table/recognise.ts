@@ -1,4 +1,5 @@
-import { type Content, type Opened, optionName, type Reading, type Warn } from "../input.ts";
+import type { Warn } from "../../model/newer-documents.ts";
+import { type Content, type Opened, optionName, type Reading } from "../input.ts";
 import { cellsOutside, stackedBlocks } from "./blocks.ts";
 import { type Columns, plainName } from "./columns.ts";
 import { decimalsOf } from "./decimals.ts";

@@ -1,10 +1,10 @@
 import { deploymentSchema } from "../../model/deployment.ts";
 import { attempt } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
-import { networkFields } from "../../model/problem.ts";
+import { networkFields, type Settings } from "../../model/problem.ts";
 import { closestName } from "../../support/spelling.ts";
 import { quote } from "../../support/text.ts";
-import type { Content, Reading, Settings } from "../input.ts";
+import type { Content, Reading } from "../input.ts";
 import type { Column, Columns } from "./columns.ts";
 import { matchColumn, spellingAdvice } from "./headings.ts";
 import { addMapping, headingMappedBy } from "./mapping.ts";

@@ -1,8 +1,9 @@
 import { InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
+import type { Warn } from "../../model/newer-documents.ts";
 import type { Unread } from "../../model/unread.ts";
 import { listIds, quote } from "../../support/text.ts";
-import type { Content, Opened, Reading, Warn } from "../input.ts";
+import type { Content, Opened, Reading } from "../input.ts";
 import { blocksSideBySide, cellsOutside, stripsOf, within } from "./blocks.ts";
 import { plainName } from "./columns.ts";
 import { decimalsOf } from "./decimals.ts";

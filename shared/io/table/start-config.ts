@@ -1,4 +1,3 @@
-import { inFile } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
 import { decode } from "../decode.ts";
@@ -22,24 +21,20 @@ const IMPLIED_HEADER = ["id", "startNs", "maxShiftNs", "mode"];
 
 /** Marks the flows that the start config lists as running. */
 export function applyStartConfig(flows: readonly ProblemFlow[], file: InputFile, reading: Reading): ProblemFlow[] {
-  try {
-    const ids = new Set(flows.map(({ id }) => id));
-    const table = findTable(decode(file, reading.options), ids, reading);
-    const decimalMark = decimalsOf([{ ...table, columns: COLUMNS }], undefined, reading.warn);
-    const entryById = new Map<string, Partial<ProblemFlow>>();
-    for (const [entry, row] of readRows({ ...table, decimalMark }, COLUMNS, ["id", "startNs"]).rowOf) {
-      const name = show(entry.id);
-      if (!ids.has(entry.id)) {
-        addFault(table, row, { fault: `there is no flow ${name}`, fix: "Correct the id, or delete the row." });
-      } else if (entryById.has(entry.id)) {
-        addFault(table, row, { fault: `flow ${name} is listed twice`, fix: "Keep one row." });
-      }
-      entryById.set(entry.id, entry);
+  const ids = new Set(flows.map(({ id }) => id));
+  const table = findTable(decode(file, reading.options), ids, reading);
+  const decimalMark = decimalsOf([{ ...table, columns: COLUMNS }], undefined, reading.warn);
+  const entryById = new Map<string, Partial<ProblemFlow>>();
+  for (const [entry, row] of readRows({ ...table, decimalMark }, COLUMNS, ["id", "startNs"]).rowOf) {
+    const name = show(entry.id);
+    if (!ids.has(entry.id)) {
+      addFault(table, row, { fault: `there is no flow ${name}`, fix: "Correct the id, or delete the row." });
+    } else if (entryById.has(entry.id)) {
+      addFault(table, row, { fault: `flow ${name} is listed twice`, fix: "Keep one row." });
     }
-    return flows.map((flow) => ({ ...flow, ...entryById.get(flow.id) }));
-  } catch (error) {
-    throw inFile(error, file.name);
+    entryById.set(entry.id, entry);
   }
+  return flows.map((flow) => ({ ...flow, ...entryById.get(flow.id) }));
 }
 
 function findTable(raw: string, ids: ReadonlySet<string>, reading: Reading): Table {

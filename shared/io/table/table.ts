@@ -1,11 +1,11 @@
-import { InputError } from "../../model/errors.ts";
+import { type Advice, InputError } from "../../model/errors.ts";
 import { show } from "../../model/issues.ts";
 import { pastLimit } from "../../model/limits.ts";
 import { listIds, quote } from "../../support/text.ts";
 import type { Content, Reading } from "../input.ts";
 import type { Columns } from "./columns.ts";
 import { doubtAbout } from "./doubts.ts";
-import { type Advice, isNoteHeading, type Match, matchingColumns } from "./headings.ts";
+import { isNoteHeading, type Match, matchingColumns } from "./headings.ts";
 import { mappingOf } from "./mapping.ts";
 import { checkNoSpreadsheetError } from "./names.ts";
 import { type CellKind, placeOf, type Row } from "./rows.ts";

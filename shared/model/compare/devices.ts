@@ -1,10 +1,11 @@
 // What a deployment or a device means by the fields that it leaves out.
+import { stated } from "../../support/stated.ts";
 import { DEPLOYMENT_FIELDS } from "../deployment.ts";
 import { DEVICE_FIELDS, type DeviceProfile } from "../device.ts";
 import type { Problem, ProblemNode } from "../problem.ts";
 import { PROFILES } from "../profiles.ts";
 import { byField } from "../setting-fields.ts";
-import { differingFields, stated } from "./fields.ts";
+import { differingFields } from "./fields.ts";
 
 type Deployed = Partial<Pick<Problem, "deployment" | "nodes">>;
 

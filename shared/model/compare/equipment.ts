@@ -1,14 +1,14 @@
 import { groupBy } from "../../support/group-by.ts";
+import { stated } from "../../support/stated.ts";
 import { linkName, quote } from "../../support/text.ts";
 import { isSameCable, referenceTo } from "../cables.ts";
 import type { Change, LinkUpdate, NodeUpdate } from "../change-schema.ts";
 import { idFromPorts } from "../link-ids.ts";
-import type { Problem, ProblemLink, ProblemNode } from "../problem.ts";
+import type { Defaults, Problem, ProblemLink, ProblemNode } from "../problem.ts";
 import { hasSameDevice } from "./devices.ts";
-import { differingFields, patchOf, stated } from "./fields.ts";
+import { differingFields, patchOf } from "./fields.ts";
 
 type Equipment = Pick<Problem, "nodes" | "links">;
-type Defaults = NonNullable<Problem["defaults"]>;
 type Settings = Pick<Problem, "defaults" | "deployment">;
 type Lists = Pick<Change, "nodes" | "links" | "updateNodes" | "updateLinks" | "removeNodes" | "removeLinks">;
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { stated } from "../../support/stated.ts";
 
 /** The fields in which two items differ. One that is left out counts as its value in `defaults`. */
 export function differingFields(one: object, other: object, defaults: object, ignored: readonly string[]): string[] {
@@ -12,10 +13,4 @@ export function differingFields(one: object, other: object, defaults: object, ig
 /** The update that gives an item the `wanted` values of these fields. */
 export function patchOf(wanted: object, fields: readonly string[]): Record<string, unknown> {
   return Object.fromEntries(fields.map((field) => [field, Reflect.get(wanted, field) ?? null]));
-}
-
-/** An object without the fields that are undefined, as it would come back from a file. */
-export function stated<T>(value: T): T {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).filter(([, field]) => field !== undefined)) as T;
 }

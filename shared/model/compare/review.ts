@@ -7,7 +7,7 @@ import type { Change } from "../change-schema.ts";
 import { DEPLOYMENT_FIELDS } from "../deployment.ts";
 import { givenRoutes } from "../flow.ts";
 import { FLOW_FIELDS, type FlowField } from "../flow-fields.ts";
-import type { Problem, ProblemFlow, ProblemLink, ProblemNode } from "../problem.ts";
+import type { NetworkDocument, ProblemFlow, ProblemLink, ProblemNode } from "../problem.ts";
 import { networkOf, pendingFlows, type Schedule } from "../schedule.ts";
 import { unstatedOfDeployment, unstatedOfDevice } from "./devices.ts";
 import { turned, UNSTATED_SETTINGS, unstatedOfLink, unstatedOfNode } from "./equipment.ts";
@@ -42,7 +42,6 @@ export interface SyncReview {
   notes: string[];
 }
 
-type Network = Omit<Problem, "flows">;
 type Difference = Pick<Edit, "field" | "before" | "after">;
 
 /** Settings of which a lower value promises less. Of any whose name begins with `min` too, and of `max` a higher one. */
@@ -111,7 +110,12 @@ function heirsOf(removed: readonly ProblemLink[], added: readonly ProblemLink[])
   return heirs;
 }
 
-function nodeDifferences(old: ProblemNode, node: ProblemNode, before: Network, after: Network): Difference[] {
+function nodeDifferences(
+  old: ProblemNode,
+  node: ProblemNode,
+  before: NetworkDocument,
+  after: NetworkDocument,
+): Difference[] {
   const differences = differencesOf(old, node, (isNew) => {
     const [own, network] = isNew ? [node, after] : [old, before];
     return { ...unstatedOfNode(own, network.defaults), device: unstatedOfDevice(own, network) };
@@ -136,7 +140,7 @@ export function describeEdit({ kind, name, field, before, after }: Edit): string
   return `${subject}: ${label} ${describeValue(field, before)} → ${describeValue(field, after)}`;
 }
 
-function flowEdits(schedule: Schedule, { add = [], update = [], remove = [] }: Change, after: Network): Edit[] {
+function flowEdits(schedule: Schedule, { add = [], update = [], remove = [] }: Change, after: NetworkDocument): Edit[] {
   const olds = new Map(
     [...schedule.flows, ...pendingFlows(schedule)].map((flow): [string, ProblemFlow] => [flow.id, flow]),
   );
@@ -179,7 +183,7 @@ function waysOf(flow: ProblemFlow): string[] {
   );
 }
 
-function settingsOf({ nodes: _nodes, links: _links, ...settings }: Network): object {
+function settingsOf({ nodes: _nodes, links: _links, ...settings }: NetworkDocument): object {
   return settings;
 }
 

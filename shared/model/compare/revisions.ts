@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Link } from "../network.ts";
 import type { ResolvedSchedule, TimedFlow } from "../resolve.ts";
-import { type Move, pendingFlows, type Schedule } from "../schedule.ts";
+import { knownIds, type Move, type Schedule } from "../schedule.ts";
 import { changedFields } from "./flows.ts";
 
 /** A schedule with its flows' timing. */
@@ -74,7 +74,6 @@ function shapeOf({ flow }: TimedFlow): unknown {
 
 /** The ids that `previous` has in any state, and `schedule` in none. */
 export function vanishedIds(previous: Schedule, schedule: Schedule): string[] {
-  const idsOf = (each: Schedule): string[] => [...each.flows, ...pendingFlows(each)].map(({ id }) => id);
-  const present = new Set(idsOf(schedule));
-  return idsOf(previous).filter((id) => !present.has(id));
+  const present = knownIds(schedule);
+  return [...knownIds(previous)].filter((id) => !present.has(id));
 }

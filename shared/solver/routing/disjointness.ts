@@ -2,7 +2,7 @@ import type { Flow } from "../../model/flow.ts";
 import { type Link, type Node, reachableFrom } from "../../model/network.ts";
 
 type Ends = Pick<Flow, "source" | "destinations">;
-type Trees = readonly (readonly Link[])[];
+export type Trees = readonly (readonly Link[])[];
 
 /** The links of a tree from its root to one of its nodes. */
 export function pathTo(tree: readonly Link[], node: Node): Link[] {

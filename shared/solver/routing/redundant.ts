@@ -3,11 +3,9 @@ import { type Link, type Network, type Node, nameOf } from "../../model/network.
 import { quote } from "../../support/text.ts";
 import { REUSED_LINK_SHARE } from "../tuning.ts";
 import { findDisjointPaths, type PathResult } from "./disjoint-paths.ts";
-import { Disjointness, pathTo } from "./disjointness.ts";
+import { Disjointness, pathTo, type Trees } from "./disjointness.ts";
 import type { Obstruction } from "./obstruction.ts";
 import type { LinkCost, TreeSearch } from "./tree-search.ts";
-
-export type Trees = readonly (readonly Link[])[];
 
 /** Finds sets of trees for redundant flows. */
 export class RedundantSearch {

@@ -4,10 +4,10 @@ import { givenCourse, hasSameLinks, type Route, timeCourse, timeRoute } from "..
 import { Random } from "../../support/random.ts";
 import { quote } from "../../support/text.ts";
 import { findBridges } from "./bridges.ts";
-import { sharedSwitches } from "./disjointness.ts";
+import { sharedSwitches, type Trees } from "./disjointness.ts";
 import { findFastest } from "./fastest.ts";
 import { fitsPeriod, isUsable, latencyObstruction, type Obstruction, obstructionOn } from "./obstruction.ts";
-import { RedundantSearch, type Trees } from "./redundant.ts";
+import { RedundantSearch } from "./redundant.ts";
 import { shortTrees } from "./short-trees.ts";
 import { type LinkCost, TreeSearch } from "./tree-search.ts";
 

@@ -12,7 +12,8 @@ export interface Score {
 }
 
 /** A cost that is a sum over links, of which only those that a move touched are worked out again. */
-export class LinkSum {
+export class LinkSum implements Score {
+  readonly shape: Score["shape"];
   readonly costs: Float64Array;
   private total = 0;
   private readonly touched: number[] = [];
@@ -21,7 +22,8 @@ export class LinkSum {
   private readonly workspace: Workspace;
   private readonly linkCost: (link: number) => number;
 
-  constructor(workspace: Workspace, linkCost: (link: number) => number) {
+  constructor(workspace: Workspace, linkCost: (link: number) => number, shape: Score["shape"]) {
+    this.shape = shape;
     this.workspace = workspace;
     this.linkCost = linkCost;
     this.costs = new Float64Array(workspace.task.network.links.length);

@@ -3,6 +3,7 @@ import { RequiredFlowsError, type UnmetFlow } from "../../model/errors.ts";
 import type { ObjectiveName, PlanOptions } from "../../model/options.ts";
 import type { Problem } from "../../model/problem.ts";
 import { networkOf, type Schedule, type StageReport } from "../../model/schedule.ts";
+import { stated } from "../../support/stated.ts";
 import { formatNs } from "../../support/text.ts";
 import { requireValid } from "../../verify/verified.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
@@ -53,11 +54,7 @@ export function scheduleOf(
     moved,
     added,
     ...Object.fromEntries(Object.entries(rare).filter(([, list]) => list?.length)),
-    request: {
-      ...(maxShiftNs !== undefined && { maxShiftNs }),
-      ...(weights && { weights }),
-      ...(mayDrop && { mayDrop }),
-    },
+    request: stated({ maxShiftNs, weights, mayDrop: mayDrop || undefined }),
   };
 }
 

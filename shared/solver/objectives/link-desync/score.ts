@@ -16,19 +16,16 @@ export function desyncOf(task: Task, placement: Placement): number {
 export function desyncScore(workspace: Workspace): Score {
   const { timetable, curve, frames } = workspace;
   const spacings = new Spacings();
-  const links = new LinkSum(workspace, (link) => -spacings.measure(timetable.lanes[link]).leastNs);
-  return {
-    rescore: () => links.rescore(),
-    undo: () => links.undo(),
-    shape: (flow, route, weight) => {
-      route.links.forEach(({ index }, hop) => {
-        const offsetNs = route.offsetsNs[hop];
-        const spacingNs = -links.costs[index];
-        timetable.gather(index, flow, curve.fromNs + offsetNs - spacingNs, curve.toNs + offsetNs + spacingNs, frames);
-        addCrowding(curve, frames, offsetNs, timetable.periodsNs[flow], spacingNs, weight);
-      });
-    },
-  };
+  const linkCost = (link: number): number => -spacings.measure(timetable.lanes[link]).leastNs;
+  const links = new LinkSum(workspace, linkCost, (flow, route, weight) => {
+    route.links.forEach(({ index }, hop) => {
+      const offsetNs = route.offsetsNs[hop];
+      const spacingNs = -links.costs[index];
+      timetable.gather(index, flow, curve.fromNs + offsetNs - spacingNs, curve.toNs + offsetNs + spacingNs, frames);
+      addCrowding(curve, frames, offsetNs, timetable.periodsNs[flow], spacingNs, weight);
+    });
+  });
+  return links;
 }
 
 /** Charges `slope` for each nanosecond that a start on one hop is nearer than `spacingNs` to one of `frames`, or to its period's end. */

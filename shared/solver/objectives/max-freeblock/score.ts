@@ -40,17 +40,12 @@ export function freeblockScore(workspace: Workspace): Score {
     }
     return lastNs;
   };
-  const links = new LinkSum(workspace, lastStartNs);
-  return {
-    rescore: () => links.rescore(),
-    undo: () => links.undo(),
-    shape: (flow, route, weight) => {
-      const periodNs = timetable.periodsNs[flow];
-      curve.addRamp(0, -LATE_LEANING);
-      route.links.forEach(({ index }, hop) => {
-        const lastPhaseNs = lastStartNs(index) - (task.horizonNs - periodNs);
-        curve.addRamp(lastPhaseNs - route.offsetsNs[hop], weight);
-      });
-    },
-  };
+  return new LinkSum(workspace, lastStartNs, (flow, route, weight) => {
+    const periodNs = timetable.periodsNs[flow];
+    curve.addRamp(0, -LATE_LEANING);
+    route.links.forEach(({ index }, hop) => {
+      const lastPhaseNs = lastStartNs(index) - (task.horizonNs - periodNs);
+      curve.addRamp(lastPhaseNs - route.offsetsNs[hop], weight);
+    });
+  });
 }

@@ -63,24 +63,20 @@ function* bounds(task: Task): Bounds {
 
 function score(workspace: Workspace): Score {
   const { task, timetable, curve, frames } = workspace;
-  const links = new LinkSum(workspace, (link) => windowsOn(task, timetable.lanes[link]));
+  const linkCost = (link: number): number => windowsOn(task, timetable.lanes[link]);
   const reward = (startNs: number, windows: number): void => {
     if (startNs % timetable.gridNs === 0) curve.addStep(-Infinity, startNs, 0, windows);
   };
-  return {
-    rescore: () => links.rescore(),
-    undo: () => links.undo(),
-    shape: (flow, route, weight) => {
-      const periodNs = timetable.periodsNs[flow];
-      route.links.forEach(({ index }, slot) => {
-        const [offsetNs, lengthNs] = [route.offsetsNs[slot], route.lengthsNs[slot] + timetable.marginNs];
-        timetable.gather(index, flow, curve.fromNs + offsetNs, curve.toNs + offsetNs + lengthNs, frames);
-        for (let at = 0; at < frames.count; at++) {
-          const [otherNs, otherPeriodNs] = [frames.startsNs[at] - offsetNs, timetable.periodsNs[frames.flows[at]]];
-          if (periodNs % otherPeriodNs === 0) reward(otherNs + frames.lengthsNs[at], weight * lapsOf(task, periodNs));
-          if (otherPeriodNs % periodNs === 0) reward(otherNs - lengthNs, weight * lapsOf(task, otherPeriodNs));
-        }
-      });
-    },
-  };
+  return new LinkSum(workspace, linkCost, (flow, route, weight) => {
+    const periodNs = timetable.periodsNs[flow];
+    route.links.forEach(({ index }, slot) => {
+      const [offsetNs, lengthNs] = [route.offsetsNs[slot], route.lengthsNs[slot] + timetable.marginNs];
+      timetable.gather(index, flow, curve.fromNs + offsetNs, curve.toNs + offsetNs + lengthNs, frames);
+      for (let at = 0; at < frames.count; at++) {
+        const [otherNs, otherPeriodNs] = [frames.startsNs[at] - offsetNs, timetable.periodsNs[frames.flows[at]]];
+        if (periodNs % otherPeriodNs === 0) reward(otherNs + frames.lengthsNs[at], weight * lapsOf(task, periodNs));
+        if (otherPeriodNs % periodNs === 0) reward(otherNs - lengthNs, weight * lapsOf(task, otherPeriodNs));
+      }
+    });
+  });
 }
