@@ -1,12 +1,10 @@
 // The parts of a change that need no file. `add` and `submit` share them.
 
 import type { Command, Option, OptionValues } from "commander";
+import type { Change, ProblemLink, Schedule } from "../shared/index.ts";
 import { type Cable, cablesOf, referenceTo } from "../shared/model/cables.ts";
-import type { Change } from "../shared/model/change.ts";
 import { atPlace, InputError } from "../shared/model/errors.ts";
 import { parseChange } from "../shared/model/parse.ts";
-import type { ProblemLink } from "../shared/model/problem.ts";
-import type { Schedule } from "../shared/model/schedule.ts";
 import { closestName } from "../shared/support/spelling.ts";
 import { listIds, quote } from "../shared/support/text.ts";
 import { flag, withFlags } from "./flags.ts";

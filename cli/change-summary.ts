@@ -1,5 +1,4 @@
-import type { Change } from "../shared/model/change.ts";
-import type { LinkReference, LinkUpdate, NodeUpdate } from "../shared/model/change-schema.ts";
+import type { Change, LinkReference, LinkUpdate, NodeUpdate } from "../shared/index.ts";
 import { describeEdit, type SyncReview } from "../shared/model/compare/review.ts";
 import { pendingFlows, type Schedule } from "../shared/model/schedule.ts";
 import { linkName, listIds, quote } from "../shared/support/text.ts";

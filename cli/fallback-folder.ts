@@ -1,9 +1,8 @@
 import { join } from "node:path";
 import { fileStems } from "../shared/devices/export/node-files.ts";
-import type { Contingency, Equipment } from "../shared/index.ts";
+import type { Contingency, Equipment, Schedule } from "../shared/index.ts";
 import { formatJson } from "../shared/io/index.ts";
 import { cablesOf, referenceTo } from "../shared/model/cables.ts";
-import type { Schedule } from "../shared/model/schedule.ts";
 import { checkWritable, removeOutput, writeFileAtomic, writeFolder } from "./files.ts";
 
 const INDEX_FILE = "index.json";

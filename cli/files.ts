@@ -17,11 +17,11 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
+import type { Schedule } from "../shared/index.ts";
 import { type InputFile, readSchedule } from "../shared/io/index.ts";
 import type { StoredSchedule } from "../shared/io/json/append.ts";
 import { InputError } from "../shared/model/errors.ts";
 import { checkFileSize } from "../shared/model/limits.ts";
-import type { Schedule } from "../shared/model/schedule.ts";
 import { quote, withoutPassword } from "../shared/support/text.ts";
 import { auditOwn } from "../shared/verify/verified.ts";
 import { type FileKind, kindOf, type OldFile, oldFileAt, remember } from "./own-files.ts";

@@ -1,5 +1,5 @@
 import type { Command, OptionValues } from "commander";
-import type { ReadOptions } from "../shared/io/index.ts";
+import type { ReadOptions } from "../shared/index.ts";
 import { readInputFiles } from "./files.ts";
 import { type Flags, fieldsGiven, flag, withFlags } from "./flags.ts";
 import { printLines, printWarning } from "./terminal.ts";

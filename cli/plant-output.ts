@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
+import type { Problem } from "../shared/index.ts";
 import { InputError } from "../shared/model/errors.ts";
-import type { Problem } from "../shared/model/problem.ts";
 import { counted } from "./terminal.ts";
 
 export type PlantFormat = "json" | "xlsx" | "csv";

@@ -1,8 +1,7 @@
 import { type Command, Option, type OptionValues } from "commander";
+import type { Change, Schedule } from "../shared/index.ts";
 import { readChange } from "../shared/io/index.ts";
-import type { Change } from "../shared/model/change.ts";
 import { FORMAT_VERSION } from "../shared/model/fields.ts";
-import type { Schedule } from "../shared/model/schedule.ts";
 import { changeWithFlags, hasChangeFlags, withChangeFlags } from "./change-flags.ts";
 import { readInputFiles } from "./files.ts";
 import { hasSettingFlags, readOptionsOf } from "./input-options.ts";

@@ -1,11 +1,10 @@
 import type { Command, OptionValues } from "commander";
-import type { RunOptions } from "../shared/index.ts";
+import type { RunOptions, Schedule } from "../shared/index.ts";
 import { formatJson } from "../shared/io/index.ts";
 import { formatAfter, type StoredSchedule } from "../shared/io/json/append.ts";
 import { namesDevices } from "../shared/model/deployment.ts";
 import { inFile, RequiredFlowsError } from "../shared/model/errors.ts";
 import { DEFAULT_TIME_LIMIT_SECONDS } from "../shared/model/options.ts";
-import type { Schedule } from "../shared/model/schedule.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { writeFileAtomic } from "./files.ts";
 import { inWordsOf, leavesOut, summaryJson, summaryLines } from "./summary.ts";

@@ -1,8 +1,7 @@
 import type { Command, OptionValues } from "commander";
-import type { Capacity, FlowTemplate } from "../../shared/index.ts";
+import type { Capacity, FlowTemplate, Schedule } from "../../shared/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import { hasSize } from "../../shared/model/flow.ts";
-import type { Schedule } from "../../shared/model/schedule.ts";
 import { listIds, quote } from "../../shared/support/text.ts";
 import { readVerifiedSchedule } from "../files.ts";
 import { flag } from "../flags.ts";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import type { GenerateOptions } from "../../shared/generate/options.ts";
+import type { GenerateOptions } from "../../shared/index.ts";
 import { formatJson } from "../../shared/io/index.ts";
 import { InputError } from "../../shared/model/errors.ts";
 import { formatNs } from "../../shared/support/text.ts";

@@ -1,8 +1,7 @@
 import type { Command } from "commander";
-import type { ImproveOptions } from "../../shared/index.ts";
+import type { ImproveOptions, Schedule } from "../../shared/index.ts";
 import { verify } from "../../shared/library/verifying.ts";
 import { STRATEGIES } from "../../shared/model/options.ts";
-import type { Schedule } from "../../shared/model/schedule.ts";
 import { checkWritable, readVerifiedSchedule } from "../files.ts";
 import { flag } from "../flags.ts";
 import { planOptionsOf, withPlanOptions } from "../plan-options.ts";

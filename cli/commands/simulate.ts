@@ -1,14 +1,7 @@
 import { type Command, Option, type OptionValues } from "commander";
 import { EXPORT_FORMATS } from "../../shared/devices/export/options.ts";
-import type {
-  CutCable,
-  DropReason,
-  SimulatedFlow,
-  SimulateOptions,
-  Simulation,
-} from "../../shared/devices/simulate/index.ts";
+import type { CutCable, DropReason, Schedule, SimulatedFlow, SimulateOptions, Simulation } from "../../shared/index.ts";
 import { atPlace, InputError } from "../../shared/model/errors.ts";
-import type { Schedule } from "../../shared/model/schedule.ts";
 import { formatNs } from "../../shared/support/text.ts";
 import { changeWithFlags } from "../change-flags.ts";
 import { EXIT_CODES } from "../exit-codes.ts";

@@ -1,11 +1,10 @@
 import { resolve } from "node:path";
 import type { Command, OptionValues } from "commander";
+import type { Problem, Schedule } from "../../shared/index.ts";
 import { formatJson, readProblem } from "../../shared/io/index.ts";
 import { handOver } from "../../shared/library/handover.ts";
 import type { SyncReview } from "../../shared/model/compare/review.ts";
 import { aboutFile, InputError } from "../../shared/model/errors.ts";
-import type { Problem } from "../../shared/model/problem.ts";
-import type { Schedule } from "../../shared/model/schedule.ts";
 import { removalsOf, reviewLines } from "../change-summary.ts";
 import { checkWritable, readInputFiles, readStoredSchedule, writeFileAtomic } from "../files.ts";
 import { readOptionsOf, withInputOptions } from "../input-options.ts";

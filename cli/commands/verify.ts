@@ -1,11 +1,10 @@
 import { type Command, Option, type OptionValues } from "commander";
-import type { Verdict } from "../../shared/index.ts";
+import type { Schedule, Verdict } from "../../shared/index.ts";
 import { readProblem, readSchedule } from "../../shared/io/index.ts";
 import { handOver } from "../../shared/library/handover.ts";
 import { verify, verifyAfter } from "../../shared/library/verifying.ts";
 import { vanishedIds } from "../../shared/model/compare/revisions.ts";
 import { attempt, InputError, inFile, VerificationError } from "../../shared/model/errors.ts";
-import type { Schedule } from "../../shared/model/schedule.ts";
 import { listIds } from "../../shared/support/text.ts";
 import { EXIT_CODES } from "../exit-codes.ts";
 import { readInputFiles, readVerifiedSchedule } from "../files.ts";
