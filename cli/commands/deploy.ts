@@ -85,7 +85,7 @@ async function run(path: string, flags: OptionValues): Promise<void> {
   const result = outcome instanceof DeployError ? outcome.result : outcome;
   if (flags.json) printJson(inWords(result));
   else printLines(flags.check ? checkLines(result) : resultLines(result, dryRun));
-  if (!flags.check) warn(result);
+  if (!flags.check || result.outcome === "unchanged") warn(result);
   if (outcome instanceof DeployError) throw new DeployError(inFlags(outcome.message, named), result);
   if (result.outcome === "differs" && !flags.dryRun) process.exitCode = EXIT_CODES.failure;
 }

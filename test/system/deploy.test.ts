@@ -189,7 +189,7 @@ group(
       const reached = get().misbehave("t", { at: "confirmed-commit", does: "delay" });
       const run = get().deploy(`third.json ${FAR}`, { detached: true });
       await reached();
-      process.kill(-run.child.pid, "SIGINT");
+      process.kill(-run.child.pid!, "SIGINT");
       expect(await run).toMatchObject({
         code: 1,
         stderr: expect.stringContaining(`interrupted.\nerror: ${UNCHANGED}`),

@@ -7,7 +7,7 @@ import { withDevices } from "../devices/deploy/plants.ts";
 import { scheduleOf } from "../devices/gates/schedules.ts";
 import { Lab, until } from "./lab.ts";
 
-const TAP = fileURLToPath(new URL("netconf-tap.ts", import.meta.url));
+const TAP = fileURLToPath(new URL("netconf-tap.mjs", import.meta.url));
 const BASE = 'xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"';
 const END = "]]>]]>";
 export const SWITCHES = ["s", "t", "u"];

@@ -51,7 +51,8 @@ export interface Driver {
   confirm(deadlines: Deadlines): Promise<void>;
   /** Takes back a load that is not confirmed. */
   cancel(): Promise<void>;
-  /** Makes what is confirmed last over a restart. */
+  /** Of a device that can keep its configuration over a restart. */
+  isSaved?(wanted: Wanted): Promise<boolean>;
   save?(): Promise<void>;
   unlock(): Promise<void>;
   /** Also unlocks, and takes back a load that is not confirmed. */

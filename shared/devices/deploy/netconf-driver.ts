@@ -128,8 +128,13 @@ export class NetconfDriver implements Driver {
     for (const store of this.locked.splice(0)) await this.session.call(unlockOf(store));
   }
 
+  async isSaved(wanted: Wanted): Promise<boolean> {
+    if (!this.session.capability("startup")) return true;
+    const saved = await this.readStored(this.device.modules, undefined, "startup");
+    return compareYang(editFor(this.device, wanted), saved, wanted.nowNs).edit === undefined;
+  }
+
   async save(): Promise<void> {
-    if (!this.session.capability("startup")) return;
     await this.session.call("<copy-config><target><startup/></target><source><running/></source></copy-config>");
   }
 
@@ -148,9 +153,9 @@ export class NetconfDriver implements Driver {
     return compareYang(whole, stored && children && { ...stored, children }, wanted.nowNs);
   }
 
-  private async readStored(modules: Modules, seconds?: number): Promise<XmlElement | undefined> {
+  private async readStored(modules: Modules, seconds?: number, store = "running"): Promise<XmlElement | undefined> {
     const filter = TOPS.flatMap(([module, name]) => (modules.has(module) ? selection(module, name) : [])).join("");
-    const request = `<get-config><source><running/></source><filter type="subtree">${filter}</filter></get-config>`;
+    const request = `<get-config><source><${store}/></source><filter type="subtree">${filter}</filter></get-config>`;
     return findAll(await this.session.call(request, seconds), "data").at(0);
   }
 }

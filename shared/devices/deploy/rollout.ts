@@ -19,6 +19,9 @@ import { failureMessage, planWarnings } from "./wording.ts";
 /** A list that starts so soon is waited for. One that starts later counts as a difference, and is replaced. */
 const LONGEST_PENDING_MS = 120_000;
 
+/** What is left of the steps once the switch-over is made. */
+const NO_STEPS = { stopFirst: [], drainNs: 0, restart: [], shift: [], skip: [], startLater: [], startAfterNs: 0 };
+
 export class Rollout {
   private readonly next: Schedule;
   private readonly running: Schedule | undefined;
@@ -88,16 +91,34 @@ export class Rollout {
     stopOnFault(members, signal);
     const clock = clockOf(members);
     if (clock.fault) throw new Stop(clock.fault);
-    if (result.devices.every(({ runs }) => runs === "new")) return "unchanged";
+    if (result.devices.every(({ runs }) => runs === "new")) {
+      await this.save(plan);
+      return "unchanged";
+    }
 
     const { first, strangers } = await this.locate(plan);
     this.checkSwitchTime(plan);
-    if (plan.switchOver) result.switchOver = plan.switchOver;
+    if (plan.switchOver) result.switchOver = first === 0 ? plan.switchOver : { ...plan.switchOver, ...NO_STEPS };
     const warnings = await planWarnings({ plan, members, clock, strangers, first, baseTimeNs: this.baseTimeNs });
     for (const warning of warnings) this.warn(warning);
     if (dryRun || (onPlan && !(await onPlan(structuredClone({ ...result, outcome: "differs" }))))) return "differs";
     await this.loadStages(plan, first, found);
+    await this.save(plan);
     return "deployed";
+  }
+
+  /** Also of devices that needed no change, since an earlier run may have ended before this. */
+  private async save(plan: Stages): Promise<void> {
+    const clock = clockOf(this.members);
+    await forEach(this.members, async (member) => {
+      const { driver, id } = member;
+      const lack = await tried(async () => {
+        if ((await driver.isSaved?.(this.wantedOf(plan, plan.stages.length - 1, member, clock))) !== false)
+          return undefined;
+        return this.options.dryRun ? { message: "its startup store has another configuration" } : driver.save?.();
+      });
+      if (lack) this.warn(`${quote(id)} will lose the schedule when it restarts: ${lack.message}. Deploy it again.`);
+    });
   }
 
   private async loadStages(plan: Stages, first: number, foundOfLast: Map<Member, string[]>): Promise<void> {
@@ -128,7 +149,6 @@ export class Rollout {
             this.result.switchAtNs = progress.switchAtNs;
           this.show({ ...progress, ...(last > 0 && { stage: stage + 1 }) });
         },
-        warn: (message) => this.warn(message),
       });
     }
     for (const report of this.result.devices) report.runs = "new";
@@ -191,7 +211,8 @@ export class Rollout {
     const isReached = (stage: number): boolean =>
       matches.every((own) => own.size === 0 || own.has(stage) || own.has(stage - 1));
     const strangers = this.members.filter((_, index) => matches[index].size === 0).map(({ id }) => id);
-    return { first: stages.find(isReached) ?? 0, strangers };
+    // A stranger's part in the flows is unknown, so no stage is left out that it may need.
+    return { first: (strangers.length > 0 ? stages.find(isReached) : stages.findLast(isReached)) ?? 0, strangers };
   }
 
   private checkSwitchTime({ stepNs, switchOver }: Stages): void {

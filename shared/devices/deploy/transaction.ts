@@ -1,19 +1,17 @@
 // One configuration into all devices that lack it, or into none.
-import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import { quote } from "../../support/text.ts";
 import { DeviceError } from "../remote/channel.ts";
 import { deadlinesWithin, type PlantClock } from "./clock.ts";
 import type { Deadlines, Wanted } from "./driver.ts";
 import { clockOf, forEach, type Member, Stop, stopOnFault, tried } from "./fleet.ts";
 import { LEAST_LEAD_SECONDS } from "./options.ts";
 import type { DeployedDevice, DeployProgress } from "./result.ts";
+import { type Outcome, requireRunning, settle } from "./settle.ts";
 
 /** Loading takes four calls. The lead is twice the time for that, and a commit is slower than a reading. */
 const LEAD = { seconds: 10, readings: 12 };
-/** For a device to apply its list and show it, or to go back once its timer is up. */
-const SETTLING_MS = 3000;
-const POLL_MS = 300;
+/** Rounding must not make a lead too short. */
+const TOLERANCE_MS = 300;
 
 export interface Load {
   /** What a device is to run from that time on. Without a time, from the base time. */
@@ -28,7 +26,6 @@ export interface Load {
   readonly leadSeconds: number | undefined;
   readonly signal: AbortSignal | undefined;
   readonly show: (progress: DeployProgress) => void;
-  readonly warn: (message: string) => void;
 }
 
 /** Resolves with the time of the switch-over, once that is past. After a `Stop`, the reports say what each device runs. */
@@ -55,20 +52,25 @@ export async function transact(members: readonly Member[], load: Load): Promise<
   const leadSeconds = load.leadSeconds ?? LEAD.seconds + LEAD.readings * slowestSeconds * (1 + inTurn);
   const switchAtNs = load.timeOf(clock, leadSeconds);
   const windowMs = load.isAtOnce ? 1000 * leadSeconds : clock.msUntil(switchAtNs);
-  if (windowMs < 1000 * LEAST_LEAD_SECONDS - POLL_MS) {
+  if (windowMs < 1000 * LEAST_LEAD_SECONDS - TOLERANCE_MS) {
     throw new Stop(`The switch-over is too soon: the devices' time is ${clock.nowNs()}. Give a later \`switchAtNs\`.`);
   }
   const deadlines = deadlinesWithin(windowMs);
   const showStep = (step: DeployProgress["step"]): void =>
     show({ step, switchAtNs: String(switchAtNs), seconds: Math.max(0, clock.msUntil(switchAtNs) / 1000) });
   const wanted = (member: Member): Wanted => wantedOf(member, clock, switchAtNs);
+  const settleOne = async (member: Member): Promise<Outcome> => {
+    const outcome = await settle(member, found.get(member), () => wanted(member), deadlines.revertAtMs);
+    if (outcome !== "back") member.report.runs = outcome === "loaded" ? load.runs : "unknown";
+    return outcome;
+  };
   try {
     showStep("loading");
     await loadAll(changing, wanted, deadlines, signal);
     showStep("confirming");
   } catch (error) {
     show({ step: "rolling-back" });
-    await settle(changing, load, wanted, deadlines);
+    await forEach(changing, settleOne);
     await forEach(changing, release);
     throw error;
   }
@@ -79,24 +81,18 @@ export async function transact(members: readonly Member[], load: Load): Promise<
     report.runs = load.runs;
   });
   const unconfirmed = changing.filter(({ report }) => report.fault !== undefined);
-  const faults = unconfirmed.map(({ report }) => `${report.fault}, when it was to be confirmed`);
-  const outcomes = await settle(unconfirmed, load, wanted, deadlines);
-  for (const [index, { report }] of unconfirmed.entries()) {
-    if (outcomes[index] === "loaded") delete report.fault;
-    else report.fault = faults[index];
-  }
-  await forEach(changing, async (member) => {
-    const { driver, id, report } = member;
-    const unsaved = report.fault === undefined && (await tried(async () => driver.save?.()));
-    if (unsaved) load.warn(`${quote(id)} will lose the change when it restarts: ${unsaved.message}.`);
-    await release(member);
+  for (const { report } of unconfirmed) report.fault += ", when it was to be confirmed";
+  await forEach(unconfirmed, async (member) => {
+    // Then only the reply was lost.
+    if ((await settleOne(member)) === "loaded") delete member.report.fault;
   });
+  await forEach(changing, release);
   stopOnFault(members, undefined);
 
   showStep("switching");
   await clock.waitFor(switchAtNs, signal);
   if (signal?.aborted) throw new Stop("The deployment was interrupted after all devices were confirmed.");
-  await forEach(changing, (member) => requireRunning(member, () => wanted(member)));
+  await forEach(members, (member) => requireRunning(member, () => wanted(member)));
   stopOnFault(members, undefined);
   return switchAtNs;
 }
@@ -127,69 +123,5 @@ async function loadAll(
     stopOnFault(changing, final.includes(group[0]) ? undefined : signal);
     for (const { driver, report } of changing) if (!driver.isConnected) report.fault = "its connection was lost";
     stopOnFault(changing, undefined);
-  }
-}
-
-type Outcome = "back" | "loaded" | "unknown";
-
-/** Takes back what is not confirmed, and reads what each device then runs. */
-function settle(
-  members: readonly Member[],
-  { found, runs }: Load,
-  wanted: (member: Member) => Wanted,
-  { revertAtMs }: Deadlines,
-): Promise<Outcome[]> {
-  const outcomeOf = async (member: Member): Promise<Outcome> => {
-    const { driver, reading } = member;
-    if (!driver.isTouched) return "back";
-    // A device that loses its session goes back too.
-    if ((await tried(() => driver.cancel())) instanceof DeviceError) driver.close();
-    const endMs = (reading?.noWayBack ? performance.now() : Math.max(revertAtMs, performance.now())) + SETTLING_MS;
-    for (;;) {
-      const now = await within(Math.max(endMs - performance.now(), SETTLING_MS), () =>
-        differencesNow(member, wanted(member)),
-      );
-      if (now && isDeepStrictEqual(now, found.get(member))) return "back";
-      // What it has before its timer is up may not last.
-      const isLast = performance.now() > endMs || reading?.noWayBack;
-      if (isLast) return now?.length === 0 ? "loaded" : "unknown";
-      await setTimeout(POLL_MS);
-      // In case that its ok to the cancel meant nothing.
-      driver.close();
-    }
-  };
-  return Promise.all(
-    members.map(async (member) => {
-      const outcome = await outcomeOf(member);
-      // A reply may still be due.
-      if (outcome === "unknown") member.close();
-      if (outcome !== "back") member.report.runs = outcome === "loaded" ? runs : "unknown";
-      return outcome;
-    }),
-  );
-}
-
-async function differencesNow(member: Member, wanted: Wanted): Promise<string[]> {
-  await member.reconnect();
-  await member.read();
-  return member.driver.differences(wanted);
-}
-
-/** Undefined if the device fails, or takes longer. */
-async function within<T>(ms: number, step: () => Promise<T>): Promise<T | undefined> {
-  const outcome = await Promise.race([tried(step), setTimeout(ms, undefined, { ref: false })]);
-  return outcome instanceof DeviceError ? undefined : outcome;
-}
-
-/** Some devices apply an edit only after they have answered, and some fail to. */
-async function requireRunning(member: Member, wanted: () => Wanted): Promise<void> {
-  for (const endMs = performance.now() + SETTLING_MS; ; await setTimeout(POLL_MS)) {
-    const now = await tried(() => differencesNow(member, wanted()));
-    if (!(now instanceof DeviceError) && now.length === 0) return;
-    if (performance.now() < endMs) continue;
-    member.report.runs = "unknown";
-    throw new DeviceError(
-      `it was confirmed, but after the switch-over ${now instanceof DeviceError ? now.message : `it differs: ${now[0]}`}`,
-    );
   }
 }

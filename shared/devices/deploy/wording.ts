@@ -1,5 +1,6 @@
 // What a deployment tells the user before it loads, and after it failed.
 import { listIds, quote } from "../../support/text.ts";
+import { hasConfiguration } from "../config/node-config.ts";
 import { taprioExporter } from "../export/taprio.ts";
 import { configurationWarnings } from "../export/warnings.ts";
 import { yangXmlExporter } from "../export/yang.ts";
@@ -41,12 +42,18 @@ export async function planWarnings({
   }
   const changing = members.filter(({ report }) => report.runs !== "new");
   const replaced = changing.filter(({ reading }) => reading?.baseTimesNs.length).map(({ id }) => id);
+  const untimed = changing.filter(({ reading, isOffloaded }) => !reading?.clock || isOffloaded).map(({ id }) => id);
   const leftSwitches = plan.leftToDo.filter((id) => nodeOf(after, id)?.isSwitch);
   return [
     ...warnings,
     clock.isAssumed &&
       "No device tells its PTP time, so the switch-over goes by this computer's clock, taken as UTC. " +
         "If the grandmaster keeps another time, the lists start at the wrong moment, or never.",
+    !clock.isAssumed &&
+      untimed.length > 0 &&
+      `The switch-over goes by the other devices' clocks: that of ${listIds(untimed)} cannot be read. On Linux, ` +
+        "CLOCK_TAI must have its offset from UTC, or they are 37 s apart.",
+    ...leftBehindWarnings(plan, members),
     !plan.before &&
       replaced.length > 0 &&
       `The gate lists of ${listIds(replaced)} are replaced without steps for talkers. If they are those of another ` +
@@ -58,13 +65,27 @@ export async function planWarnings({
       leftSwitches.length > 0 &&
       `${listIds(leftSwitches)} must switch over at the same time, and cannot be loaded from here. ` +
         "Choose the time with `switchAtNs`, and first load an export with that time there.",
-    first > 0 && `An earlier deployment got as far as stage ${first + 1}. This one goes on from there.`,
+    first > 0 && `An earlier deployment has made the switch-over. This one goes on with stage ${first + 1}.`,
     ...changing.map(
       ({ id, reading }) =>
         reading?.noWayBack !== undefined &&
         `All or none cannot be promised: ${quote(id)} cannot take a change back, since ${reading.noWayBack}. It is loaded last.`,
     ),
   ].filter((warning) => warning !== false);
+}
+
+function leftBehindWarnings({ before, stages }: Stages, members: readonly Member[]): string[] {
+  const after = stages[stages.length - 1];
+  const parts = (before?.nodes ?? []).filter(hasConfiguration).flatMap(({ id, ports }) => {
+    const node = nodeOf(after, id);
+    if (!node) return id;
+    const gone = ports.filter(({ name, gateList }) => gateList && !node.ports.some((port) => port.name === name));
+    return members.some((member) => member.id === id) ? gone.map(({ name }) => `${id} ${name}`) : [];
+  });
+  if (parts.length === 0) return [];
+  return [
+    `No longer in the plant, and left as configured: ${listIds(parts, MOST_NAMED)}. Turn their gates off before they serve anything else.`,
+  ];
 }
 
 /** One line for each fault, and then which device runs what. */
@@ -82,8 +103,8 @@ export function failureMessage(reason: string, { devices, switchAtNs }: DeployRe
         ...having("new", `The new schedule${from}`),
         ...having("stage", "A stage between the schedules, which carries all flows"),
         ...having("old", "What they ran before"),
-        ...having("unknown", "Not known; a change that was not confirmed goes back by the device's own timer"),
-        changing.some(({ runs }) => runs !== "new") ? "Run the same deployment again to complete it." : "",
+        ...having("unknown", "Not known"),
+        devices.some(({ runs }) => runs !== "new") ? "Run the same deployment again to complete it." : "",
       ];
   return [...faults, reason, ...state].filter(Boolean).join("\n");
 }

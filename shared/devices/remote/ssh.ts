@@ -27,7 +27,7 @@ const DEFAULT_TIMEOUT_SECONDS = 30;
 /** By default, `sshd` on a jump host drops connections once ten are logging in. */
 const MOST_LOGINS = 8;
 const PORTS = { ssh: 22, netconf: 830 };
-/** Beside the host key, these are what `scp` sets, to keep the user's interactive settings out of the stream. */
+/** Most keep the user's interactive settings out of the stream. */
 const SETTINGS = [
   "StrictHostKeyChecking=yes",
   "RequestTTY=no",
@@ -36,6 +36,7 @@ const SETTINGS = [
   "ClearAllForwardings=yes",
   "ForwardAgent=no",
   "ForwardX11=no",
+  "LogLevel=ERROR",
   "ServerAliveInterval=15",
 ];
 

@@ -149,7 +149,7 @@ describe("an edit", () => {
 
   it("is read back with its very base time, since a past one starts the list at once", async () => {
     const { driver, session } = await driverOf(await exported(ring({ astb: 30_000 })));
-    const call = session.call;
+    const call = session.call.bind(session);
     session.call = (operation) =>
       operation.startsWith("<get-config") ? parseXml(`<r><data>${plainXml}</data></r>`) : call(operation);
     const wanted = wantedOf(plain, "s", { timebase: { baseTimeNs: 0n, switchAtNs: 9_000_000_000n } });
@@ -235,6 +235,15 @@ describe("a switch's state", () => {
     await expect(differencesOf("", whole, options)).rejects.toThrow("`policing: none`");
     expect(await differencesOf("", withDevices(whole, { s: { policing: "none" } }), options)).not.toEqual([]);
   });
+});
+
+it("holds the startup store against the schedule", async () => {
+  const { driver, calls } = await driverOf(plainXml, { can: ["candidate:1.0", "startup:1.0"] });
+  expect([await driver.isSaved(wantedOf(plain)), await driver.isSaved(wantedOf(ring({ astb: 30_000 })))]).toEqual([
+    true,
+    false,
+  ]);
+  expect(calls.at(-1)).toContain("<source><startup/>");
 });
 
 it("goes back by ending its session where confirmed commits cannot be cancelled", async () => {

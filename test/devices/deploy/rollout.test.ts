@@ -2,6 +2,7 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { Rollout } from "../../../shared/devices/deploy/rollout.ts";
 import { DeviceError } from "../../../shared/devices/remote/channel.ts";
+import { sha256 } from "../../../shared/support/hash.ts";
 import { scheduleOf } from "../gates/schedules.ts";
 import { ring, withDevices } from "./plants.ts";
 
@@ -51,11 +52,7 @@ class Switch {
     return { facts: this.facts, clock, baseTimesNs: this.baseTimesNs, noWayBack: this.noWayBack };
   }
   async differences({ node }) {
-    return this.runs === JSON.stringify(node)
-      ? []
-      : [
-          `has ${this.runs.length} bytes of ${[...this.runs].reduce((sum, c) => (sum * 31 + c.charCodeAt(0)) % 1e9, 0)}`,
-        ];
+    return this.runs === JSON.stringify(node) ? [] : [`has ${sha256(this.runs).toString("hex")}`];
   }
   lock() {
     this.isTouched = false;
@@ -221,6 +218,31 @@ it("configures a switch for the revision that it reports", async () => {
   ]);
 });
 
+it("saves for a restart what an earlier run did not", async () => {
+  const { deploy, t } = plantOf();
+  let saved;
+  Object.assign(t, { isSaved: async () => saved === t.runs, save: fail("it refuses <copy-config>") });
+  expect((await deploy(first)).warnings).toEqual([expect.stringMatching('"t" will lose .*copy-config')]);
+  t.save = async () => void (saved = t.runs);
+  expect([(await deploy(first, { dryRun: true })).warnings, saved]).toEqual([
+    [expect.stringMatching("startup store")],
+    undefined,
+  ]);
+  expect([(await deploy(first)).warnings, saved]).toEqual([[], t.runs]);
+});
+
+it("warns of a clock that it cannot read, and of what has left the plant", async () => {
+  const { deploy, t } = await runningPlant(ring({ astb: 20_000 }));
+  t.aheadNs = undefined;
+  const next = ring({ astb: 30_000 });
+  const [nodes, links] = [next.nodes.filter(({ id }) => id !== "c"), next.links.filter(({ from }) => from !== "c")];
+  const { warnings } = await deploy({ ...next, nodes, links }, { running: ring({ astb: 20_000 }), dryRun: true });
+  expect(warnings).toEqual([
+    expect.stringMatching('that of "t" cannot be read'),
+    expect.stringMatching('No longer .*"u c", "c"'),
+  ]);
+});
+
 describe("nothing is loaded", () => {
   it("if the plan is declined, or in a dry run", async () => {
     const { deploy, all } = plantOf();
@@ -305,6 +327,27 @@ describe("after a failure, the result says what each device runs", () => {
     ]);
   });
 
+  it("when one without a way back does not answer its commit, which may yet take effect", async () => {
+    const { deploy, t } = await runningPlant();
+    t.noWayBack = "it has no confirmed commit";
+    t.load = () => {
+      t.isTouched = true;
+      t.close();
+      fail("it does not answer")();
+    };
+    const outcome = await deploy(third);
+    expect([runsOf(outcome), outcome.message]).toEqual([
+      ["old", "unknown", "old"],
+      expect.stringContaining("cannot go back"),
+    ]);
+  });
+
+  it("when one that needed no change is changed before the switch-over", async () => {
+    const { deploy, t, u } = await runningPlant();
+    t.on.confirmed = () => (u.runs = "other");
+    expect(runsOf(await deploy(second))).toEqual(["new", "new", "unknown"]);
+  });
+
   it("when one is confirmed and then does not run it", async () => {
     const { deploy, t } = await runningPlant();
     t.on.confirmed = () => (t.runs = "garbage");
@@ -347,6 +390,14 @@ describe("a flow that changes its route", () => {
     s.on = {};
     expect((await deploy(around, { running: direct })).outcome).toBe("deployed");
     expect(s.loads).toHaveLength(4 - stage);
+  });
+
+  it("has no steps for talkers left once the switch-over is made", async () => {
+    const next = ring({ asutb: 20_000, cusa: 50_000 }, { streams: true });
+    const { deploy, s } = await runningPlant(direct);
+    s.on.load = () => s.loads.length === 2 && fail()();
+    expect((await deploy(next, { running: direct })).result.switchOver.startLater).toEqual(["ca"]);
+    expect((await deploy(next, { running: direct, dryRun: true })).switchOver.startLater).toEqual([]);
   });
 
   it.each([

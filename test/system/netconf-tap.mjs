@@ -1,5 +1,6 @@
-// Stands between sshd and a NETCONF server, and makes the switch misbehave: netconf-tap.ts FOLDER COMMAND...
+// Stands between sshd and a NETCONF server, and makes the switch misbehave: netconf-tap.mjs FOLDER COMMAND...
 // FOLDER/fault.json says how. Each call's name is added to FOLDER/calls.
+// It is JavaScript because it starts with every session, and types take longer to strip than all else.
 import { spawn } from "node:child_process";
 import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -16,11 +17,11 @@ server.stdout.setEncoding("utf8").on("data", (text) => {
   if (!isMute) process.stdout.write(fault.hide ? text.replaceAll(new RegExp(fault.hide, "g"), "hidden") : text);
 });
 
-const framed = (message: string) => `\n#${Buffer.byteLength(message)}\n${message}\n##\n`;
+const framed = (message) => `\n#${Buffer.byteLength(message)}\n${message}\n##\n`;
 const ERROR = "<error-tag>operation-failed</error-tag><error-message>The chip is full</error-message>";
 
-function pass(rpc: string) {
-  const call = rpc.includes("<confirmed/>") ? "confirmed-commit" : /<rpc [^>]*><([\w-]+)/.exec(rpc)![1];
+function pass(rpc) {
+  const call = rpc.includes("<confirmed/>") ? "confirmed-commit" : /<rpc [^>]*><([\w-]+)/.exec(rpc)[1];
   appendFileSync(join(folder, "calls"), `${call}\n`);
   if (call !== fault.at || isMute) return server.stdin.write(framed(rpc));
   // The next session finds the switch well.
