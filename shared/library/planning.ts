@@ -67,7 +67,7 @@ export function reviewChange(schedule: Schedule, change: Change): Edit[] {
 
 /** Throws the `InputError` that `add` would, without planning anything. */
 export function checkChange(schedule: Schedule, change: Change): void {
-  prepareRound(applyChange(verified(schedule), own(change, parseChange)), {});
+  prepareRound(applyChange(verified(schedule), own(change, parseChange)), {}, 0);
 }
 
 /** Runs a strategy on a running schedule. No flow is added, dropped or rerouted, and none moves past its limit. */

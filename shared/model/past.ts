@@ -20,6 +20,14 @@ export interface Past {
   readonly stranded?: readonly string[];
   /** The change asks to try again or may free room, so degraded flows look for routes too. */
   readonly isRetry?: boolean;
+  /** Once it is worked out. That depends on the clock, so other threads and later steps take it from here. */
+  readonly retimed?: Retimed;
+}
+
+/** Where new timing has put the flows that it moves. */
+export interface Retimed {
+  readonly starts: readonly (readonly [flow: number, startNs: number])[];
+  readonly isCutShort: boolean;
 }
 
 /** What a round plans. It is plain JSON. Its running flows are as they ran, even where their route is broken now. */

@@ -96,3 +96,6 @@ export const MOST_PERIOD_STEPS = 200;
 
 /** Where waits come last: the shares of admission's time by which its first try, and its search without waits, end. */
 export const WAITS_LAST = { firstTry: 0.1, withoutWaits: 0.7 } as const;
+
+/** The most of a round's time that goes to the overlaps of new timing. Admission needs the rest for what finds no room. */
+export const RETIMING_SHARE = 0.6;

@@ -9,22 +9,24 @@ export function nearestStartNs({ earliestNs, latestNs }: Route, homeNs: number, 
 
 /** The free start of an unplaced flow that is nearest to `homeNs` and at most `limitNs` from it, or -1. */
 export function nearestFreeNs(
-  timetable: Timetable,
+  timetable: Pick<Timetable, "firstFreeNs">,
   flow: number,
   route: Route,
   homeNs: number,
   limitNs: number,
 ): number {
-  const freeWithin = (reachNs: number): number =>
-    timetable.firstFreeNs(
-      flow,
-      route,
-      Math.max(route.earliestNs, homeNs - reachNs),
-      Math.min(route.latestNs, homeNs + reachNs),
-    );
-  const mostNs = Math.min(limitNs, Math.max(homeNs, route.latestNs));
-  const reachNs = leastNs(mostNs, (ns) => freeWithin(ns) >= 0);
-  return reachNs < 0 ? -1 : freeWithin(reachNs);
+  const firstIn = (fromNs: number, toNs: number): number =>
+    timetable.firstFreeNs(flow, route, Math.max(route.earliestNs, fromNs), Math.min(route.latestNs, toNs));
+  let nearestNs = firstIn(homeNs, homeNs + limitNs);
+  // The search only goes forwards, so the last free start before home is bisected for.
+  let fromNs = Math.max(route.earliestNs, homeNs - (nearestNs < 0 ? limitNs : nearestNs - homeNs));
+  for (let toNs = homeNs - 1; fromNs <= toNs; ) {
+    const middleNs = Math.floor((fromNs + toNs) / 2);
+    const freeNs = firstIn(middleNs, toNs);
+    if (freeNs < 0) toNs = middleNs - 1;
+    else [nearestNs, fromNs] = [freeNs, freeNs + 1];
+  }
+  return nearestNs;
 }
 
 /** The least time up to `mostNs` that is enough, or -1. Any longer one must be enough too. */

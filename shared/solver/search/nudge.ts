@@ -1,4 +1,3 @@
-import type { Weights } from "../../model/options.ts";
 import type { Route } from "../../model/route.ts";
 import { roundDown } from "../../support/arithmetic.ts";
 import { MinHeap } from "../../support/min-heap.ts";
@@ -13,14 +12,26 @@ const NUDGING = {
   framesAround: 32,
   framesForPlaces: 500,
   otherPlaces: 8,
-  /** Neighbours looked at in one round, after which no flow is pushed any more. A count, so that every thread gets the same. */
-  mostWork: 40_000_000,
+  /** Flows that may leap do so once a push has moved so many. Each is tried. */
+  leapsAfter: [0, 30],
 } as const;
 
-/** How far a flow may be from its home. */
-export type ShiftLimits = (flow: number) => number;
 /** New starts, by flow. */
 export type Starts = ReadonlyMap<number, number>;
+
+/** An unplaced flow that is to go in near its home, and the terms. */
+export interface Nudge {
+  readonly flow: number;
+  readonly route: Route;
+  /** How far a flow may be from its home. */
+  readonly limitOf: (flow: number) => number;
+  readonly costOf: (starts: Starts) => number;
+  /** The flows that may leap to a free start, so that a push ends at them. */
+  readonly mayLeap: ((flow: number) => boolean) | undefined;
+  readonly ports: PortCheck | undefined;
+  /** No other places are tried for a flow that can neither stay nor find a free start. */
+  readonly isHurried: boolean;
+}
 
 /** 1 is later, and -1 earlier. */
 type Side = 1 | -1;
@@ -32,118 +43,155 @@ interface Neighbour {
   readonly apartNs: number;
 }
 
-/** An unplaced flow that is to go in at about `baseNs`. */
-interface Entry {
-  readonly flow: number;
-  readonly route: Route;
+/** One way to make room. */
+export interface Push extends Nudge {
+  readonly starts: Map<number, number>;
+  readonly leapers: Set<number>;
+}
+
+/** A push in the making, for the flow to go in at about `baseNs`. */
+interface Entry extends Push {
   readonly baseNs: number;
-  readonly limitOf: ShiftLimits;
   readonly neighbours: readonly Neighbour[];
+  readonly leapsAfter: number;
 }
 
 /** Fits a flow in near its home: it takes the nearest free start, or keeps its order with its neighbours and pushes them. */
 export class Nudger {
-  /** While it is set, `find` gives only starts that the ports have room for. */
-  ports: PortCheck | undefined;
+  /** The homes of flows that are yet to go in. No leap takes them, or the last flows would find no room. */
+  readonly reserved: Timetable;
   private readonly timetable: Timetable;
   private readonly obstacles: Obstacles;
   private readonly homeOf: (flow: number) => number;
-  private readonly weights: Weights;
-  /** Of placed flows. Pushes keep the order, so these stay true. */
+  /** Of placed flows. Pushes keep the order, so these stay true until a flow leaps. */
   private readonly neighbours = new Map<number, Neighbour[]>();
-  private work = 0;
+  /** The flows that have found no free start. */
+  private readonly stuck = new Set<number>();
 
   /** From now on, nothing else may change the timetable. */
-  constructor(timetable: Timetable, homeOf: (flow: number) => number, weights: Weights) {
+  constructor(timetable: Timetable, reserved: Timetable, homeOf: (flow: number) => number) {
     this.timetable = timetable;
+    this.reserved = reserved;
     this.obstacles = new Obstacles(timetable);
     this.homeOf = homeOf;
-    this.weights = weights;
   }
 
-  /** The cheapest starts found that make room for an unplaced flow within the limits. It changes nothing. */
-  find(flow: number, route: Route, limitOf: ShiftLimits): Starts | undefined {
+  /** The cheapest way found to make room. Nothing changes until it is given to `place`. */
+  find(nudge: Nudge): Push | undefined {
+    const { flow, route, limitOf, costOf, mayLeap } = nudge;
     const homeNs = this.homeOf(flow);
-    const cheapest = (candidates: Starts[]): Starts | undefined =>
-      candidates
-        .map((starts) => ({ starts, cost: this.costOf(starts) }))
+    const cheapest = (pushes: Push[]): Push | undefined =>
+      pushes
+        .map((push) => ({ push, cost: costOf(push.starts) }))
         .sort((a, b) => a.cost - b.cost)
-        .find(({ starts }) => this.fits(flow, route, starts))?.starts;
-    const pushesAt = (baseNs: number): Starts[] => {
-      if (this.work > NUDGING.mostWork || Math.abs(baseNs - homeNs) > limitOf(flow)) return [];
-      return [...this.pushes({ flow, route, baseNs, limitOf, neighbours: this.survey(flow, route, baseNs) })];
-    };
-    const freeNs = nearestFreeNs(this.timetable, flow, route, homeNs, limitOf(flow));
-    const inOrder = pushesAt(nearestStartNs(route, homeNs, this.timetable.gridNs));
-    if (freeNs >= 0) return cheapest([new Map([[flow, freeNs]]), ...inOrder]);
-    let starts = cheapest(inOrder);
-    if (starts || this.work > NUDGING.mostWork) return starts;
-    for (const baseNs of this.tightPlaces(flow, route, limitOf(flow))) starts ??= cheapest(pushesAt(baseNs));
-    return starts;
+        .find(({ push }) => this.fits(push))?.push;
+    const freeNs = nearestFreeNs(this, flow, route, homeNs, limitOf(flow));
+    const starts = new Map([[flow, freeNs]]);
+    const leaps = freeNs < 0 ? [] : [{ ...nudge, starts, leapers: new Set([]) }];
+    const inOrder = [...this.pushes(nudge, nearestStartNs(route, homeNs, this.timetable.gridNs))];
+    let push = mayLeap?.(flow) === false ? (cheapest(inOrder) ?? cheapest(leaps)) : cheapest([...leaps, ...inOrder]);
+    if (push || freeNs >= 0 || nudge.isHurried) return push;
+    for (const baseNs of this.tightPlaces(nudge)) push ??= cheapest([...this.pushes(nudge, baseNs)]);
+    return push;
   }
 
-  /** Takes what `find` gave. */
-  place(flow: number, route: Route, starts: Starts): void {
-    const { timetable } = this;
-    for (const move of this.lift(flow, route, starts)) timetable.place(move.index, move.route, move.toNs);
-    for (const neighbour of this.survey(flow, route, timetable.startsNs[flow])) {
-      this.neighbours.get(neighbour.other)?.push(reversed(flow, neighbour));
+  place(push: Push): void {
+    const { timetable, neighbours } = this;
+    const { flow, leapers } = push;
+    const isLeaper = ({ other }: Neighbour): boolean => leapers.has(other);
+    for (const { index, route, toNs } of this.lift(push)) timetable.place(index, route, toNs);
+    for (const index of leapers) neighbours.delete(index);
+    for (const [index, known] of leapers.size > 0 ? neighbours : []) {
+      if (known.some(isLeaper))
+        neighbours.set(
+          index,
+          known.filter((neighbour) => !isLeaper(neighbour)),
+        );
+    }
+    for (const index of [flow, ...leapers]) {
+      for (const neighbour of this.survey(index, routeOf(timetable, index), timetable.startsNs[index])) {
+        neighbours.get(neighbour.other)?.push(reversed(index, neighbour));
+      }
+    }
+  }
+
+  firstFreeNs(flow: number, route: Route, fromNs: number, toNs: number): number {
+    for (let ns = fromNs; ; ) {
+      const freeNs = this.timetable.firstFreeNs(flow, route, ns, toNs);
+      ns = freeNs < 0 ? -1 : this.reserved.firstFreeNs(flow, route, freeNs, toNs);
+      if (ns <= freeNs) return ns;
     }
   }
 
   /** Pushes everything one way, and then back by as much as a limit refuses. For a given order, that finds room if there is any. */
-  private *pushes(entry: Entry): Generator<Starts> {
-    const { flow, baseNs, neighbours } = entry;
-    for (const side of [1, -1] as const) {
-      const behind = neighbours.filter((neighbour) => neighbour.side !== side);
-      const clearNs = Math.max(0, ...behind.map((neighbour) => this.overlapNs(baseNs, neighbour)));
-      for (const ownNs of new Set([0, Math.min(clearNs, this.roomNs(entry, flow, side))])) {
-        const starts = new Map([[flow, baseNs + side * ownNs]]);
-        if (this.spread(entry, starts, side) === "circle") return;
-        if (this.spread(entry, starts, opposite(side)) === "clear") yield starts;
+  private *pushes(nudge: Nudge, baseNs: number): Generator<Push> {
+    const { flow, route, limitOf } = nudge;
+    if (Math.abs(baseNs - this.homeOf(flow)) > limitOf(flow)) return;
+    const neighbours = this.survey(flow, route, baseNs);
+    for (const leapsAfter of nudge.mayLeap ? NUDGING.leapsAfter : [Infinity]) {
+      for (const side of [1, -1] as const) {
+        const behind = neighbours.filter((neighbour) => neighbour.side !== side);
+        const clearNs = Math.max(0, ...behind.map((neighbour) => this.overlapNs(baseNs, neighbour)));
+        for (const ownNs of new Set([0, Math.min(clearNs, this.roomNs(nudge, route, flow, baseNs, side))])) {
+          // A flow that turns out to be stuck is pushed the next time.
+          for (let stuckCount = -1; stuckCount < this.stuck.size; ) {
+            stuckCount = this.stuck.size;
+            const starts = new Map([[flow, baseNs + side * ownNs]]);
+            const push = { ...nudge, leapsAfter, baseNs, neighbours, starts, leapers: new Set<number>() };
+            const isClear = this.spread(push, side, true) && this.spread(push, opposite(side), false);
+            if (isClear && (push.leapers.size === 0 || this.fits(push))) yield push;
+          }
+        }
       }
     }
   }
 
-  /** Passes shifts on to one side, the largest first as in Dijkstra's method. `short`: a flow could not give way far enough. */
-  private spread(entry: Entry, starts: Map<number, number>, side: Side): "clear" | "short" | "circle" {
-    const { flow, baseNs, neighbours } = entry;
-    const { startsNs, gridNs } = this.timetable;
-    const formerNs = (index: number): number => (index === flow ? baseNs : startsNs[index]);
-    const queue = new MinHeap<[index: number, startNs: number]>();
-    for (const [index, startNs] of starts) queue.push(side * (formerNs(index) - startNs), [index, startNs]);
-    // The other flows fit, so pushes that go round in a circle come back to this one again and again.
-    let turnsLeft = 1 + neighbours.filter((neighbour) => this.overlapNs(baseNs, neighbour) > 0).length;
-    let isShort = false;
+  /** Passes shifts on to one side, the largest first as in Dijkstra's method. False if that cannot make room. */
+  private spread(push: Entry, side: Side, mayFallShort: boolean): boolean {
+    const { flow, route, baseNs, neighbours, starts } = push;
+    const { timetable } = this;
+    const formerNs = (index: number): number => (index === flow ? baseNs : timetable.startsNs[index]);
+    const queue = new MinHeap<[index: number, startNs: number, isFromFlow: boolean]>();
+    let backNs = 0;
+    for (const [index, ns] of starts) {
+      queue.push(side * (formerNs(index) - ns), [index, ns, index === flow]);
+      backNs = Math.max(backNs, side * (formerNs(index) - ns));
+    }
     for (let next = queue.pop(); next; next = queue.pop()) {
-      const [index, startNs] = next;
+      const [index, startNs, isFromFlow] = next;
       if (startNs !== starts.get(index)) continue;
-      if (index === flow && turnsLeft-- === 0) return "circle";
-      for (const neighbour of index === flow ? neighbours : this.neighboursOf(index, entry)) {
-        const { other, apartNs } = neighbour;
-        this.work++;
+      for (const neighbour of index === flow ? neighbours : this.neighboursOf(index, push)) {
         if (neighbour.side !== side) continue;
-        const hasNs = side * ((starts.get(other) ?? startsNs[other]) - formerNs(other));
-        const neededNs = -roundDown(side * (formerNs(other) - startNs) - apartNs, gridNs);
-        if (neededNs <= hasNs) continue;
-        const getsNs = Math.min(neededNs, this.roomNs(entry, other, side));
-        isShort ||= getsNs < neededNs;
+        const { other, apartNs } = neighbour;
+        const neededNs = -roundDown(side * (formerNs(other) - startNs) - apartNs, timetable.gridNs);
+        if (neededNs <= -backNs) continue;
+        const hasNs = side * ((starts.get(other) ?? formerNs(other)) - formerNs(other));
+        if (neededNs <= hasNs || this.leaps(push, other)) continue;
+        // The other flows fit, so a circle of pushes passes through this one.
+        if (other === flow && isFromFlow) return false;
+        const own = other === flow ? route : routeOf(timetable, other);
+        const getsNs = Math.min(neededNs, this.roomNs(push, own, other, formerNs(other), side));
+        if (getsNs < neededNs && !mayFallShort) return false;
         if (getsNs <= hasNs) continue;
         const pushedNs = formerNs(other) + side * getsNs;
         starts.set(other, pushedNs);
-        queue.push(-getsNs, [other, pushedNs]);
+        queue.push(-getsNs, [other, pushedNs, isFromFlow || other === flow]);
       }
     }
-    return isShort ? "short" : "clear";
+    return true;
+  }
+
+  /** Whether a flow that is in the way leaps. `fits` finds it a start. */
+  private leaps({ mayLeap, leapsAfter, starts, leapers }: Entry, index: number): boolean {
+    if (starts.size > leapsAfter && mayLeap?.(index) && !starts.has(index) && !this.stuck.has(index))
+      leapers.add(index);
+    return leapers.has(index);
   }
 
   /** How far a flow can go to one side. One that an earlier push took past its limit may stay there. */
-  private roomNs({ flow, route, baseNs, limitOf }: Entry, index: number, side: Side): number {
-    const { timetable } = this;
-    const { earliestNs, latestNs } = index === flow ? route : routeOf(timetable, index);
-    const startNs = index === flow ? baseNs : timetable.startsNs[index];
-    const toLimitNs = roundDown(limitOf(index) - side * (startNs - this.homeOf(index)), timetable.gridNs);
-    return Math.min(side * ((side > 0 ? latestNs : earliestNs) - startNs), Math.max(0, toLimitNs));
+  private roomNs({ limitOf }: Nudge, route: Route, index: number, startNs: number, side: Side): number {
+    const toLimitNs = roundDown(limitOf(index) - side * (startNs - this.homeOf(index)), this.timetable.gridNs);
+    return Math.min(side * ((side > 0 ? route.latestNs : route.earliestNs) - startNs), Math.max(0, toLimitNs));
   }
 
   /** Rounded up to the grid. It is negative where there is room between them. */
@@ -175,12 +223,11 @@ export class Nudger {
   }
 
   /** For a flow without a free start: the starts at which it overlaps other flows least. */
-  private tightPlaces(flow: number, route: Route, limitNs: number): number[] {
+  private tightPlaces({ flow, route, limitOf }: Nudge): number[] {
     const homeNs = this.homeOf(flow);
-    const reachNs = Math.min(limitNs, this.reachNs(flow, route, NUDGING.framesForPlaces));
+    const reachNs = Math.min(limitOf(flow), this.reachNs(flow, route, NUDGING.framesForPlaces));
     const { count, fromsNs, tosNs } = this.obstacles.collect(flow, route, homeNs - reachNs, homeNs + reachNs);
     const [froms, tos] = [fromsNs.slice(0, count), tosNs.slice(0, count)];
-    this.work += count * count;
     const depthAt = (ns: number): number =>
       froms.reduce((most, fromNs, at) => Math.max(most, Math.min(ns - fromNs, tos[at] - ns)), 0);
     return [...new Set(tos.map((ns) => nearestStartNs(route, ns, this.timetable.gridNs)))]
@@ -195,48 +242,33 @@ export class Nudger {
     return Math.min(this.timetable.periodsNs[flow], Math.ceil(frames / this.timetable.density(flow, route)));
   }
 
-  /** What min-rescheduling would charge more. */
-  private costOf(starts: Starts): number {
-    const { movedFlows, largestShift, totalShift } = this.weights;
-    const charge = (shiftNs: number): number => (shiftNs > 0 ? movedFlows + totalShift * shiftNs : 0);
-    let [cost, largestNs] = [0, 0];
-    for (const [flow, startNs] of starts) {
-      const shiftNs = Math.abs(startNs - this.homeOf(flow));
-      const formerNs = this.timetable.routes[flow] ? Math.abs(this.timetable.startsNs[flow] - this.homeOf(flow)) : 0;
-      cost += charge(shiftNs) - charge(formerNs);
-      largestNs = Math.max(largestNs, shiftNs);
+  /** Gives the leapers their starts. A long push can meet a flow that was too far away to be seen. */
+  private fits(push: Push): boolean {
+    const { timetable, stuck } = this;
+    const { flow, starts, leapers, limitOf, ports } = push;
+    for (const index of leapers) starts.set(index, -1);
+    const moves = this.lift(push);
+    let fits = moves.every(({ index, route, toNs }) => leapers.has(index) || timetable.tryPlace(index, route, toNs));
+    for (const { index, route } of fits ? moves.filter((move) => leapers.has(move.index)) : []) {
+      const freeNs = nearestFreeNs(this, index, route, this.homeOf(index), limitOf(index));
+      starts.set(index, freeNs);
+      if (freeNs >= 0) timetable.place(index, route, freeNs);
+      else stuck.add(index);
+      fits &&= freeNs >= 0;
     }
-    return cost + largestShift * largestNs;
-  }
-
-  /** A long push can meet a flow that was too far away to be seen. */
-  private fits(flow: number, route: Route, starts: Starts): boolean {
-    const { timetable } = this;
-    const moves = this.lift(flow, route, starts);
-    const fits =
-      moves.every(({ index, route: own, toNs }) => timetable.tryPlace(index, own, toNs)) &&
-      (this.ports?.fits() ?? true);
+    fits &&= ports?.fits() ?? true;
     for (const { index } of moves) timetable.remove(index);
-    for (const { index, route: own, fromNs } of moves) if (index !== flow) timetable.place(index, own, fromNs);
+    for (const { index, route, fromNs } of moves) if (index !== flow) timetable.place(index, route, fromNs);
     return fits;
   }
 
   /** Takes the flows that are to move out of the timetable. */
-  private lift(
-    flow: number,
-    route: Route,
-    starts: Starts,
-  ): { index: number; route: Route; fromNs: number; toNs: number }[] {
+  private lift({ flow, route, starts }: Push): { index: number; route: Route; fromNs: number; toNs: number }[] {
     const { timetable } = this;
     return [...starts].map(([index, toNs]) => {
-      const move = {
-        index,
-        route: index === flow ? route : routeOf(timetable, index),
-        fromNs: timetable.startsNs[index],
-        toNs,
-      };
+      const [own, fromNs] = [index === flow ? route : routeOf(timetable, index), timetable.startsNs[index]];
       timetable.remove(index);
-      return move;
+      return { index, route: own, fromNs, toNs };
     });
   }
 }

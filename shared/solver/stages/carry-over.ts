@@ -11,14 +11,14 @@ import { withoutDeadEnds } from "../routing/fastest.ts";
 import { obstructionOn } from "../routing/obstruction.ts";
 import { Router } from "../routing/router.ts";
 import { nearestStartNs } from "../search/nearest-start.ts";
-import { Nudger, type Starts } from "../search/nudge.ts";
-import type { Placement } from "../search/placement.ts";
+import { copyPlacement, type Placement, routeOf } from "../search/placement.ts";
 import { PortCheck } from "../search/port-check.ts";
 import type { FormerPlace } from "../search/task.ts";
 import { Timetable } from "../search/timetable.ts";
 import { Breakage, type UsableDefinition } from "./breakage.ts";
+import { closeOverlaps, type Leeway, type Misfit, type ShiftRules } from "./overlaps.ts";
 import { overloads } from "./overloads.ts";
-import { type Leeway, retimingSince, roomFor, type ShiftRules } from "./retiming.ts";
+import { retimingSince } from "./retiming.ts";
 import { faultAt, placeRunning } from "./running.ts";
 
 /** The past of a running flow that the round's change affects. */
@@ -35,6 +35,8 @@ export interface Origin {
 
 /** The running flows, carried over into a round. */
 export interface CarryOver extends ResolvedProblem {
+  /** With what the clock had a part in, so that it gives the same round again. */
+  readonly problem: RoundProblem;
   /** The problem's flows, and then the fallbacks: the old definitions of updates that do not fit where these ran. */
   readonly flows: readonly Flow[];
   readonly router: Router;
@@ -47,13 +49,6 @@ export interface CarryOver extends ResolvedProblem {
   readonly formerPlaces: ReadonlyMap<number, FormerPlace>;
   /** An update's fallback, and a fallback's update; otherwise -1. */
   readonly twins: Int32Array;
-}
-
-/** A running flow that no longer fits at its start, now that the network's timing has changed. */
-interface Misfit {
-  readonly flow: Flow;
-  readonly route: Route;
-  readonly startNs: number;
 }
 
 /** Throws an `InputError` if the problem is not sound, or if its running flows are no valid schedule. */
@@ -69,7 +64,7 @@ class CarryOverBuilder {
   readonly network: Network;
   readonly router: Router;
   readonly flows: Flow[];
-  private readonly problem: RoundProblem;
+  private problem: RoundProblem;
   private readonly portRules: PortRules | undefined;
   private readonly origins = new Map<number, Origin>();
   /** From an update's index to its fallback's. */
@@ -131,7 +126,7 @@ class CarryOverBuilder {
   /** Moves the misfits, and the flows in their way, as little as it can. Those that find no room need a new place. */
   fitIn(misfits: Misfit[], rules: ShiftRules): void {
     if (misfits.length === 0) return;
-    const { network, timetable, flows, retimed } = this;
+    const { network, timetable, flows, portRules, retimed } = this;
     const asked = this.askedIndexes();
     const leewayOf = (index: number): Leeway | undefined => {
       const [askedIndex, { ran }] = [asked.get(index), this.originOf(flows[index])];
@@ -140,33 +135,37 @@ class CarryOverBuilder {
       const mayMove = retimed.has(index) || (isIntact && !network.wrap);
       return askedIndex !== undefined && mayMove ? rules.leewayOf(askedIndex) : undefined;
     };
-    const nudger = new Nudger(timetable, (index) => flows[index].definition.startNs ?? 0, rules.weights);
-    const ports = this.portRules && new PortCheck(this.portRules, flows, timetable);
-    // After the second try, `relievePorts` decides which flows a port keeps.
-    const roomOf = ({ index }: Flow, route: Route): Starts | undefined => {
-      nudger.ports = ports;
-      const starts = roomFor(nudger, index, route, leewayOf);
-      nudger.ports = undefined;
-      return starts ?? (ports && roomFor(nudger, index, route, leewayOf));
-    };
-    const unplaced: number[] = [];
-    const contested = new Set<Link>();
-    for (const { flow, route, startNs } of misfits.sort((a, b) => a.startNs - b.startNs)) {
-      const isPossible = !faultAt(network, flow, route, nearestStartNs(route, startNs, network.gridNs));
-      const starts = isPossible && asked.has(flow.index) ? roomOf(flow, route) : undefined;
-      if (starts) nudger.place(flow.index, route, starts);
-      else unplaced.push(flow.index);
-      for (const index of starts?.keys() ?? [flow.index]) this.markRetimed(index);
-      if (starts || !asked.has(flow.index) || obstructionOn(network, flow, route)) continue;
-      for (const link of route.links) contested.add(link);
+    misfits.sort((a, b) => a.startNs - b.startNs);
+    const hopeful = misfits.filter(
+      ({ flow, route, startNs }) =>
+        asked.has(flow.index) && !faultAt(network, flow, route, nearestStartNs(route, startNs, network.gridNs)),
+    );
+    const leeways = flows.map(({ index }) => leewayOf(index));
+    const closed =
+      this.problem.past?.retimed ??
+      closeOverlaps({ ...rules, network, flows, portRules, fitting: timetable, retimed, leeways }, hopeful);
+    this.problem = { ...this.problem, past: { ...this.problem.past, retimed: closed } };
+    const starts = new Map(closed.starts);
+    const before = copyPlacement(timetable);
+    for (const { flow, route } of misfits) before.routes[flow.index] = route;
+    for (const index of starts.keys()) timetable.remove(index);
+    for (const [index, startNs] of starts) {
+      timetable.place(index, routeOf(before, index), startNs);
+      this.markRetimed(index);
     }
+    const unplaced = misfits.filter(({ flow }) => !starts.has(flow.index));
+    const contested = new Set(
+      unplaced.flatMap(({ flow, route }) =>
+        asked.has(flow.index) && !obstructionOn(network, flow, route) ? route.links : [],
+      ),
+    );
     // Where a link has no room for all, admission decides among its retimed flows, by their importance.
     const rivals = [...retimed].filter((index) => {
       const { isRequired = false, ownLimitNs = Infinity } = leewayOf(index) ?? {};
       const isBound = isRequired && ownLimitNs < Infinity;
       return !isBound && timetable.routes[index]?.links.some((link) => contested.has(link));
     });
-    for (const index of [...unplaced, ...rivals]) this.release(index);
+    for (const index of [...unplaced.map(({ flow }) => flow.index), ...rivals]) this.release(index);
     for (const [index, update] of asked) {
       if (update !== index && this.origins.get(index)?.isRetimed) this.markRetimed(update);
     }
@@ -215,9 +214,9 @@ class CarryOverBuilder {
   }
 
   result(): CarryOver {
-    const { network, router, timetable } = this;
-    const askedCount = this.problem.flows.length;
-    const kept = [...this.problem.flows.keys(), ...this.fallbacks.values()];
+    const { problem, network, router, portRules, timetable } = this;
+    const askedCount = problem.flows.length;
+    const kept = [...problem.flows.keys(), ...this.fallbacks.values()];
     const flows = kept.map((old, index) => (old === index ? this.flows[old] : { ...this.flows[old], index }));
     const running = { startsNs: new Float64Array(kept.length), routes: kept.map((old) => timetable.routes[old]) };
     const origins = new Map<number, Origin>();
@@ -234,7 +233,7 @@ class CarryOverBuilder {
       twins[update] = askedCount + at;
       twins[askedCount + at] = update;
     });
-    return { network, flows, router, portRules: this.portRules, running, origins, formerPlaces, twins };
+    return { problem, network, flows, router, portRules, running, origins, formerPlaces, twins };
   }
 
   private addUpdate(index: number, ran: ProblemFlow, old: UsableDefinition): void {
@@ -260,7 +259,12 @@ class CarryOverBuilder {
     const flow = this.flows[index];
     if (this.timetable.routes[index]) this.nudgedStartsNs.set(index, this.timetable.startsNs[index]);
     this.timetable.remove(index);
-    this.origins.set(index, { ...this.originOf(flow), cause: "the network's timing has changed", isRetimed: true });
+    const haste = this.problem.past?.retimed?.isCutShort ? " (a longer time limit may find it room)" : "";
+    this.origins.set(index, {
+      ...this.originOf(flow),
+      cause: `the network's timing has changed${haste}`,
+      isRetimed: true,
+    });
     const { startNs: _startNs, ...unplaced } = flow.definition;
     const free = unplaced.reroute === false ? unplaced : withoutRoutes(unplaced);
     this.flows[index] = { ...resolveFlow(this.problem, this.network, free, index), mayDegrade: true };

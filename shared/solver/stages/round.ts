@@ -1,16 +1,23 @@
 import { givenHops } from "../../model/flow.ts";
-import { DEFAULT_WEIGHTS, type PlanOptions, type Strategy, type Weights } from "../../model/options.ts";
+import {
+  DEFAULT_TIME_LIMIT_SECONDS,
+  DEFAULT_WEIGHTS,
+  type PlanOptions,
+  type Strategy,
+  type Weights,
+} from "../../model/options.ts";
 import type { RoundProblem } from "../../model/past.ts";
 import type { ProblemFlow } from "../../model/problem.ts";
 import { type Costs, priceFlows, type Stake } from "../objectives/min-disabled-flows/cost.ts";
 import { isPlaced } from "../search/placement.ts";
 import type { DegradedFlow } from "../search/task.ts";
+import { RETIMING_SHARE } from "../tuning.ts";
+import { nowMs } from "./budget.ts";
 import { type CarryOver, carryOver } from "./carry-over.ts";
-import type { Leeway } from "./retiming.ts";
+import type { Leeway } from "./overlaps.ts";
 
 /** One planning round: a checked problem and its options. Every stage works on it, and none changes it. */
 export interface Round extends CarryOver, Costs {
-  readonly problem: RoundProblem;
   readonly options: PlanOptions;
   readonly strategy: Strategy | undefined;
   readonly weights: Weights;
@@ -23,13 +30,18 @@ export interface Round extends CarryOver, Costs {
 }
 
 /** Throws an `InputError` if the problem is not sound, or if its running flows are no valid schedule. */
-export function prepareRound(problem: RoundProblem, options: PlanOptions): Round {
+export function prepareRound(
+  problem: RoundProblem,
+  options: PlanOptions,
+  seconds = options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS,
+): Round {
+  const deadlineMs = nowMs() + 1000 * seconds * RETIMING_SHARE;
   const weights = {
     movedFlows: options.weights?.movedFlows ?? DEFAULT_WEIGHTS.movedFlows,
     largestShift: options.weights?.largestShift ?? DEFAULT_WEIGHTS.largestShift,
     totalShift: options.weights?.totalShift ?? DEFAULT_WEIGHTS.totalShift,
   };
-  const carried = carryOver(problem, { weights, leewayOf: leewaysOf(problem, options) });
+  const carried = carryOver(problem, { weights, deadlineMs, leewayOf: leewaysOf(problem, options) });
   const { network, flows, running, origins } = carried;
   const homesNs = running.startsNs.map((startNs, flow) => (isPlaced(running, flow) ? startNs : -1));
   const shiftLimitsNs = homesNs.map((homeNs, index) => {
@@ -45,7 +57,6 @@ export function prepareRound(problem: RoundProblem, options: PlanOptions): Round
   return {
     ...carried,
     ...priceFlows(stakesOf(problem, carried, options)),
-    problem,
     options,
     strategy: strategy === "none" ? undefined : strategy,
     weights,

@@ -21,7 +21,7 @@ export async function runRound(problem: RoundProblem, options: PlanOptions, hook
   const secondsPerFlow = FINISH_SECONDS_PER_FLOW + (namesDevices(problem) ? EXPORT_SECONDS_PER_FLOW : 0);
   const reservedSeconds = Math.min(seconds / 2, FINISH_SECONDS + secondsPerFlow * problem.flows.length);
   const deadlineMs = nowMs() + 1000 * (seconds - reservedSeconds);
-  const round = prepareRound(problem, options);
+  const round = prepareRound(problem, options, seconds - reservedSeconds);
   let incumbent = initialIncumbent(round);
   for (const name of STAGE_NAMES) {
     if (!hasWork(name, round, incumbent)) continue;
