@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../shared/model/errors.ts";
-import { writeFileAtomic, writeFolder } from "../files.ts";
+import { checkWritable, writeFileAtomic, writeFolder } from "../files.ts";
 import { formatOfOutput } from "../plant-output.ts";
 import { printLines } from "../terminal.ts";
 
@@ -43,6 +43,8 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   const { tableFilesOf } = await import("../../shared/io/plant.ts");
   const tables = format === "csv" ? await tableFilesOf(STARTER_SHEETS) : undefined;
   const paths = tables?.map(({ name }) => join(output, name)) ?? [output];
+  // No --force replaces a file of another kind.
+  if (!tables) checkWritable(output, [], "workbook");
   const taken = flags.force ? undefined : paths.find((file) => existsSync(file));
   if (taken)
     throw new InputError({

@@ -45,7 +45,7 @@ export function networkOfParts(parts: readonly Part[], context: Context, options
     const doubtful = linkTables.length > 0 ? ids.filter((id) => switches.has(id) && ends.has(id)) : [];
     if (doubtful.length > 0) {
       warn(
-        `read as switches for their several links: ${listIds(doubtful)}. If they do not forward, add a nodes table.`,
+        `read as switches for their several links: ${listIds(doubtful)}. If they do not forward, add a nodes table that lists every node.`,
       );
     }
     if (context.running && ids.length > 0) warn(`new nodes: ${listIds(ids)}.`);
@@ -140,7 +140,7 @@ function statedProcessing(
           file: part.file,
           place: row && placeOf(row),
           fault: `switch ${quote(id)} has a processing of ${formatNs(statedNs)} here and ${formatNs(otherNs)} elsewhere`,
-          fix: "The column holds for both ends: leave it empty between unlike switches, or use a nodes table.",
+          fix: "The column holds for both ends: leave it empty between unlike switches, or list every node in a nodes table.",
         });
       }
     }

@@ -73,7 +73,8 @@ export function compareEquipment(running: Equipment, master: Equipment, settings
   const isSpellingOnly =
     Object.values(others).every((list) => list.length === 0) &&
     updateLinks.every((update) => Object.keys(update).every((field) => ["id", "from", "to"].includes(field)));
-  const untraced = lists.links.length > 0 ? running.links.filter((old) => old.down && !carried.has(old)) : [];
+  const isAnyNewUp = lists.links.some(({ down }) => !down);
+  const untraced = isAnyNewUp ? running.links.filter((old) => old.down && !carried.has(old)) : [];
   return { lists, isSpellingOnly, stillDown, goneWhileDown: untraced.map(describeLink) };
 }
 
