@@ -120,8 +120,10 @@ function advise(issue: Issue, found: unknown, field: string): Advice {
     }
     case "too_small":
       return tooSmall(Number(issue.minimum), issue.inclusive !== false, found);
-    case "too_big":
-      return tooBig(Number(issue.maximum), issue.inclusive !== false, found, field);
+    case "too_big": {
+      const advice = tooBig(Number(issue.maximum), issue.inclusive !== false, found, field);
+      return { ...advice, fix: ownMessage(issue) ?? advice.fix };
+    }
     case "invalid_format":
       return {
         fault: `${show(found)} has the wrong form`,

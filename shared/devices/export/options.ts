@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { type Deployment, deploymentSchema } from "../../model/deployment.ts";
-import { countSchema, optional, positiveCountSchema } from "../../model/fields.ts";
+import { optional, positiveCountSchema } from "../../model/fields.ts";
 
 export const EXPORT_FORMATS = ["csv", "yang-json", "yang-xml", "taprio", "tsnkit", "xlsx"] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
@@ -18,7 +18,11 @@ export interface ExportOptions extends Deployment {
   switchAtNs?: string | number | undefined;
 }
 
-const ptpTimeSchema = z.union([z.string().check(z.regex(BASE_TIME_PATTERN)), countSchema]);
+const AS_DIGITS = "Write it as a string of digits, since a number this large loses the last ones.";
+const ptpTimeSchema = z.union([
+  z.string().check(z.regex(BASE_TIME_PATTERN)),
+  z.int({ error: ({ code }) => (code === "too_big" ? AS_DIGITS : undefined) }).check(z.gte(0)),
+]);
 
 export const exportOptionsSchema = z.extend(deploymentSchema, {
   baseTimeNs: optional(

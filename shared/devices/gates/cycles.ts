@@ -7,7 +7,7 @@ import { formatNs } from "../../support/text.ts";
 import { findHoldFault } from "./check.ts";
 import { countEntries, entriesOf } from "./entries.ts";
 import { findGaps, type Gap, longestUncutGap, worthOf } from "./gaps.ts";
-import { LimitError, portError } from "./limits.ts";
+import { EntriesError, portError } from "./limits.ts";
 import { fewestEntries, keepGaps, type PortGaps } from "./merge.ts";
 import type { Cycle, Port } from "./port.ts";
 import { countSlots } from "./transmissions.ts";
@@ -112,7 +112,7 @@ function tryCycle(cycle: Cycle, maxEntries: number): Trial {
     const fault = `it needs ${fewest} gate list entries to serve both scheduled and best-effort traffic, and the limit is ${maxEntries}`;
     const fewerWaits = cycle.hasHolds ? " Frames that wait take up to two each: plan with fewer waitQueues." : "";
     const fix = `Allow at least ${fewest} entries, or use a device that has them.${fewerWaits}`;
-    return { bound, outcome: new LimitError(portError(link, fault, fix), fewest - maxEntries) };
+    return { bound, outcome: new EntriesError(portError(link, fault, fix), fewest - maxEntries) };
   }
   return { bound, outcome: { gaps, cycle, kept, worth: worthOf(kept, cycle), entries } };
 }

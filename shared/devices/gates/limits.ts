@@ -48,6 +48,9 @@ export class LimitError extends InputError {
   }
 }
 
+/** A port, or a table that ports share, needs `excess` more entries. */
+export class EntriesError extends LimitError {}
+
 /** Whether a guard band is to be sized on a link whose rate nobody gave. */
 export function lacksRate({ timedFlows, settings }: DeployedSchedule): boolean {
   if (settings.rateMbps !== undefined || settings.guardBandBytes === 0) return false;

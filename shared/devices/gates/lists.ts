@@ -7,7 +7,7 @@ import { chooseCycle, MAX_EXPORTED_ENTRIES } from "./cycles.ts";
 import { type DeployedSchedule, type Devices, deviceLayers } from "./deployed.ts";
 import { countEntries, entriesOf } from "./entries.ts";
 import { worthOf } from "./gaps.ts";
-import { LimitError, portError } from "./limits.ts";
+import { EntriesError, LimitError, portError } from "./limits.ts";
 import { fewestEntries, keepGaps, type PortGaps, shareEntries } from "./merge.ts";
 import { type Port, portOf } from "./port.ts";
 import { bestEffortShare } from "./summary.ts";
@@ -35,7 +35,24 @@ export function buildGateLists(
 ): GateList[] {
   const byLink = transmissionsByLink(deployed);
   const budget = { entries: MAX_EXPORTED_ENTRIES };
-  return nodes.flatMap((node) => nodeLists(deployed, node.outgoing, byLink, budget));
+  try {
+    return nodes.flatMap((node) => nodeLists(deployed, node.outgoing, byLink, budget));
+  } catch (error) {
+    if (!(error instanceof EntriesError)) throw error;
+    // Name the greatest need, or a limit that is raised as advised would only meet the next.
+    const tables = new Set(nodes.flatMap(({ outgoing }) => outgoing.map((link) => portsOfTable(deployed, link))));
+    throw [...tables]
+      .map((links) =>
+        attempt(() =>
+          listsOf(
+            deployed,
+            links.map((link) => portOf(deployed, link, byLink[link.index])),
+          ),
+        ),
+      )
+      .filter((outcome) => outcome instanceof EntriesError)
+      .reduce((worst, other) => (other.excess > worst.excess ? other : worst), error);
+  }
 }
 
 /** Those of `links`, which must have all that share a table with one of them. */
@@ -139,7 +156,7 @@ function shareTable(ports: readonly Port[], idle: readonly GateList[], total: nu
   const place = `node ${quote(ports[0].link.from.id)}`;
   const fault = `its ${ports.length + idle.length} ports need ${needed} gate list entries together, and the limit is ${total}`;
   const fix = `Allow at least ${needed} entries, or use a device that has them.`;
-  throw new LimitError({ code: "device-limit", place, fault, fix }, needed - total);
+  throw new EntriesError({ code: "device-limit", place, fault, fix }, needed - total);
 }
 
 /** It does not depend on the flows, so an idle port's list stays the same from round to round. */
