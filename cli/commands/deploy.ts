@@ -113,11 +113,17 @@ function differenceLines({ devices }: DeployResult, most: number): string[] {
     headed(
       `  ${id}`,
       firstLines(
-        differences.map((difference) => `    ${difference}`),
+        removalsFirst(differences).map((difference) => `    ${difference}`),
         most,
       ),
     ),
   );
+}
+
+/** What is to be removed is not to be among the lines that are cut off. */
+function removalsFirst(differences: readonly string[]): string[] {
+  const rank = (difference: string): number => Number(!difference.endsWith("is left over"));
+  return differences.toSorted((one, other) => rank(one) - rank(other));
 }
 
 function upToDate({ devices }: DeployResult): string[] {
@@ -135,8 +141,8 @@ function planLines(plan: DeployResult): string[] {
   const { switchOver } = plan;
   const { stages = [], waitNs = 0 } = switchOver?.makeBeforeBreak ?? {};
   const loading = {
-    when: "Steps:",
-    load: "tsnplan loads the devices, and prints the time of the switch-over.",
+    when: "Steps, around a switch-over whose time is printed:",
+    load: "tsnplan loads the devices.",
     later: stages
       .slice(1)
       .map((ids, at) => `${formatNs(waitNs)} later, tsnplan loads stage ${at + 2} into ${ids.join(", ")}.`),

@@ -12,10 +12,14 @@ export interface ClockReading {
 
 export interface Reading {
   /** What the device says of itself, which the configuration must follow. */
-  readonly facts: Pick<Device, "yangRevision">;
+  readonly facts: Pick<Device, "yangRevision" | "portNumbers">;
   readonly clock: ClockReading | undefined;
   /** Of its gate lists. */
   readonly baseTimesNs: readonly bigint[];
+  /** It seems to police or replicate streams for tsnplan. */
+  readonly hasStreams: boolean;
+  /** Forwarding entries that seem to be tsnplan's, and that only a schedule can prove to be. */
+  readonly forwarded: readonly { readonly mac: string; readonly vlan: number }[];
   /** Why it cannot take a change back, if it cannot. */
   readonly noWayBack: string | undefined;
 }

@@ -10,6 +10,7 @@ export const READ: string = `${STATE}
 command -v flock >/dev/null || echo no-flock
 for try in 1 2 3 4 5 6 7 8 9 10; do [ ! -f "$state/undo" ] || sleep 0.3; done
 [ ! -f "$state/undo" ] || echo "open $state/undo"
+! grep -qs '^[fm]db ' "$state/added" || echo streams
 tc qdisc show | grep -o 'base-time [0-9]*'`;
 
 export const READ_CLOCK: string = READ_TAI;

@@ -61,6 +61,9 @@ export class LinuxDriver implements Driver {
       facts: {},
       clock: bootNs === undefined ? undefined : { timeNs: BigInt(sinceBootNs) + BigInt(bootNs), ...when },
       baseTimesNs: [...output.matchAll(/^base-time (\d{1,19})$/gm)].map(([, ns]) => BigInt(ns)),
+      hasStreams: /^streams$/m.test(output),
+      // The scripts keep a list of their entries.
+      forwarded: [],
       noWayBack: undefined,
     };
   }

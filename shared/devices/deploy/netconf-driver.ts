@@ -3,11 +3,12 @@ import { quote } from "../../support/text.ts";
 import { namespaceOf, type YangTree, yangXml } from "../export/xml.ts";
 import { DeviceError, excerpt } from "../remote/channel.ts";
 import { type NetconfSession, RpcError } from "../remote/netconf.ts";
-import { findAll, type XmlElement } from "../remote/xml.ts";
+import { findAll, textAt, type XmlElement } from "../remote/xml.ts";
 import { gateTableOf, interfacesOf, type Modules, modulesOf, selection, yangRevisionOf } from "../remote/yang-facts.ts";
 import { type Deadlines, type Driver, type Reading, secondsUntil, timed, type Wanted } from "./driver.ts";
 import { type Comparison, compareYang, ptpTimeNs } from "./yang-compare.ts";
 import { editFor, portsRunningOther, type YangDevice } from "./yang-device.ts";
+import { streamTracesIn } from "./yang-entries.ts";
 
 /** The top-level nodes that an export can have. */
 const TOPS = [
@@ -59,9 +60,13 @@ export class NetconfDriver implements Driver {
     const timesNs = (gates: readonly (XmlElement | undefined)[], name: string): bigint[] =>
       gates.flatMap((gate) => ptpTimeNs(findAll(gate, name).at(0)) ?? []);
     const timeNs = timesNs(tables, "current-time").find((ns) => ns > 0n);
+    const numbers = [...interfaces]
+      .map(([name, entry]) => [name, Number(textAt(entry, "bridge-port", "port-number"))] as const)
+      .filter(([, number]) => Number.isInteger(number) && number > 0);
     const lacking = this.hasCandidate ? "confirmed commit" : "candidate store";
     return {
-      facts: { yangRevision },
+      facts: { yangRevision, ...(numbers.length > 0 && { portNumbers: Object.fromEntries(numbers) }) },
+      ...streamTracesIn(this.device.stored),
       clock: timeNs === undefined ? undefined : { timeNs, ...when },
       baseTimesNs: timesNs([...tables, ...streamGates], "admin-base-time"),
       noWayBack: this.canRevert ? undefined : `it has no ${lacking}`,

@@ -9,12 +9,13 @@ import type { Configuration } from "../config/index.ts";
 import { DeviceError } from "../remote/channel.ts";
 import type { PlantClock } from "./clock.ts";
 import type { Wanted } from "./driver.ts";
+import { failureMessage } from "./failure.ts";
 import { type Connect, clockOf, forEach, Member, Stop, stopOnFault, tried } from "./fleet.ts";
 import type { DeployOptions } from "./options.ts";
 import { DeployError, type DeployProgress, type DeployResult } from "./result.ts";
 import { nodeOf, planStages, type Stages } from "./stages.ts";
 import { transact } from "./transaction.ts";
-import { failureMessage, planWarnings } from "./wording.ts";
+import { factWarnings, planWarnings } from "./warnings.ts";
 
 /** A list that starts so soon is waited for. One that starts later counts as a difference, and is replaced. */
 const LONGEST_PENDING_MS = 120_000;
@@ -72,11 +73,7 @@ export class Rollout {
     if (signal?.aborted) for (const report of result.devices) delete report.fault;
     stopOnFault([], signal);
     const facts = new Map(members.map(({ id, reading }) => [id, reading?.facts ?? {}]));
-    for (const { id, device } of this.next.nodes) {
-      const [told, stated] = [facts.get(id)?.yangRevision, device?.yangRevision];
-      if (told && stated && told !== stated)
-        this.warn(`${quote(id)} has YANG revision ${told}, and not ${stated}. It is configured for ${told}.`);
-    }
+    for (const warning of factWarnings(this.next, facts)) this.warn(warning);
     const plan = planStages(this.next, this.running, settings, facts);
     const last = plan.stages.length - 1;
     for (const member of members) member.isOffloaded = nodeOf(plan.stages[last], member.id)?.runsIn === "hardware";

@@ -38,8 +38,10 @@ export function planStages(
     const addresses = new Map(next.nodes.map(({ id, device }) => [id, device?.address]));
     const nodes = schedule.nodes.map((node) => {
       const address = addresses.get(node.id);
+      const told = facts.get(node.id);
       // The address may be new, and the device not.
-      const device = { supportedLeaves, ...node.device, address, ...facts.get(node.id) };
+      const device = { supportedLeaves, ...node.device, address, ...told };
+      if (told?.portNumbers) device.portNumbers = { ...node.device?.portNumbers, ...told.portNumbers };
       return address === undefined ? node : { ...node, device };
     });
     return configurationOf(resolveDeployed({ ...schedule, nodes }, settings));

@@ -1,5 +1,6 @@
 // One configuration into all devices that lack it, or into none.
 import { isDeepStrictEqual } from "node:util";
+import type { NodeConfig } from "../config/node-config.ts";
 import { DeviceError } from "../remote/channel.ts";
 import { deadlinesWithin, type PlantClock } from "./clock.ts";
 import type { Deadlines, Wanted } from "./driver.ts";
@@ -8,9 +9,9 @@ import { LEAST_LEAD_SECONDS } from "./options.ts";
 import type { DeployedDevice, DeployProgress } from "./result.ts";
 import { type Outcome, requireRunning, settle } from "./settle.ts";
 
-/** Loading takes four calls. The lead is twice the time for that, and a commit is slower than a reading. */
-const LEAD = { seconds: 10, readings: 12 };
-/** Rounding must not make a lead too short. */
+/** The lead is twice the time for loading, which takes several calls. An empty device is read quickly, and loaded slowly. */
+const LEAD = { seconds: 10, readings: 12, secondsPerEntry: 0.05 };
+/** For rounding, and for timers that are a little early. */
 const TOLERANCE_MS = 300;
 
 export interface Load {
@@ -49,7 +50,9 @@ export async function transact(members: readonly Member[], load: Load): Promise<
 
   const slowestSeconds = Math.max(0, ...changing.map(({ readSeconds }) => readSeconds));
   const inTurn = changing.filter(({ reading }) => reading?.noWayBack).length;
-  const leadSeconds = load.leadSeconds ?? LEAD.seconds + LEAD.readings * slowestSeconds * (1 + inTurn);
+  const mostEntries = Math.max(0, ...changing.map((member) => entriesOf(wantedOf(member, clock).node)));
+  const loadSeconds = LEAD.readings * slowestSeconds + LEAD.secondsPerEntry * mostEntries;
+  const leadSeconds = load.leadSeconds ?? LEAD.seconds + loadSeconds * (1 + inTurn);
   const switchAtNs = load.timeOf(clock, leadSeconds);
   const windowMs = load.isAtOnce ? 1000 * leadSeconds : clock.msUntil(switchAtNs);
   if (windowMs < 1000 * LEAST_LEAD_SECONDS - TOLERANCE_MS) {
@@ -97,6 +100,10 @@ export async function transact(members: readonly Member[], load: Load): Promise<
   return switchAtNs;
 }
 
+function entriesOf({ ports, rules, hasStreams }: NodeConfig): number {
+  return ports.reduce((sum, { gateList }) => sum + (gateList?.entries.length ?? 0), hasStreams ? rules.length : 0);
+}
+
 async function release({ driver }: Member): Promise<void> {
   if ((await tried(() => driver.unlock())) instanceof DeviceError) driver.close();
 }
@@ -107,9 +114,12 @@ async function loadAll(
   deadlines: Deadlines,
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  const isLate = (): boolean => performance.now() >= deadlines.loadByMs;
+  const isLate = (): boolean => performance.now() >= deadlines.loadByMs - TOLERANCE_MS;
   const loadOne = async (member: Member): Promise<void> => {
-    const [first, ...more] = await member.driver.load(wanted(member), deadlines);
+    const [first, ...more] = await member.driver.load(wanted(member), deadlines).catch((error: unknown) => {
+      const isCutOff = error instanceof DeviceError && isLate() && !member.driver.isConnected;
+      throw isCutOff ? new DeviceError("it does not answer in the time that the switch-over leaves") : error;
+    });
     const count = more.length > 0 ? ` (and ${more.length} more)` : "";
     if (first) throw new DeviceError(`it answered ok, but stores something else: ${first}${count}`);
   };

@@ -1,15 +1,16 @@
 // Fits the edit of an export to the switch that was read, or says why the switch cannot take it.
 import { formatNs, listIds, quote } from "../../support/text.ts";
-import type { Bridge, GateControlList, NodeConfig } from "../config/node-config.ts";
+import type { GateControlList, NodeConfig } from "../config/node-config.ts";
 import { isList, type YangTree, type YangValue } from "../export/xml.ts";
 import { yangEdit } from "../export/yang.ts";
 import { switchesOf } from "../export/yang-shapes.ts";
-import { type OldEntries, streamEntriesOf } from "../export/yang-streams.ts";
+import { streamEntriesOf } from "../export/yang-streams.ts";
 import { DeviceError } from "../remote/channel.ts";
 import { findAll, textAt, type XmlElement } from "../remote/xml.ts";
 import { gateLimitsOf, gateTableOf, type Modules } from "../remote/yang-facts.ts";
 import type { Wanted } from "./driver.ts";
 import { isTree, localName, paired, ptpTimeNs } from "./yang-compare.ts";
+import { ownEntries } from "./yang-entries.ts";
 
 /** A switch, as it was read. */
 export interface YangDevice {
@@ -92,55 +93,7 @@ function withoutStated(tree: YangTree, found: XmlElement | undefined): YangTree 
   return Object.fromEntries([...members, ...symbols]);
 }
 
-/** The stored entries that are tsnplan's whatever ran before: those of the default VLAN, and of its streams' handles. */
-function ownEntries(stored: XmlElement | undefined, { rules }: NodeConfig, bridge: Bridge): OldEntries {
-  const numberAt = (entry: XmlElement, ...path: string[]): number => Number(textAt(entry, ...path));
-  const identities = findAll(stored, "stream-identity");
-  const isInVlan = ({ children }: XmlElement): boolean =>
-    children.some((method) => numberAt(method, "vlan") === bridge.defaultVlan);
-  const handles = new Set([
-    ...rules.flatMap(({ handle }) => handle ?? []),
-    ...identities.filter(isInVlan).map((entry) => numberAt(entry, "handle")),
-  ]);
-  const ofStreams = (list: string): XmlElement[] =>
-    findAll(stored, "frer", list).filter((entry) => {
-      const streams = findAll(entry, "stream");
-      return streams.length > 0 && streams.every(({ text }) => handles.has(Number(text)));
-    });
-  const indexOf = (entry: XmlElement): YangTree => ({ index: numberAt(entry, "index") });
-  const components = findAll(stored, "bridges", "bridge")
-    .filter((one) => textAt(one, "name") === bridge.name)
-    .flatMap((one) => findAll(one, "component"));
-  const gatesOf = (component: XmlElement): YangTree[] =>
-    findAll(component, "stream-gates", "stream-gate-instance-table")
-      .map((entry) => numberAt(entry, "stream-gate-instance-id"))
-      .flatMap((id) => (handles.has(id) ? { "stream-gate-instance-id": id } : []));
-  return {
-    identities: identities.filter((entry) => handles.has(numberAt(entry, "handle"))).map(indexOf),
-    generation: ofStreams("sequence-generation").map(indexOf),
-    recovery: ofStreams("sequence-recovery").map(indexOf),
-    tagging: ofStreams("sequence-identification").map((entry) => ({
-      port: textAt(entry, "port") ?? "",
-      "direction-out-facing": textAt(entry, "direction-out-facing") === "true",
-    })),
-    forwarding: components
-      .filter((component) => textAt(component, "name") === bridge.componentName)
-      .flatMap((component) => findAll(component, "filtering-database", "filtering-entry"))
-      .filter((entry) => textAt(entry, "vids") === String(bridge.defaultVlan))
-      .map((entry) => ({
-        "database-id": numberAt(entry, "database-id"),
-        vids: textAt(entry, "vids") ?? "",
-        address: textAt(entry, "address")?.toUpperCase() ?? "",
-      })),
-    policing: new Map(
-      components
-        .map((component) => [textAt(component, "name") ?? "", { gates: gatesOf(component) }] as const)
-        .filter(([, { gates }]) => gates.length > 0),
-    ),
-  };
-}
-
-/** The ports that say that they run another list than the wanted one, though its time has come. Most stores can lie. */
+/** The ports that say that they run another list than the wanted one, though its time has come. */
 export function portsRunningOther({ interfaces }: YangDevice, { node, nowNs }: Wanted): string[] {
   return node.ports.flatMap(({ name, gateList }) => {
     const table = gateTableOf(interfaces.get(name));

@@ -59,6 +59,11 @@ function macOf(id: string): string {
   return bytes.toString("hex").replace(/..(?!$)/g, "$&:");
 }
 
+/** Whether it has the form of those that flows get, in any spelling. */
+export function mayBeMade(mac: string): boolean {
+  return /^(?!33)[\da-f]3[:-]/i.test(mac);
+}
+
 /** Throws an `InputError` for an address that no bridge can work with. */
 export function checkAddresses(streams: readonly Stream[]): void {
   const owners = new Map<string, Stream[]>();

@@ -127,10 +127,10 @@ describe("no difference is", () => {
       .replace("</interface>", "<description>mine</description>$&")
       .replace(
         "</filtering-database>",
-        "<filtering-entry><database-id>100</database-id><vids>7</vids><address>02-00-00-00-00-09</address></filtering-entry>$&",
+        "<filtering-entry><database-id>100</database-id><vids>100</vids><address>01-0C-CD-01-00-01</address></filtering-entry><filtering-entry><database-id>7</database-id><vids>7</vids><address>53-00-00-00-00-09</address></filtering-entry>$&",
       );
     const own =
-      "<stream-identity><index>3</index><handle>3</handle><null-stream-identification><vlan>7</vlan></null-stream-identification></stream-identity>";
+      "<stream-identity><index>3</index><handle>3</handle><null-stream-identification><destination-mac>01-0C-CD-01-00-01</destination-mac><vlan>100</vlan></null-stream-identification></stream-identity>";
     expect(await differencesOf(stored + own, whole)).toEqual([]);
   });
 
@@ -192,6 +192,19 @@ describe("an edit", () => {
 });
 
 describe("a switch's state", () => {
+  it("gives its port numbers, and the traces of streams", async () => {
+    const state = plainXml.replace(/<bridge-port[^>]*>/, "$&<port-number>4</port-number>");
+    expect((await driverOf(plainXml, { state })).reading).toMatchObject({
+      facts: { portNumbers: { a: 4 } },
+      hasStreams: false,
+    });
+    const { hasStreams, forwarded } = (await driverOf(await exported(whole))).reading;
+    expect([hasStreams, forwarded]).toEqual([
+      true,
+      configOf(whole, "s").bridge.forwarding.map(({ mac, vlan }) => ({ mac, vlan })),
+    ]);
+  });
+
   it("gives its clock", async () => {
     const state = inTable(plainXml, "<current-time><seconds>77</seconds><nanoseconds>5</nanoseconds></current-time>");
     expect((await driverOf(plainXml, { state })).reading.clock?.timeNs).toBe(77_000_000_005n);

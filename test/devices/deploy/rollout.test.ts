@@ -34,6 +34,7 @@ class Switch {
   aheadNs: bigint | undefined = 0n;
   noWayBack: string | undefined;
   facts = {};
+  traces = { hasStreams: false, forwarded: [] };
   storesOtherwise = [];
   delayMs = 10;
   /** What happens in a call, by its name. */
@@ -49,7 +50,7 @@ class Switch {
     await this.answer("read");
     const clock =
       this.aheadNs === undefined ? undefined : { timeNs: ptpNs() + this.aheadNs, atMs: performance.now(), errorMs: 0 };
-    return { facts: this.facts, clock, baseTimesNs: this.baseTimesNs, noWayBack: this.noWayBack };
+    return { facts: this.facts, ...this.traces, clock, baseTimesNs: this.baseTimesNs, noWayBack: this.noWayBack };
   }
   async differences({ node }) {
     return this.runs === JSON.stringify(node) ? [] : [`has ${sha256(this.runs).toString("hex")}`];
@@ -215,6 +216,39 @@ it("configures a switch for the revision that it reports", async () => {
   expect([JSON.parse(t.runs).yang.revision, warnings]).toEqual([
     "2018",
     [expect.stringContaining("2018, and not 2020")],
+  ]);
+});
+
+it("forwards to the port numbers that a switch reports", async () => {
+  const { deploy, t } = plantOf();
+  t.facts = { portNumbers: { b: 7, s: 8 } };
+  const { warnings } = await deploy(
+    withDevices(ring({ astb: 0 }, { streams: true }), { t: { portNumbers: { b: 1, u: 9 } } }),
+  );
+  expect(JSON.parse(t.runs).ports.map(({ name, number }) => name + number)).toEqual(["s8", "b7", "u9"]);
+  expect(warnings[0]).toMatch('port "b" as number 7, and not 1');
+});
+
+it("gives a large configuration a longer lead", async () => {
+  const { deploy, s } = plantOf(["s"]);
+  const flows = Array.from({ length: 100 }, (_, at) => ({
+    id: `f${at}`,
+    path: ["a", "s", "b"],
+    startNs: 18_000 * at + at * at,
+  }));
+  await deploy(withDevices(scheduleOf(flows, { cycleNs: 2_000_000 }), { s: { address: "netconf://s" } }));
+  expect(s.loads[0].switchAtNs - s.loads[0].atNs).toBeGreaterThan(20n * SECOND);
+});
+
+it("warns of streams that stay on a switch", async () => {
+  const { deploy, s, t } = plantOf();
+  s.traces.hasStreams = true;
+  t.traces.forwarded = [100, 200].map((vlan) => ({ mac: "53:00:00:00:00:01", vlan }));
+  const warningsOf = async (schedule) =>
+    (await deploy(schedule, { dryRun: true })).warnings.filter((one) => /stay/.test(one));
+  expect(await warningsOf(first)).toEqual([expect.stringMatching(/^"s" has streams set up/)]);
+  expect(await warningsOf(ring({ astb: 0 }, { streams: true }))).toEqual([
+    expect.stringMatching(/^"t" .*: "53:00:00:00:00:01 in VLAN 200"\.$/),
   ]);
 });
 
@@ -396,7 +430,11 @@ describe("a flow that changes its route", () => {
     const next = ring({ asutb: 20_000, cusa: 50_000 }, { streams: true });
     const { deploy, s } = await runningPlant(direct);
     s.on.load = () => s.loads.length === 2 && fail()();
-    expect((await deploy(next, { running: direct })).result.switchOver.startLater).toEqual(["ca"]);
+    const { result, message } = await deploy(next, { running: direct });
+    expect([result.switchOver.startLater, message]).toEqual([
+      ["ca"],
+      expect.stringContaining("steps for talkers are due"),
+    ]);
     expect((await deploy(next, { running: direct, dryRun: true })).switchOver.startLater).toEqual([]);
   });
 

@@ -1,12 +1,14 @@
-// What a deployment tells the user before it loads, and after it failed.
+// What a deployment tells the user before it loads.
+import type { Device } from "../../model/device.ts";
+import type { Schedule } from "../../model/schedule.ts";
 import { listIds, quote } from "../../support/text.ts";
 import { hasConfiguration } from "../config/node-config.ts";
 import { taprioExporter } from "../export/taprio.ts";
 import { configurationWarnings } from "../export/warnings.ts";
 import { yangXmlExporter } from "../export/yang.ts";
+import { addressKey } from "../gates/addresses.ts";
 import type { PlantClock } from "./clock.ts";
 import type { Member } from "./fleet.ts";
-import type { DeployedDevice, DeployResult } from "./result.ts";
 import { nodeOf, type Stages } from "./stages.ts";
 
 const MOST_NAMED = 30;
@@ -54,6 +56,7 @@ export async function planWarnings({
       `The switch-over goes by the other devices' clocks: that of ${listIds(untimed)} cannot be read. On Linux, ` +
         "CLOCK_TAI must have its offset from UTC, or they are 37 s apart.",
     ...leftBehindWarnings(plan, members),
+    ...members.flatMap((member) => streamWarnings(plan, member)),
     !plan.before &&
       replaced.length > 0 &&
       `The gate lists of ${listIds(replaced)} are replaced without steps for talkers. If they are those of another ` +
@@ -65,7 +68,8 @@ export async function planWarnings({
       leftSwitches.length > 0 &&
       `${listIds(leftSwitches)} must switch over at the same time, and cannot be loaded from here. ` +
         "Choose the time with `switchAtNs`, and first load an export with that time there.",
-    first > 0 && `An earlier deployment has made the switch-over. This one goes on with stage ${first + 1}.`,
+    first > 0 &&
+      `An earlier deployment has made the switch-over, so its steps for talkers are due. This one goes on with stage ${first + 1}.`,
     ...changing.map(
       ({ id, reading }) =>
         reading?.noWayBack !== undefined &&
@@ -88,23 +92,38 @@ function leftBehindWarnings({ before, stages }: Stages, members: readonly Member
   ];
 }
 
-/** One line for each fault, and then which device runs what. */
-export function failureMessage(reason: string, { devices, switchAtNs }: DeployResult): string {
-  const faults = devices.flatMap(({ id, address, fault }) => (fault ? `${quote(id)} (${address}): ${fault}.` : []));
-  const changing = devices.filter(({ differences }) => differences.length > 0);
-  const having = (runs: DeployedDevice["runs"], words: string): string[] => {
-    const ids = changing.filter((device) => device.runs === runs).map(({ id }) => id);
-    return ids.length > 0 ? [`${words}: ${listIds(ids, MOST_NAMED)}.`] : [];
-  };
-  const from = switchAtNs === undefined ? "" : `, from ${switchAtNs} on`;
-  const state = changing.every(({ runs }) => runs === "old")
-    ? ["Nothing has changed: each device runs what it ran before."]
-    : [
-        ...having("new", `The new schedule${from}`),
-        ...having("stage", "A stage between the schedules, which carries all flows"),
-        ...having("old", "What they ran before"),
-        ...having("unknown", "Not known"),
-        devices.some(({ runs }) => runs !== "new") ? "Run the same deployment again to complete it." : "",
-      ];
-  return [...faults, reason, ...state].filter(Boolean).join("\n");
+function streamWarnings({ before, stages }: Stages, { id, reading }: Member): string[] {
+  const [old, ...nodes] = [before, ...stages].map((one) => nodeOf(one, id));
+  const bridge = nodes.at(-1)?.bridge;
+  if (!bridge) {
+    const hadStreams = reading?.hasStreams || (old?.bridge !== undefined && old.rules.length > 0);
+    const left = "has streams set up, which stay as they are without `streams`. Their gates drop frames that move.";
+    return hadStreams && nodes.at(-1)?.isSwitch ? [`${quote(id)} ${left}`] : [];
+  }
+  const known = new Set([old, ...nodes].flatMap((node) => node?.bridge?.forwarding.map(addressKey) ?? []));
+  const stray = (reading?.forwarded ?? [])
+    .filter(({ vlan }) => vlan !== bridge.defaultVlan)
+    .map(addressKey)
+    .filter((key) => !known.has(key));
+  const words = "that look like those of streams that are gone. They stay, since they may be yours";
+  return stray.length > 0 ? [`${quote(id)} has forwarding entries ${words}: ${listIds(stray)}.`] : [];
+}
+
+/** Where a device says of itself something else than the plant does. */
+export function factWarnings({ nodes }: Schedule, facts: ReadonlyMap<string, Device>): string[] {
+  return nodes.flatMap(({ id, device: stated = {} }) => {
+    const { yangRevision, portNumbers = {} } = facts.get(id) ?? {};
+    const numbers = new Map(Object.entries(stated.portNumbers ?? {}));
+    const claims = [
+      ["YANG revision", yangRevision, stated.yangRevision] as const,
+      ...Object.entries(portNumbers).map(
+        ([port, number]) => [`port ${quote(port)} as number`, number, numbers.get(port)] as const,
+      ),
+    ];
+    return claims.flatMap(([what, told, own]) =>
+      told && own && told !== own
+        ? `${quote(id)} has ${what} ${told}, and not ${own}. It is configured for ${told}.`
+        : [],
+    );
+  });
 }
