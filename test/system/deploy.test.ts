@@ -233,7 +233,9 @@ group(
       const { code, stderr } = await get().deploy("third.json --from first.json --yes");
       expect([code, stderr]).toEqual([
         1,
-        expect.stringMatching(/"t" .*to be confirmed.\n.*new schedule.*: "s", "u".\n.*ran before: "t".\n.*are due.\n.*again/),
+        expect.stringMatching(
+          /"t" .*to be confirmed.\n.*new schedule.*: "s", "u".\n.*ran before: "t".\n.*are due.\n.*again/,
+        ),
       ]);
       const [old, fresh] = [await exportedLists(first), await exportedLists(third)];
       expect(await listsOf(get())).toEqual([fresh[0], old[1], fresh[2]]);

@@ -65,8 +65,9 @@ export class Nudger {
   private readonly homeOf: (flow: number) => number;
   /** Of placed flows. Pushes keep the order, so these stay true until a flow leaps. */
   private readonly neighbours = new Map<number, Neighbour[]>();
-  /** The flows that have found no free start. */
-  private readonly stuck = new Set<number>();
+  /** The flows that have found no free start, and within which limit. */
+  private readonly stuck = new Map<number, number>();
+  private stuckCount = 0;
 
   /** From now on, nothing else may change the timetable. */
   constructor(timetable: Timetable, reserved: Timetable, homeOf: (flow: number) => number) {
@@ -134,11 +135,13 @@ export class Nudger {
         const clearNs = Math.max(0, ...behind.map((neighbour) => this.overlapNs(baseNs, neighbour)));
         for (const ownNs of new Set([0, Math.min(clearNs, this.roomNs(nudge, route, flow, baseNs, side))])) {
           // A flow that turns out to be stuck is pushed the next time.
-          for (let stuckCount = -1; stuckCount < this.stuck.size; ) {
-            stuckCount = this.stuck.size;
+          for (let stuckCount = -1; stuckCount < this.stuckCount; ) {
+            stuckCount = this.stuckCount;
             const starts = new Map([[flow, baseNs + side * ownNs]]);
             const push = { ...nudge, leapsAfter, baseNs, neighbours, starts, leapers: new Set<number>() };
             const isClear = this.spread(push, side, true) && this.spread(push, opposite(side), false);
+            for (const [index, ns] of starts)
+              if (ns === this.timetable.startsNs[index] && index !== flow) starts.delete(index);
             if (isClear && (push.leapers.size === 0 || this.fits(push))) yield push;
           }
         }
@@ -172,6 +175,8 @@ export class Nudger {
         const own = other === flow ? route : routeOf(timetable, other);
         const getsNs = Math.min(neededNs, this.roomNs(push, own, other, formerNs(other), side));
         if (getsNs < neededNs && !mayFallShort) return false;
+        // One that cannot give way at all must push back too.
+        if (!starts.has(other)) starts.set(other, formerNs(other));
         if (getsNs <= hasNs) continue;
         const pushedNs = formerNs(other) + side * getsNs;
         starts.set(other, pushedNs);
@@ -182,9 +187,9 @@ export class Nudger {
   }
 
   /** Whether a flow that is in the way leaps. `fits` finds it a start. */
-  private leaps({ mayLeap, leapsAfter, starts, leapers }: Entry, index: number): boolean {
-    if (starts.size > leapsAfter && mayLeap?.(index) && !starts.has(index) && !this.stuck.has(index))
-      leapers.add(index);
+  private leaps({ mayLeap, limitOf, leapsAfter, starts, leapers }: Entry, index: number): boolean {
+    const mayTry = starts.size > leapsAfter && mayLeap?.(index) && !starts.has(index);
+    if (mayTry && limitOf(index) > (this.stuck.get(index) ?? 0)) leapers.add(index);
     return leapers.has(index);
   }
 
@@ -253,7 +258,10 @@ export class Nudger {
       const freeNs = nearestFreeNs(this, index, route, this.homeOf(index), limitOf(index));
       starts.set(index, freeNs);
       if (freeNs >= 0) timetable.place(index, route, freeNs);
-      else stuck.add(index);
+      else {
+        stuck.set(index, limitOf(index));
+        this.stuckCount++;
+      }
       fits &&= freeNs >= 0;
     }
     fits &&= ports?.fits() ?? true;

@@ -77,7 +77,8 @@ function requiredMovedTooFar({ problem, options, origins, running }: Round, plac
     // A later stage may have found less, but the next round begins as this one did.
     const needed = formatNs(Math.max(shiftIn(placement), shiftIn(running)));
     const fault = `the network's new timing would move it past its own shift limit of ${formatNs(ownLimitNs)}`;
-    return { id: ran.id, reason: "blocked", message: `${fault}. Raise its max shift (maxShiftNs) to ${needed}` };
+    const raise = problem.past?.retimed?.isCutShort ? "Give a longer time limit, or raise" : "Raise";
+    return { id: ran.id, reason: "blocked", message: `${fault}. ${raise} its max shift (maxShiftNs) to ${needed}` };
   });
 }
 

@@ -6,7 +6,7 @@ import type { Retimed } from "../../model/past.ts";
 import type { ResolvedProblem } from "../../model/resolve.ts";
 import type { Route } from "../../model/route.ts";
 import { leastNs } from "../search/nearest-start.ts";
-import { Nudger, type Push, type Starts } from "../search/nudge.ts";
+import { type Nudge, Nudger, type Push, type Starts } from "../search/nudge.ts";
 import type { Placement } from "../search/placement.ts";
 import { PortCheck } from "../search/port-check.ts";
 import { Timetable } from "../search/timetable.ts";
@@ -151,7 +151,7 @@ class Pass {
    */
   private roomFor({ flow, route }: Misfit, ports?: PortCheck): Push | undefined {
     const { leeways, deadlineMs } = this.overlaps;
-    const within = (limitOf: (leeway: Leeway) => number, spares = false): Push | undefined =>
+    const find = (limitOf: (leeway: Leeway) => number, spares: boolean, mayLeap?: Nudge["mayLeap"]): Push | undefined =>
       this.nudger.find({
         flow: flow.index,
         route,
@@ -159,8 +159,12 @@ class Pass {
         isHurried: nowMs() > deadlineMs,
         limitOf: (index) => (leeways[index] ? limitOf(leeways[index]) : 0),
         costOf: (starts) => this.costOf(starts, spares),
-        mayLeap: spares ? (index) => leeways[index]?.isRequired === false : undefined,
+        mayLeap,
       });
+    // Rather than pass a limit, a flow in the way leaps within its own.
+    const within = (limitOf: (leeway: Leeway) => number, spares = false): Push | undefined =>
+      find(limitOf, spares, spares ? (index) => leeways[index]?.isRequired === false : undefined) ??
+      (nowMs() > deadlineMs ? undefined : find(limitOf, spares, () => true));
     const raisedTo = (ns: number): Push | undefined =>
       within(({ isRequired, ownLimitNs }) => (isRequired ? Math.max(ownLimitNs, ns) : Infinity));
     const push = within(({ limitNs }) => limitNs) ?? within(({ ownLimitNs }) => ownLimitNs, this.isSparing);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { add, plan, RequiredFlowsError, verifyAfter } from "../../../shared/index.ts";
+import { add, generate, plan, RequiredFlowsError, verifyAfter } from "../../../shared/index.ts";
 import { pastLimitOf } from "../../../shared/model/compare/shifts.ts";
 import { allowedRuns, fitTogether } from "../../support/brute-force.ts";
 import { along, problemOf, several, startsOf } from "../../support/problems.ts";
@@ -49,7 +49,27 @@ describe("a cable that is 10 ns longer", () => {
 
   it("passes a limit that a flow has set only if it must", async () => {
     expect((await retimed(TRAIN, { z: { maxShiftNs: 0 } })).shifts).toEqual({ x: 2990 });
-    expect((await retimed(TRAIN, { x: { maxShiftNs: 0 }, z: { maxShiftNs: 0 } })).shifts).toEqual({ y: 10, z: 10 });
+    const pinned = { x: { maxShiftNs: 0 }, z: { maxShiftNs: 0 } };
+    expect((await retimed(TRAIN, pinned)).shifts).toEqual({ y: 2000 });
+    expect((await retimed(TRAIN, { ...pinned, y: { latestStartNs: 1500 } })).shifts).toEqual({ y: 10, z: 10 });
+  });
+
+  it("lets a flow between two required ones leap within its limit", async () => {
+    const pinned = { maxShiftNs: 0, required: true };
+    const between = (maxShiftNs) => retimed(TRAIN, { x: pinned, y: { maxShiftNs, required: true }, z: pinned });
+    expect((await between(2000)).shifts).toEqual({ y: 2000 });
+    await expect(between(1999)).rejects.toThrow(RequiredFlowsError);
+  });
+
+  it("shares the overlap where pinned flows leave neither side room for all of it", async () => {
+    // On s→d, x then has 6 ns before it, and y has 6 ns behind it.
+    const flows = [along("w", "a-s", { startNs: 0, maxShiftNs: 0 }), along("x", "a-s-d", { startNs: 1006 })];
+    flows.push(along("y", "b-s-d", { startNs: 2006 }), along("z", "b-s-d", { startNs: 3012, maxShiftNs: 0 }));
+    const { moved } = await add(await plan(problemOf("a-s-d b-s", flows), QUIET), longer(10), UNPOLISHED);
+    expect(moved.map(({ id, fromNs, toNs }) => [id, Math.abs(toNs - fromNs) <= 6])).toEqual([
+      ["x", true],
+      ["y", true],
+    ]);
   });
 
   it("keeps to the grid, and with wrap pushes no other flow", async () => {
@@ -167,4 +187,19 @@ it("takes no best-effort time that a port must keep", async () => {
     return (await add(before, longer(10), UNPOLISHED)).moved.map(({ id }) => id);
   };
   expect([await movedUnder(80), await movedUnder(85.66)]).toEqual([["x"], ["y", "v"]]);
+});
+
+it("advises limits for a plant's required flows that then do", async () => {
+  const { problem } = await generate({ flows: 120, seed: 4 });
+  const planned = await plan(problem, QUIET);
+  const withLimits = (limitsNs) => ({
+    ...planned,
+    flows: planned.flows.map((flow, at) =>
+      at % 4 ? flow : { ...flow, required: true, maxShiftNs: limitsNs[flow.id] ?? 0 },
+    ),
+  });
+  const change = { version: 1, settings: { marginNs: 20 } };
+  const { flows } = await add(withLimits({}), change, UNPOLISHED).catch((error) => error);
+  const limitsNs = Object.fromEntries(flows.map(({ id, message }) => [id, Number(/to (\d+) ns$/.exec(message)[1])]));
+  expect((await add(withLimits(limitsNs), change, UNPOLISHED)).lost).toBeUndefined();
 });
