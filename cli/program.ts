@@ -39,7 +39,8 @@ export async function runCommand(args: readonly string[]): Promise<void> {
     .exitOverride();
   for (const [heading, registrations] of Object.entries(COMMAND_GROUPS)) {
     program.commandsGroup(heading);
-    for (const register of registrations) register(program);
+    // Setting up the others' flags would be a part of a small run's time.
+    for (const register of registrations) if (program.commands.at(-1)?.name() !== (args[0] ?? "")) register(program);
   }
 
   program.commandsGroup("Help:").helpCommand("help [command]", "show the flags of a command");

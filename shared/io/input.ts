@@ -125,5 +125,3 @@ export function warnerFor(file: string, { onWarning }: ReadOptions): Warn {
 export function optionName(option: keyof ReadOptions, { optionNames }: ReadOptions): string {
   return optionNames?.[option] ?? `the option ${option}`;
 }
-
-export { stated as given } from "../support/stated.ts";

@@ -1,10 +1,11 @@
 // The plant as it was found. It keeps what the user's own plant says and no device can tell.
-import { given } from "../../io/input.ts";
+
 import { DEVICE_FIELDS, type Device } from "../../model/device.ts";
 import { isValid } from "../../model/first-issue.ts";
 import { withLinkIds } from "../../model/link-ids.ts";
 import type { Problem, ProblemLink, ProblemNode } from "../../model/problem.ts";
 import { groupBy } from "../../support/group-by.ts";
+import { stated } from "../../support/stated.ts";
 import { listIds } from "../../support/text.ts";
 import type { Comparison } from "./compare.ts";
 import type { Port } from "./report.ts";
@@ -72,7 +73,7 @@ function asFound(link: ProblemLink, cable: FoundCable): ProblemLink {
 function linkOf([from, to]: FoundCable): ProblemLink {
   const ratesMbps = ratesMbpsOf([from.port, to.port]);
   const rateMbps = ratesMbps.length === 1 ? ratesMbps[0] : undefined;
-  return given({ from: from.station.id, to: to.station.id, fromPort: from.name, toPort: to.name, rateMbps });
+  return stated({ from: from.station.id, to: to.station.id, fromPort: from.name, toPort: to.name, rateMbps });
 }
 
 function nodeOf({ id, node, identity, report, contact }: Station, isCabled: (port: Port) => boolean): ProblemNode {
@@ -82,8 +83,8 @@ function nodeOf({ id, node, identity, report, contact }: Station, isCabled: (por
     value !== undefined && isValid(DEVICE_FIELDS[field as keyof Device].schema, value);
   // A node has one set of limits, which must hold on each port that is in use.
   const limits = PORT_LIMITS.map((field) => {
-    const stated = report.ports.filter(isCabled).flatMap((port) => port.limits[field] || []);
-    return [field, Math.min(...stated)];
+    const told = report.ports.filter(isCabled).flatMap((port) => port.limits[field] || []);
+    return [field, Math.min(...told)];
   });
   const numbers = report.ports.flatMap(({ name, number, isBridged }) =>
     isBridged && fits("portNumbers", { port: number }) ? [[name, number]] : [],
@@ -91,5 +92,5 @@ function nodeOf({ id, node, identity, report, contact }: Station, isCabled: (por
   const portNumbers = numbers.length > 0 ? Object.fromEntries(numbers) : undefined;
   const told = { address: contact?.address, ...report.device, ...Object.fromEntries(limits), portNumbers };
   const device: Device = Object.fromEntries(Object.entries(told).filter(([field, value]) => fits(field, value)));
-  return { ...named, device: { ...device, ...given(named.device ?? {}) } };
+  return { ...named, device: { ...device, ...stated(named.device ?? {}) } };
 }

@@ -1,6 +1,6 @@
 import { diffFlows } from "../../model/compare/revisions.ts";
 import type { Deployment } from "../../model/deployment.ts";
-import { InputError } from "../../model/errors.ts";
+import { attempt, InputError } from "../../model/errors.ts";
 import { parseWith } from "../../model/parse.ts";
 import { PROFILES } from "../../model/profiles.ts";
 import type { Schedule } from "../../model/schedule.ts";
@@ -12,6 +12,7 @@ import { type DeployedSchedule, resolveDeployed } from "../gates/deployed.ts";
 import { lacksRate } from "../gates/limits.ts";
 import { buildGateLists, type GateList } from "../gates/lists.ts";
 import { type PortSummary, summarizePort } from "../gates/summary.ts";
+import { planTransition } from "../switch-over/index.ts";
 import { underNewNames } from "../switch-over/renames.ts";
 import type { Exporter, ExportFile } from "./exporter.ts";
 import { loadExporter } from "./exporters.ts";
@@ -59,11 +60,12 @@ export async function exportSchedule(
   const [configuration, old] =
     stage === undefined
       ? [configure(next, exporter, settings, warn), previous && configure(previous, exporter, settings, () => {})]
-      : await configureStage(stage, next, previous, exporter, settings, warn);
+      : configureStage(stage, next, previous, exporter, settings, warn);
   const { deployed, lists } = configuration;
   if (stage === undefined && old && diffFlows(old.deployed, deployed).changed.length > 0) {
-    const stages = await stagesOf(old.deployed.schedule, next, exporter, settings).catch(unlessInputError);
-    if (stages && stages.length > 2) {
+    // Stages need the lists of all nodes, which a format may do without.
+    const stages = attempt(() => stagesOf(old.deployed.schedule, next, exporter, settings));
+    if (Array.isArray(stages) && stages.length > 2) {
       warn(
         `This is the last of ${stages.length - 1} stages. Load the others first (\`stage\`), or frames are lost: see diff.`,
       );
@@ -100,18 +102,18 @@ function configure(
 }
 
 /** A stage of the switch-over, and the configuration that runs before it. */
-async function configureStage(
+function configureStage(
   stage: number,
   schedule: Schedule,
   running: Schedule | undefined,
   exporter: Exporter,
   settings: Deployment,
   warn: (text: string) => void,
-): Promise<[Configuration, Configuration]> {
+): [Configuration, Configuration] {
   if (running === undefined) {
     throw new InputError({ fault: "`stage` needs the schedule that is running", fix: "Give that too." });
   }
-  const all = await stagesOf(running, schedule, exporter, settings);
+  const all = stagesOf(running, schedule, exporter, settings);
   if (stage >= all.length) {
     const fault = `there is no stage ${stage}: the last of this switch-over is ${all.length - 1}`;
     throw new InputError({ fault, fix: "Compare the schedules with the same format and settings to see its stages." });
@@ -123,21 +125,9 @@ async function configureStage(
 }
 
 /** The running configuration, and then that of each stage. */
-async function stagesOf(
-  running: Schedule,
-  next: Schedule,
-  exporter: Exporter,
-  settings: Deployment,
-): Promise<Configuration[]> {
-  const { planTransition } = await import("../switch-over/index.ts");
+function stagesOf(running: Schedule, next: Schedule, exporter: Exporter, settings: Deployment): Configuration[] {
   const [before, after] = [running, next].map((one) => configurationOf(resolveDeployed(one, settings, exporter)));
   return [before, ...planTransition(before, after).stages];
-}
-
-/** Stages need the lists of all nodes, which a format may do without. */
-function unlessInputError(error: unknown): undefined {
-  if (!(error instanceof InputError)) throw error;
-  return undefined;
 }
 
 /** Talkers must know their priorities as soon as there is more than one, or more than one route. */
