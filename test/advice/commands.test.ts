@@ -78,6 +78,10 @@ following("flags", run, [
     "Give whole nanoseconds, or a time such as 2.5us or 1ms",
     ...planning(...["x", "5", "2.5us", "1ms"].map((ns) => `--max-shift ${ns}`)),
   ],
+  [
+    "Give a longer --time-limit",
+    ...withFlags("contingency s.json --all --iterations 1 --threads 1 --time-limit")("0.0001", "1000"),
+  ],
   ["Add --help to see the usage", "report --nothing", "report --nothing --help"],
   ["Give one with --max-shift", ...withFlags("improve s.json -o o.json")("", "--max-shift 1us")],
   [
@@ -107,6 +111,9 @@ following("flags", run, [
 
 following("files", run, [
   ["Name a place in a folder that exists", "plan p.json -o no/o.json", ...planning("")],
+  ["Name its files, as in tables/*.csv", "plan . -o o.json", ...planning("")],
+  ["Check the path.", "plan q.json -o o.json", ...planning("")],
+  ["Name it as in plant.xlsx", ...withFlags("convert p.json -o")("plant.ods", "plant.xlsx")],
   ["Give it another name", "plan p.json -o p.json", ...planning("")],
   ["Name another output, or move the file away", "plan p.json -o notes.txt", ...planning("")],
   ["Give a file name", "plan p.json -o ./", ...planning("")],
@@ -125,6 +132,11 @@ following("generate", run, [
   [
     "Give both, or neither",
     ...generating("--flows 2 --change-flows 1", "--flows 2 --change-flows 1 --change n.json", "--flows 2"),
+  ],
+  ["Ask for a lower load", ...generating("--load 1", "--load 0.5")],
+  [
+    "Ask for fewer.",
+    ...generating("--flows 400000 --change-flows 400000 --change n.json", "--flows 2 --change-flows 2 --change n.json"),
   ],
   ["Give each its own name", ...generating("--flows 2 --witness g.json", "--flows 2 --witness w.json")],
   ["Give one of them", ...generating("--load 0.5 --cycle 1ms", "--load 0.5", "--cycle 1ms")],

@@ -1,6 +1,8 @@
 // The advice on tables, as text and as workbooks.
+import { CFB } from "@e965/xlsx";
+import { strToU8, zipSync } from "fflate";
 import { plan, readChange, readProblem } from "../../shared/index.ts";
-import { HEADER, LINKS, withFlows, workbook } from "../io/books.ts";
+import { HEADER, inFont, LINKS, withFlows, withPart, withRule, workbook } from "../io/books.ts";
 import { file, files, read, TIMES } from "../io/samples.ts";
 import { following, warningsIn } from "./follow.ts";
 
@@ -360,6 +362,15 @@ const REASONS = [
   [...HISTORY[1], "me", "new"],
 ];
 const below = (rows) => workbook({ Cables: LINKS, Traffic: [HEADER, CELLS, [], ...rows] });
+const IN_SECONDS = '<numFmt numFmtId="170" formatCode="0&quot; s&quot;"/>';
+const ods = (edit = (xml) => xml) =>
+  withPart(workbook({ Cables: LINKS, Traffic: [HEADER, CELLS] }, undefined, "ods"), "content.xml", edit);
+const XLS = workbook({ Cables: LINKS, Traffic: [HEADER, CELLS] }, undefined, "xls");
+function officeFile(stream) {
+  const container = CFB.utils.cfb_new();
+  CFB.utils.cfb_add(container, stream, Buffer.from("data"));
+  return CFB.write(container, { type: "buffer" });
+}
 following("a workbook", (book) => check({ links: undefined, flows: book }), [
   [
     "Format the cell as text or as a number",
@@ -414,6 +425,35 @@ following("a workbook", (book) => check({ links: undefined, flows: book }), [
     below([REASONS[0].with(-1, "comment"), REASONS[1]]),
   ],
   ["Save it again as .xlsx, or copy it again", BOOK.slice(0, 500), BOOK],
+  ["Delete what is struck out, or remove the line through it", inFont(BOOK, "E2"), inFont(BOOK, "E2", "")],
+  [
+    "Type the unit into the cell, or take the number format out of the rule",
+    withRule(withCell(3, 1), "D2", IN_SECONDS),
+    withRule(withCell(3, "1 s"), "D2", IN_SECONDS),
+    withRule(withCell(3, 1), "D2", "<font><b/></font>"),
+  ],
+  [
+    "Save it as .xlsx.",
+    ods((xml) =>
+      xml.replace(
+        "<office:automatic-styles>",
+        '$&<style:style><style:text-properties style:text-line-through-style="solid"/></style:style>',
+      ),
+    ),
+    BOOK,
+  ],
+  [
+    "Open the workbook in a spreadsheet program, and save it",
+    ods((xml) => xml.replace("</table:table-row>", '<table:table-cell table:formula="of:=1"/>$&')),
+    ods(),
+  ],
+  ["Save it without one", officeFile("EncryptedPackage"), BOOK, XLS],
+  ["Give a workbook, or a text file", officeFile("WordDocument"), XLS],
+  [
+    'Save it as "Excel workbook (.xlsx)", or unpack the archive',
+    zipSync({ "plant.xlsx": BOOK, "a.txt": strToU8("a") }),
+    BOOK,
+  ],
 ]);
 
 const running = await plan(await readProblem(files({ links: CABLES, flows: FLOWS })), {

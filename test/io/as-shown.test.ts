@@ -1,7 +1,7 @@
 import { CFB, utils } from "@e965/xlsx";
 import { describe, expect, it } from "vitest";
 import { plan, syncChange } from "../../shared/index.ts";
-import { HEADER, LINKS, MARGIN, withFlows, withPart, withSheetXml, workbook } from "./books.ts";
+import { HEADER, inFont, LINKS, MARGIN, withFlows, withPart, withRule, withSheetXml, workbook } from "./books.ts";
 import { csv, read, refusal, warningsOf } from "./samples.ts";
 
 const [F, G] = ["f", "g"].map((id) => [id, "a", "b", 1, 64, 90]);
@@ -12,27 +12,6 @@ const merging =
   (range) =>
   ({ Sheets }) =>
     (Sheets.Traffic["!merges"] = [utils.decode_range(range)]);
-
-/** Gives the cells of the second sheet at `addresses` a font with this element. */
-function inFont(book, addresses, element = "<strike/>") {
-  let style = 0;
-  const styled = withPart(book, "xl/styles.xml", (xml) => {
-    style = /<cellXfs.*<\/cellXfs>/.exec(xml)?.[0].match(/<xf /g)?.length ?? 0;
-    return xml
-      .replace("</fonts>", `<font>${element}</font></fonts>`)
-      .replace("</cellXfs>", '<xf numFmtId="0" fontId="1"/></cellXfs>');
-  });
-  return withSheetXml(styled, (xml) => xml.replace(new RegExp(`<c r="(${addresses})"`, "g"), `$& s="${style}"`));
-}
-
-/** Gives cells of the second sheet a conditional format. */
-function withRule(book, range, style) {
-  const styled = withPart(book, "xl/styles.xml", (xml) =>
-    xml.replace(/<dxfs[^>]*>/, `<dxfs><dxf/><dxf>${style}</dxf></dxfs>`),
-  );
-  const rule = `<conditionalFormatting sqref="${range}"><cfRule type="expression" dxfId="1"/></conditionalFormatting>`;
-  return withSheetXml(styled, (xml) => xml.replace("</sheetData>", `$&${rule}`));
-}
 
 describe("struck-out text", () => {
   it("leaves a whole row out, whatever its notes say", async () => {

@@ -26,3 +26,24 @@ export function withPart(book, name, change) {
 
 /** Changes the second sheet. */
 export const withSheetXml = (book, change) => withPart(book, "xl/worksheets/sheet2.xml", change);
+
+/** Gives the cells of the second sheet at `addresses` a font with this element. */
+export function inFont(book, addresses, element = "<strike/>") {
+  let style = 0;
+  const styled = withPart(book, "xl/styles.xml", (xml) => {
+    style = /<cellXfs.*<\/cellXfs>/.exec(xml)?.[0].match(/<xf /g)?.length ?? 0;
+    return xml
+      .replace("</fonts>", `<font>${element}</font></fonts>`)
+      .replace("</cellXfs>", '<xf numFmtId="0" fontId="1"/></cellXfs>');
+  });
+  return withSheetXml(styled, (xml) => xml.replace(new RegExp(`<c r="(${addresses})"`, "g"), `$& s="${style}"`));
+}
+
+/** Gives cells of the second sheet a conditional format. */
+export function withRule(book, range, style) {
+  const styled = withPart(book, "xl/styles.xml", (xml) =>
+    xml.replace(/<dxfs[^>]*>/, `<dxfs><dxf/><dxf>${style}</dxf></dxfs>`),
+  );
+  const rule = `<conditionalFormatting sqref="${range}"><cfRule type="expression" dxfId="1"/></conditionalFormatting>`;
+  return withSheetXml(styled, (xml) => xml.replace("</sheetData>", `$&${rule}`));
+}

@@ -27,8 +27,11 @@ export function linuxStreamWarnings({ nodes, deployed }: Configuration): string[
     .map(({ flow }) => flow.id);
   const bridging = nodes.filter(({ bridge }) => bridge && !bridge.redirects);
   const blockable = bridging.filter(({ bridge }) => bridge?.hasLoop).map(({ id }) => id);
+  const tagged = new Set(deployed.schedule.flows.filter(({ vlan }) => vlan !== undefined).map(({ id }) => id));
+  const hasOwnVlan = ({ flow, vlan }: Rule, rules: readonly Rule[]): boolean =>
+    tagged.has(flow) && rules.every((other) => other.flow === flow || other.vlan !== vlan);
   const floodable = bridging.flatMap(({ id, rules }) =>
-    rules.filter(({ mac }) => IP_MULTICAST.test(mac)).map(({ flow }) => ({ id, flow })),
+    rules.filter((rule) => IP_MULTICAST.test(rule.mac) && !hasOwnVlan(rule, rules)).map(({ flow }) => ({ id, flow })),
   );
   const named = (key: "id" | "flow"): string => listIds([...new Set(floodable.map((one) => one[key]))]);
   const untagged = nodes

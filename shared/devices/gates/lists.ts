@@ -67,6 +67,7 @@ export function nodeLists(
     links.map((link) => portOf(devices, link, byLink[link.index])),
     budget,
   );
+  lists.forEach(checkIdleList);
   verifyGateLists(lists);
   for (const list of lists) {
     const fault = bestEffortFault(devices, list);
@@ -168,4 +169,11 @@ function idleList({ schedule }: Devices, port: Port): GateList {
   const cycleNs = Math.max(roundDown(Math.min(wantedNs, pieces * port.maxIntervalNs), port.tickNs), port.minIntervalNs);
   const cycle = { ...port, cycleNs, standingGates: 0, windowGates: classes.bestEffortGates };
   return { ...cycle, entries: entriesOf([], cycle) };
+}
+
+function checkIdleList({ link, transmissions, entries: { length }, maxEntries }: GateList): void {
+  if (transmissions.length > 0 || length <= maxEntries) return;
+  const fault = `it needs ${length} gate list entries to fill its cycle, and the limit is ${maxEntries}`;
+  const fix = `Allow at least ${length} entries, or choose a shorter \`gateCycleNs\`.`;
+  throw new EntriesError(portError(link, fault, fix), length - maxEntries);
 }
