@@ -80,7 +80,7 @@ following("flags", run, [
   ],
   [
     "Give a longer --time-limit",
-    ...withFlags("contingency s.json --all --iterations 1 --threads 1 --time-limit")("0.0001", "1000"),
+    ...withFlags("contingency s.json --iterations 1 --threads 1 --time-limit")("0.0001", "1000"),
   ],
   ["Add --help to see the usage", "report --nothing", "report --nothing --help"],
   ["Give one with --max-shift", ...withFlags("improve s.json -o o.json")("", "--max-shift 1us")],

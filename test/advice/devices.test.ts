@@ -3,6 +3,9 @@ import { diffSchedules, exportSchedule, generate, plan } from "../../shared/inde
 import { oneLink, scheduleOf } from "../devices/gates/schedules.ts";
 import { along, problemOf, refined } from "../support/problems.ts";
 import { following } from "./follow.ts";
+// In this file, since each further one loads the library again.
+import "./deploy.ts";
+import "./discover.ts";
 
 const exported = async ([schedule, options = {}, format = "csv"]) =>
   (await exportSchedule(schedule, format, options)).warnings.join("\n");
@@ -132,6 +135,12 @@ following(
   "the range of stream handles",
   async ([problem, options]) => exported([await plan(problem, QUICK), options, "yang-json"]),
   [
+    [
+      "give it `policing: none`, or route fewer flows over it",
+      [twoPorts(undefined), { maxStreamHandle: 8 }],
+      [twoPorts(undefined), { maxStreamHandle: 20 }],
+      [twoPorts({ policing: "none" }), { maxStreamHandle: 8 }],
+    ],
     [
       "State the range or the profile in the plant, and plan or sync it",
       [twoPorts(undefined), { maxStreamHandle: 20 }],

@@ -3,6 +3,7 @@ import { gzipSync } from "node:zlib";
 import { readRequest } from "../../functions/contract/request.ts";
 import {
   checkChange,
+  contingency,
   InputError,
   plan,
   readChange,
@@ -61,6 +62,8 @@ following("the syntax of JSON", check, [
   ["Put one after the field name", text('"cycleNs":', '"cycleNs" '), TEXT],
   ["Put one between items", text(',"cycleNs"', ' "cycleNs"'), TEXT],
   ["its brackets close", TEXT.slice(0, -1), TEXT],
+  ["Close the list", text('"b"]', '"b"}'), TEXT],
+  ["Close the object", `${TEXT.slice(0, -1)}]`, TEXT],
   ["Keep one JSON object per file", TEXT + TEXT, TEXT],
   ["Remove the comment", text("{", "{/* plant */"), TEXT],
   ["Close the text on the line where it starts", text('"f"', '"f\n"'), TEXT],
@@ -362,3 +365,14 @@ following(
     ],
   ],
 );
+
+const [OWN, OTHER] = await Promise.all([P, problemOf("x-y", [along("g", "x-y")])].map((one) => plan(one, QUICK)));
+following("the arguments of a call", ([call]) => call().then(() => ""), [
+  ["Give { name, bytes }", [() => readProblem(["p.json"])], [() => readProblem([file("p.json", TEXT)])]],
+  [
+    "Run the analysis again, on this schedule",
+    ...[OTHER, OWN].map((analysed) => [
+      async () => renderReport(OWN, { contingency: await contingency(analysed, { iterations: 1, threads: 1 }) }),
+    ]),
+  ],
+]);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { allows } from "../../scripts/local-cloud/matching.ts";
+import { followServiceAdvice } from "../advice/service.ts";
 import { change, flow, holdFirst, idsOf, problem, runningProblem, startsOf, useCloud } from "./cloud.ts";
 
 const service = useCloud({ maxRequestBytes: 1_000_000 });
@@ -228,3 +229,5 @@ test("the queue serves the oldest request first", async () => {
   const history = await service.client(network).history();
   expect(history.map(({ request }) => request)).toEqual(["a", "z", "m", "first"]);
 });
+
+followServiceAdvice(service);

@@ -19,6 +19,12 @@ const SYNTAX_FAULTS = new Map<string, [fault: string, fix: string]>([
   ["InvalidCharacter", ["text holds a control character", "Remove it, or escape it as in \\t."]],
 ]);
 
+/** The parser asks for a comma where a bracket of the other kind comes too early. */
+const UNCLOSED = new Map([
+  ["}", "CloseBracketExpected"],
+  ["]", "CloseBraceExpected"],
+]);
+
 function position(line: number, column: number): string {
   return `line ${line + 1}, column ${column + 1}`;
 }
@@ -47,7 +53,8 @@ export function throwJsonFault(text: string): never {
       },
       onError(code, offset, length, line, column) {
         const place = position(line, column);
-        const name = printParseErrorCode(code);
+        const reported = printParseErrorCode(code);
+        const name = (reported === "CommaExpected" && UNCLOSED.get(text[offset])) || reported;
         const isAtEnd = offset + length >= text.trimEnd().length && !/[}\]]/.test(text.slice(offset));
         if (isAtEnd && name !== "EndOfFileExpected") {
           const fix = "Check that the file was saved or copied whole, and that its brackets close.";

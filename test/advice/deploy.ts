@@ -14,9 +14,9 @@ const MODULES = [
   ...["frer", "stream-identification"].map((name) => `ieee802-dot1cb-${name}`),
 ];
 
-/** A dry run. The switches hold the export of `holds`, and lack the module `without`; "s" has `ports` or states `limit`. */
-async function run({ schedule = FIRST, holds = undefined, without = "", ports = "", limit = "", ...options }) {
-  const { files } = await exportSchedule(holds ?? FIRST, "yang-xml");
+/** A dry run. If `holds`, the switches have the first schedule. They lack the module `without`; "s" has `ports` or states `limit`. */
+async function run({ schedule = FIRST, holds = false, without = "", ports = "", limit = "", ...options }) {
+  const { files } = await exportSchedule(FIRST, "yang-xml");
   const spy = vi.spyOn(NetconfSession, "open").mockImplementation(async (_ssh, { host }) => {
     const exported = files.find(({ node }) => node === host).content.replace(/^<\?xml.*/, "");
     const stored = holds ? exported : "";
@@ -71,9 +71,9 @@ following("deploy", run, [
     "Plan without redundancy",
     ...[REDUNDANT, STREAMS].map((schedule) => ({ schedule, without: "ieee802-dot1cb-frer" })),
   ],
-  ["give that as `running`", { holds: FIRST, schedule: SECOND }, { holds: FIRST, schedule: SECOND, running: FIRST }],
+  ["give that as `running`", { holds: true, schedule: SECOND }, { holds: true, schedule: SECOND, running: FIRST }],
   [
     "Check `running`, `baseTimeNs` and the settings",
-    ...[THIRD, FIRST].map((running) => ({ holds: FIRST, schedule: SECOND, running })),
+    ...[THIRD, FIRST].map((running) => ({ holds: true, schedule: SECOND, running })),
   ],
 ]);
