@@ -190,7 +190,7 @@ it("takes no best-effort time that a port must keep", async () => {
 });
 
 it("advises limits for a plant's required flows that then do", async () => {
-  const { problem } = await generate({ flows: 120, seed: 4 });
+  const { problem } = generate({ flows: 120, seed: 4 });
   const planned = await plan(problem, QUIET);
   const withLimits = (limitsNs) => ({
     ...planned,
