@@ -4,6 +4,8 @@ import { defineConfig } from "vitest/config";
 
 // The command keeps a record of the files that it wrote, which is not to fill the developer's own cache.
 process.env.XDG_CACHE_HOME = join(tmpdir(), "tsnplan-test-cache");
+// Each test file, worker and run of the command loads the same libraries.
+process.env.NODE_COMPILE_CACHE ??= join(tmpdir(), "tsnplan-test-compile-cache");
 
 // Generous, because they only catch a hang: no test measures time.
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };

@@ -11,16 +11,15 @@ export {
   type Skip,
   type SwitchOver,
 } from "./devices/diff/index.ts";
-export {
-  type CableCheck,
-  type CableFinding,
-  checkCables,
-  type Discovery,
-  discover,
-  type HeardDevice,
-  type Survey,
-  type UnreadDevice,
-} from "./devices/discover/index.ts";
+export { checkCables, discover } from "./devices/discover/index.ts";
+export type {
+  CableCheck,
+  CableFinding,
+  Discovery,
+  HeardDevice,
+  Survey,
+  UnreadDevice,
+} from "./devices/discover/result.ts";
 export {
   type ExportFile,
   type ExportFormat,
@@ -30,7 +29,7 @@ export {
   type PortSummary,
   type StageOptions,
 } from "./devices/export/index.ts";
-export type { ConnectionOptions } from "./devices/remote/ssh.ts";
+export type { ConnectionOptions } from "./devices/remote/options.ts";
 export {
   type CutCable,
   type Drop,

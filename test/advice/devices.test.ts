@@ -166,3 +166,33 @@ following("a switch-over", async (input) => (await diffSchedules(...input)).warn
     ]),
   ],
 ]);
+
+const rejections = async (problem) => (await plan(problem, QUICK)).rejected.map(({ message }) => message).join("\n");
+/** x keeps y from its only start on s→d, unless y waits there. */
+const waiting = (device, waitQueues = 1) =>
+  refined(
+    problemOf(
+      "a-s-d b-s",
+      [along("x", "a-s-d", { startNs: 0 }), along("y", "b-s-d", { latestStartNs: 0, maxShiftNs: 0 })],
+      { waitQueues, cycleNs: 100_000 },
+    ),
+    { s: { device } },
+  );
+const entering = (count) =>
+  refined(
+    problemOf(
+      "a-s-b",
+      Array.from({ length: count }, (_, at) => along(`f${at}`, "a-s-b")),
+      { cycleNs: 100_000, deployment: STREAMS },
+    ),
+    { s: { device: { maxStreamHandle: 9 } } },
+  );
+
+following("a flow that a device has no room for", rejections, [
+  [
+    /waiting frames can take (\d+) gate list entries/,
+    waiting({ maxEntries: 4 }),
+    (count) => waiting({ maxEntries: +count }),
+  ],
+  [/its limit is (\d+) \(maxStreamHandle/, entering(5), (count) => entering(+count)],
+]);

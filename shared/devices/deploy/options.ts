@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import type { Schedule } from "../../model/schedule.ts";
 import { type ExportOptions, exportOptionsSchema } from "../export/options.ts";
-import { type ConnectionOptions, connectionShape } from "../remote/ssh.ts";
+import { type ConnectionOptions, connectionShape } from "../remote/options.ts";
 import type { DeployProgress, DeployResult } from "./result.ts";
 
 /** With less, a device's timer, which counts whole seconds, could run past the switch-over. */

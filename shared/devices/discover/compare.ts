@@ -3,15 +3,9 @@ import { type Cable, cablesOf } from "../../model/cables.ts";
 import type { Problem } from "../../model/problem.ts";
 import { groupBy } from "../../support/group-by.ts";
 import type { Port } from "./report.ts";
+import type { End, FindingKind } from "./result.ts";
 import type { Station } from "./stations.ts";
 import { type FoundCable, namesOf, plugName, ratesMbpsOf, SEGMENT_CAUSE, type Wiring } from "./wiring.ts";
-
-export type FindingKind = "missing" | "extra" | "wrong-port" | "speed" | "alive" | "shared" | "unjudged";
-
-export interface End {
-  readonly node: string;
-  readonly port: string | undefined;
-}
 
 /** What became of one of the plant's cables. */
 export interface Outcome {

@@ -4,50 +4,19 @@ import { toProblem } from "../../io/plant.ts";
 import { type Address, addressSchema, parseAddress } from "../../model/address.ts";
 import { checkHooks } from "../../model/arguments.ts";
 import { referenceTo } from "../../model/cables.ts";
-import type { Change } from "../../model/change.ts";
 import { InputError } from "../../model/errors.ts";
 import { FORMAT_VERSION } from "../../model/fields.ts";
 import { resolveNetwork } from "../../model/network.ts";
 import { documentKind, parseWith } from "../../model/parse.ts";
 import type { Problem } from "../../model/problem.ts";
 import type { Schedule } from "../../model/schedule.ts";
-import { type ConnectionOptions, connectionShape, Ssh } from "../remote/ssh.ts";
-import { type Comparison, type End, endName, type FindingKind } from "./compare.ts";
+import { type ConnectionOptions, connectionShape } from "../remote/options.ts";
+import { Ssh } from "../remote/ssh.ts";
+import { type Comparison, endName } from "./compare.ts";
 import type { Target } from "./contact.ts";
 import { doubtsAbout, draftOf } from "./draft.ts";
-import type { Survey, Surveyed } from "./survey.ts";
-
-export type { HeardDevice, Survey, UnreadDevice } from "./survey.ts";
-
-/** The network as its devices tell it. */
-export interface Discovery extends Survey {
-  /** It lacks what no device tells, such as delays. */
-  plant: Problem;
-}
-
-/** Something about one cable. */
-export interface CableFinding {
-  /** `alive` is marked down and works. `shared` has more than one neighbour on a port. */
-  kind: FindingKind;
-  /** Its nodes and ports as the plant has them, or for an `extra` one as they were found. */
-  ends: readonly End[];
-  /** Its id in the plant. */
-  id?: string | undefined;
-  /** The cable and the finding, in words. */
-  message: string;
-}
-
-/** A plant held against its devices. */
-export interface CableCheck extends Survey {
-  /** How many of the plant's cables are as it says. */
-  confirmedCount: number;
-  /** A cable can have several. */
-  differences: CableFinding[];
-  /** Cables that may or may not be there. */
-  unjudged: CableFinding[];
-  /** Marks the dead cables down, for `add`. */
-  change: Change;
-}
+import type { CableCheck, CableFinding, Discovery, End, FindingKind } from "./result.ts";
+import type { Surveyed } from "./survey.ts";
 
 const optionsSchema = z.strictObject({ ...connectionShape, onPassword: z.optional(z.unknown()) });
 const addressesSchema = z.object({ addresses: z.array(addressSchema).check(z.minLength(1)) });

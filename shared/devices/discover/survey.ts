@@ -4,38 +4,9 @@ import { listIds, quote } from "../../support/text.ts";
 import type { Ssh } from "../remote/ssh.ts";
 import { Comparison } from "./compare.ts";
 import { contactAll, type Target } from "./contact.ts";
+import type { Survey, UnreadDevice } from "./result.ts";
 import { type Station, stationsOf, unlessMistaken } from "./stations.ts";
 import { wiringOf } from "./wiring.ts";
-
-/** A device that could not be read, or that runs no LLDP. */
-export interface UnreadDevice {
-  /** As it was given. */
-  address: string;
-  /** Its id, if a plant was given. */
-  node?: string | undefined;
-  /** A clause, such as `it refuses the login`. */
-  cause: string;
-}
-
-/** A neighbour that tells its management addresses. They were not contacted. */
-export interface HeardDevice {
-  /** Its id. It is in the plant only if a cable leads to it. */
-  node: string;
-  /** IP addresses. */
-  addresses: string[];
-}
-
-/** How the reading of the devices went. */
-export interface Survey {
-  /** How many devices were read. */
-  readCount: number;
-  /** Unless this is empty, the result may be incomplete. */
-  unread: UnreadDevice[];
-  /** Further devices that could be read. */
-  heard: HeardDevice[];
-  /** What was left out, or is in doubt. */
-  warnings: string[];
-}
 
 export interface Surveyed {
   readonly result: Survey;

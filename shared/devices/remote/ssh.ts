@@ -2,26 +2,11 @@
 import { execFile, spawn } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { promisify } from "node:util";
-import * as z from "zod/mini";
 import type { Address } from "../../model/address.ts";
 import { InputError } from "../../model/errors.ts";
 import { openAskpass } from "./askpass.ts";
 import { Channel, excerpt } from "./channel.ts";
-
-/** How to reach devices. */
-export interface ConnectionOptions {
-  /** A file to take for the user's SSH configuration. */
-  sshConfig?: string | undefined;
-  /** How long a device may take over a login or a reply. Default: 30. */
-  timeoutSeconds?: number | undefined;
-  /** Answers a prompt of `ssh` for a password or passphrase, one at a time. Without it, there are none. */
-  onPassword?: ((prompt: string) => Promise<string | undefined>) | undefined;
-}
-
-export const connectionShape = {
-  sshConfig: z.optional(z.string()),
-  timeoutSeconds: z.optional(z.number().check(z.gt(0), z.lte(3600))),
-};
+import type { ConnectionOptions } from "./options.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 30;
 /** By default, `sshd` on a jump host drops connections once ten are logging in. */
