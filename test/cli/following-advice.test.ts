@@ -326,3 +326,14 @@ describe("sync", () => {
     expectWhole(result, "x");
   });
 });
+
+it("gives a degraded flow its routes once a cable is added, as explain advises", async () => {
+  const { run, write, json } = await plant(
+    problemOf(RING, [between("x", "s1", "s2", { redundancy: 2 })]),
+    "--remove-link s1,s3",
+  );
+  expect((await run("explain s.json x")).stdout).toContain("Add a cable");
+  write("cable.json", { version: 1, links: [{ from: "s1", to: "s3" }] });
+  await run("add s.json cable.json -o next.json");
+  expectWhole(json("next.json"), "x");
+});
