@@ -42,3 +42,5 @@ export function countBelow(values: readonly number[], limit: number): number {
   }
   return least;
 }
+
+export const MAX_UINT32 = 2 ** 32 - 1;

@@ -67,7 +67,7 @@ function gateSettings({ ports, classes }: NodeConfig): Setting[] {
     .map((port) => [port.name, [{ ...port, number: undefined }, classes.classOf]]);
 }
 
-function forwardingSettings({ rules }: NodeConfig): Setting[] {
+export function forwardingSettings({ rules }: NodeConfig): Setting[] {
   return rules.flatMap(({ flow, outputs }) => outputs.map(({ port }): Setting => [flow, port]));
 }
 

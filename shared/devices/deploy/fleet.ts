@@ -1,7 +1,7 @@
 // The devices of a deployment, worked on side by side. One that fails keeps its fault, and the others finish their step.
 import type { Address } from "../../model/address.ts";
 import { quote } from "../../support/text.ts";
-import { DeviceError } from "../remote/channel.ts";
+import { DeviceError, tried } from "../remote/channel.ts";
 import { PlantClock } from "./clock.ts";
 import type { ClockReading, Driver, Reading } from "./driver.ts";
 import type { DeployedDevice } from "./result.ts";
@@ -48,16 +48,6 @@ export class Member {
 
   close(): void {
     this.connected?.close();
-  }
-}
-
-/** The result of a step with a device, or its failure. */
-export async function tried<T>(step: () => Promise<T>): Promise<T | DeviceError> {
-  try {
-    return await step();
-  } catch (error) {
-    if (error instanceof DeviceError) return error;
-    throw error;
   }
 }
 

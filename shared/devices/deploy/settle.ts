@@ -1,9 +1,9 @@
 // Finds out what a device really runs, after a failure and after the switch-over.
 import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import { DeviceError } from "../remote/channel.ts";
+import { DeviceError, tried } from "../remote/channel.ts";
 import type { Wanted } from "./driver.ts";
-import { type Member, tried } from "./fleet.ts";
+import type { Member } from "./fleet.ts";
 
 /** For a device to apply its list and show it, or to go back once its timer is up. */
 const SETTLING_MS = 3000;

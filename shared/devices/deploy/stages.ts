@@ -3,7 +3,7 @@ import type { Deployment } from "../../model/deployment.ts";
 import type { Device } from "../../model/device.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { listIds } from "../../support/text.ts";
-import { diffDevices } from "../config/compare.ts";
+import { diffDevices, forwardingSettings } from "../config/compare.ts";
 import { type Configuration, configurationOf } from "../config/index.ts";
 import { hasConfiguration, type NodeConfig } from "../config/node-config.ts";
 import { resolveDeployed } from "../gates/deployed.ts";
@@ -73,9 +73,10 @@ export function nodeOf(configuration: Configuration | undefined, id: string): No
 }
 
 function forwardsOtherwise(before: Configuration, after: Configuration, id: string): boolean {
-  const [old, fresh] = [before, after].map((one) =>
-    (nodeOf(one, id)?.rules ?? []).flatMap(({ flow, outputs }) => outputs.map(({ port }) => [flow, port].join())),
-  );
+  const [old, fresh] = [before, after].map((one) => {
+    const node = nodeOf(one, id);
+    return node ? forwardingSettings(node).map(String) : [];
+  });
   return fresh.some((hop) => !old.includes(hop));
 }
 
@@ -87,6 +88,7 @@ function transitionOf(
 ): Omit<Transition, "handovers"> {
   const transition = planTransition(before, after);
   const { stages, switchOver } = transition;
+  if (stages.length === 1) return transition;
   const byHand = stages.flatMap((stage, at) => {
     const { devices, forwardingOnly } = diffDevices(at === 0 ? before : stages[at - 1], stage);
     const needing = devices.filter(({ id, ports, flows }) =>
@@ -95,7 +97,7 @@ function transitionOf(
     return [...needing.map(({ id }) => id), ...forwardingOnly];
   });
   const { streams } = after.deployed.settings;
-  if (stages.length === 1 || (streams && byHand.length === 0)) return transition;
+  if (streams && byHand.length === 0) return transition;
   const { steps, warnings } = planSteps(before, after);
   const why = streams ? `${listIds([...new Set(byHand)])} would need work by hand in between` : "that takes `streams`";
   const stopped =

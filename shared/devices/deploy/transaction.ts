@@ -1,10 +1,10 @@
 // One configuration into all devices that lack it, or into none.
 import { isDeepStrictEqual } from "node:util";
 import type { NodeConfig } from "../config/node-config.ts";
-import { DeviceError } from "../remote/channel.ts";
+import { DeviceError, tried } from "../remote/channel.ts";
 import { deadlinesWithin, type PlantClock } from "./clock.ts";
 import type { Deadlines, Wanted } from "./driver.ts";
-import { clockOf, forEach, type Member, Stop, stopOnFault, tried } from "./fleet.ts";
+import { clockOf, forEach, type Member, Stop, stopOnFault } from "./fleet.ts";
 import { LEAST_LEAD_SECONDS } from "./options.ts";
 import type { DeployedDevice, DeployProgress } from "./result.ts";
 import { type Outcome, requireRunning, settle } from "./settle.ts";

@@ -65,7 +65,7 @@ export function compareYang(wanted: YangTree, stored: XmlElement | undefined, no
 }
 
 /** Within a part that is replaced, a further entry of a list is a fault too. */
-export function faultsOf(tree: YangTree, found: XmlElement | undefined, isReplaced: boolean, nowNs?: bigint): string[] {
+function faultsOf(tree: YangTree, found: XmlElement | undefined, isReplaced: boolean, nowNs?: bigint): string[] {
   if (tree[OPERATION] === "remove" || tree[OPERATION] === "delete") return found ? ["is left over"] : [];
   const isWhole = isReplaced || tree[OPERATION] === "replace";
   const members = Object.entries(tree);

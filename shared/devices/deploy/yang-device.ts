@@ -1,7 +1,7 @@
 // Fits the edit of an export to the switch that was read, or says why the switch cannot take it.
 import { formatNs, listIds, quote } from "../../support/text.ts";
 import type { GateControlList, NodeConfig } from "../config/node-config.ts";
-import { isList, type YangTree, type YangValue } from "../export/xml.ts";
+import { isList, OPERATION, type YangTree, type YangValue } from "../export/xml.ts";
 import { yangEdit } from "../export/yang.ts";
 import { switchesOf } from "../export/yang-shapes.ts";
 import { streamEntriesOf } from "../export/yang-streams.ts";
@@ -89,8 +89,7 @@ function withoutStated(tree: YangTree, found: XmlElement | undefined): YangTree 
     if (!isList(value) || !value.every(isTree)) return [[member, value]];
     return [[member, paired(name, value, found).pairs.map(([entry, stored]) => withoutStated(entry, stored))]];
   });
-  const symbols = Object.getOwnPropertySymbols(tree).map((symbol) => [symbol, Reflect.get(tree, symbol)]);
-  return Object.fromEntries([...members, ...symbols]);
+  return { ...Object.fromEntries(members), ...(tree[OPERATION] && { [OPERATION]: tree[OPERATION] }) };
 }
 
 /** The ports that say that they run another list than the wanted one, though its time has come. */

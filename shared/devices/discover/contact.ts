@@ -1,7 +1,7 @@
 // Reads the devices side by side. Nothing else in this folder reaches the network.
 import type { Address } from "../../model/address.ts";
 import type { ProblemNode } from "../../model/problem.ts";
-import { DeviceError } from "../remote/channel.ts";
+import { DeviceError, tried } from "../remote/channel.ts";
 import { NetconfSession } from "../remote/netconf.ts";
 import { ShellSession } from "../remote/shell.ts";
 import type { Ssh } from "../remote/ssh.ts";
@@ -23,13 +23,10 @@ export interface Contact extends Target {
 
 export function contactAll(targets: readonly Target[], ssh: Ssh): Promise<Contact[]> {
   const contact = async (target: Target): Promise<Contact> => {
-    try {
-      const report = await read(target.parsed, ssh);
-      return { ...target, report, fault: report.lldpFault };
-    } catch (error) {
-      if (error instanceof DeviceError) return { ...target, fault: error.message };
-      throw error;
-    }
+    const report = await tried(() => read(target.parsed, ssh));
+    return report instanceof DeviceError
+      ? { ...target, fault: report.message }
+      : { ...target, report, fault: report.lldpFault };
   };
   return Promise.all(targets.map(contact)).finally(() => ssh.close());
 }

@@ -1,5 +1,6 @@
 // Asks a NETCONF server, through the modules of 802.1AB, 802.1Q and ietf-interfaces.
 import { SocketAddress } from "node:net";
+import { MAX_UINT32 } from "../../support/arithmetic.ts";
 import { groupBy } from "../../support/group-by.ts";
 import { namespaceOf } from "../export/xml.ts";
 import { DeviceError } from "../remote/channel.ts";
@@ -11,7 +12,6 @@ import {
   bounded,
   type Identity,
   lldpIdFrom,
-  MOST_UINT32,
   type Neighbour,
   nameFrom,
   type Port,
@@ -69,8 +69,9 @@ export async function readNetconf(session: NetconfSession): Promise<Report> {
 function portOf(name: string, entry: XmlElement | undefined, agents: readonly XmlElement[]): Port {
   const table = gateTableOf(entry);
   const { entries, intervalNs, cycleNs } = gateLimitsOf(table);
+  // All ones means that there is no limit.
   const unless = (stated: number | undefined, limit = stated): number | undefined =>
-    stated === MOST_UINT32 ? undefined : limit;
+    stated === MAX_UINT32 ? undefined : limit;
   const classes = textAt(entry, "bridge-port", "traffic-class", "traffic-class-table", "number-of-traffic-classes");
   return {
     name,

@@ -2,6 +2,7 @@
 import { isIP } from "node:net";
 import type { Device } from "../../model/device.ts";
 import { LIMITS } from "../../model/limits.ts";
+import { MAX_UINT32 } from "../../support/arithmetic.ts";
 import { DeviceError } from "../remote/channel.ts";
 
 export interface Identity {
@@ -40,8 +41,6 @@ export interface Report extends Identity {
   readonly lldpFault: string | undefined;
 }
 
-/** All ones, which devices give for what has no limit or is not known. */
-export const MOST_UINT32 = 2 ** 32 - 1;
 const MOST_ITEMS = 2048;
 const MOST_ADDRESSES = 8;
 const MOST_RATE_MBPS = 1_600_000;
@@ -68,6 +67,7 @@ export function addressesFrom(texts: readonly string[]): string[] {
 }
 
 export function rateFrom(mbps: number): number | undefined {
-  const isUnknown = mbps === 0xffff || mbps === MOST_UINT32 / 1e6;
+  // Devices give all ones for what they do not know.
+  const isUnknown = mbps === 0xffff || mbps === MAX_UINT32 / 1e6;
   return mbps >= 1 && mbps <= MOST_RATE_MBPS && !isUnknown ? mbps : undefined;
 }

@@ -1,7 +1,6 @@
+import { MAX_UINT32 } from "../../support/arithmetic.ts";
 import type { StreamGate } from "../config/node-config.ts";
 import { firstStartNs, type Timebase } from "../gates/timebase.ts";
-
-export const MAX_UINT32 = 2 ** 32 - 1;
 
 /** A stream gate's list starts where it opens, so that the cycle's end never cuts the time in which it counts bytes. */
 export function gateBaseTimeNs({ opensNs, periodNs }: StreamGate, timebase: Timebase): bigint {

@@ -1,8 +1,7 @@
 import { InputError } from "../../model/errors.ts";
-import { gcd } from "../../support/arithmetic.ts";
+import { gcd, MAX_UINT32 } from "../../support/arithmetic.ts";
 import { formatNs, quote } from "../../support/text.ts";
 import type { SupportedLimits } from "../config/node-config.ts";
-import { MAX_UINT32 } from "./stream-gates.ts";
 import type { YangTree } from "./xml.ts";
 import type { Shape } from "./yang-shapes.ts";
 

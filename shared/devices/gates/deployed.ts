@@ -5,6 +5,7 @@ import { PROFILES, type Profile } from "../../model/profiles.ts";
 import { type ResolvedSchedule, resolveSchedule } from "../../model/resolve.ts";
 import type { Schedule } from "../../model/schedule.ts";
 import { bytesToNs } from "../../model/timing.ts";
+import { MAX_UINT32 } from "../../support/arithmetic.ts";
 import { stated } from "../../support/stated.ts";
 import { type Classes, classesOf, queuePriorities } from "./classes.ts";
 
@@ -74,7 +75,7 @@ export const LINUX: Target = {
 };
 
 /** An interval is a 32-bit leaf. */
-export const YANG: Target = { isLinux: false, limits: () => ({ maxIntervalNs: 2 ** 32 - 1 }) };
+export const YANG: Target = { isLinux: false, limits: () => ({ maxIntervalNs: MAX_UINT32 }) };
 
 /** How the node is configured, if its address says so. */
 export function addressedTarget({ definition: { device } }: Node): Target | undefined {

@@ -5,6 +5,16 @@ export class DeviceError extends Error {
   override readonly name = "DeviceError";
 }
 
+/** The result of a step with a device, or its failure. */
+export async function tried<T>(step: () => Promise<T>): Promise<T | DeviceError> {
+  try {
+    return await step();
+  } catch (error) {
+    if (error instanceof DeviceError) return error;
+    throw error;
+  }
+}
+
 const MIB = 2 ** 20;
 /** A switch with 50,000 gate list entries replies with half of this. */
 const MOST_REPLY_BYTES = 32 * MIB;
